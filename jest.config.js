@@ -1,0 +1,24 @@
+const common = {
+	transform: { '\\.ts$': ['ts-jest', { tsconfig: '<rootDir>/test/tsconfig.json' }] },
+	roots: ['<rootDir>/test'],
+};
+
+module.exports = {
+	testTimeout: 60_000,
+	projects: [
+		{
+			...common,
+			displayName: 'quick',
+			testMatch: ['**/*.test.ts'],
+			testPathIgnorePatterns: ['<rootDir>/test/e2e/'],
+			setupFiles: ['<rootDir>/test/support/seed.ts'],
+		},
+		{
+			...common,
+			displayName: 'e2e',
+			testMatch: ['<rootDir>/test/e2e/**/*.test.ts'],
+			globalSetup: '<rootDir>/test/e2e/support/prepare.ts',
+			setupFilesAfterEnv: ['<rootDir>/test/e2e/support/timeout.ts'],
+		},
+	],
+};

@@ -1,0 +1,28 @@
+/** A meter event as Stripe's v2 API takes it. */
+export interface MeterEvent {
+	event_name: string;
+	identifier: string;
+	/** ISO 8601 in UTC. */
+	timestamp: string;
+	payload: Record<string, string>;
+}
+
+export interface PreparedEvent extends MeterEvent {
+	stripe_customer_id: string;
+	/** No attempt starts after this time, because Stripe may have forgotten an earlier one. */
+	send_before?: string;
+}
+
+/** `rejected` is final. `failed` may be tried again. */
+export type EventStatus = 'sent' | 'duplicate' | 'skipped' | 'rejected' | 'failed';
+
+export interface Delivery {
+	status: EventStatus;
+	reason: string;
+	/** An attempt got no clear answer, so Stripe may hold the event although it is not `sent`. */
+	in_doubt: boolean;
+}
+
+export const MAX_EVENT_AGE_DAYS = 35;
+export const MAX_EVENT_LEAD_MINUTES = 5;
+export const MAX_EVENT_VALUE = 999_999_999_999_999;

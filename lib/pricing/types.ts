@@ -1,0 +1,26 @@
+export type PriceType = 'flat' | 'volume' | 'graduated';
+
+/** One price: a model, a token type and a tier. Money is a decimal string in major units. */
+export interface PriceRow {
+	provider: string;
+	model_id: string;
+	token_type: string;
+	/** ISO 4217, upper case. */
+	currency: string;
+	cost_per_1k: string;
+	overhead_per_1k: string;
+	markup: string;
+	client_price_per_1k: string;
+	gross_margin_per_1k: string;
+	gross_margin_pct: string | null;
+	price_type: PriceType;
+	tier_start_1k: number | null;
+	/** Inclusive. Null is unbounded. */
+	tier_end_1k: number | null;
+	discount_pct: string;
+	/** Other names of the model, separated by commas. */
+	aliases: string;
+	/** A request with more input tokens than this takes the long-context prices. */
+	long_context_threshold: number | null;
+	warnings: string[];
+}

@@ -1,0 +1,22 @@
+import { type HttpReply, isReply, type NoReply } from './http';
+
+const FIRST_DELAY_MS = 250;
+const MAX_DELAY_MS = 8000;
+const MAX_RETRY_AFTER_MS = 60_000;
+
+export const DEFAULT_RETRIES = 5;
+
+/** The one place that decides whether a call is tried again. */
+export function shouldRetry(reply: HttpReply | NoReply): boolean {
+	if (!isReply(reply)) return true;
+	const advice = reply.headers['stripe-should-retry'];
+	if (advice !== undefined) return advice === 'true';
+	return reply.status === 409 || reply.status === 429 || reply.status >= 500;
+}
+
+/** Doubles with each retry, is spread so that lanes do not return together, and obeys Retry-After. */
+export function retryDelayMs(retry: number, reply: HttpReply | NoReply): number {
+	const backoff = Math.min(FIRST_DELAY_MS * 2 ** retry, MAX_DELAY_MS) * (0.5 + Math.random() / 2);
+	const asked = isReply(reply) ? Number(reply.headers['retry-after']) * 1000 : 0;
+	return Math.max(backoff, Math.min(asked || 0, MAX_RETRY_AFTER_MS));
+}

@@ -1,0 +1,74 @@
+import { isObject } from '../collections';
+import { BillingError, withoutKeys } from '../errors';
+import { type HttpReply, isReply, type NoReply, type StripeRequest } from './http';
+
+/** The name that Stripe's key editor gives to each group of calls. The first match counts. */
+const PERMISSIONS: Array<[RegExp, string]> = [
+	[/^\/v\d\/billing\/meter_event_adjustments/, 'Billing Meter Event Adjustments'],
+	[/^\/v\d\/billing\/meter_event/, 'Billing Meter Events'],
+	[/^\/v1\/billing\/meters/, 'Billing Meters'],
+	[/^\/v1\/billing\/credit_/, 'Credit Grants'],
+	[/^\/v1\/billing\/alerts/, 'Billing Alerts'],
+	[/^\/v2\/billing\//, 'Pricing Plans'],
+	[/^\/v1\/products/, 'Products'],
+	[/^\/v1\/prices/, 'Prices'],
+	[/^\/v1\/customers/, 'Customers'],
+	[/^\/v1\/subscription/, 'Subscriptions'],
+	[/^\/v1\/invoice/, 'Invoices'],
+	[/^\/v2\/core\/event_destinations|^\/v1\/webhook_endpoints/, 'Webhook Endpoints'],
+	[/^\/v2\/core\/events|^\/v1\/events/, 'Events'],
+];
+
+type Call = Pick<StripeRequest, 'method' | 'path'>;
+
+/** Such as `Prices: Write`. */
+export function permissionFor({ method, path }: Call): string {
+	const name = PERMISSIONS.find(([pattern]) => pattern.test(path))?.[1] ?? path;
+	return `${name}: ${method === 'GET' || path.endsWith('/create_preview') ? 'Read' : 'Write'}`;
+}
+
+function causeAndFix(call: Call, reply: HttpReply | NoReply, said: string): [string, string] {
+	if (!isReply(reply)) {
+		return [
+			`Stripe did not answer (${reply.problem})`,
+			"Check the network and the credential's base URL, then run again.",
+		];
+	}
+	if (reply.status === 401 && !call.path.endsWith('_stream')) {
+		return [
+			'Stripe does not accept the API key',
+			'Paste a current restricted key into the credential.',
+		];
+	}
+	if (reply.status === 403) {
+		return [
+			`The API key lacks the permission "${permissionFor(call)}"`,
+			'In Stripe, open Developers > API keys, edit the key and add it.',
+		];
+	}
+	const passing = reply.status === 409 || reply.status === 429 || reply.status >= 500;
+	return [
+		`Stripe answered ${reply.status}${said && `: ${said}`}`,
+		passing ? 'Run again later.' : 'Correct what Stripe names, then run again.',
+	];
+}
+
+/** A call that failed. It keeps no header and no request, so it cannot leak a key. */
+export class StripeError extends BillingError {
+	/** 0 where there was no reply. */
+	readonly status: number;
+	readonly code: string;
+	readonly type: string;
+	readonly stripeMessage: string;
+
+	constructor(call: Call, reply: HttpReply | NoReply) {
+		const error = isReply(reply) && isObject(reply.body) ? reply.body.error : undefined;
+		const field = (name: string) =>
+			isObject(error) && typeof error[name] === 'string' ? withoutKeys(error[name]) : '';
+		super(...causeAndFix(call, reply, field('message')));
+		this.status = reply.status;
+		this.code = field('code');
+		this.type = field('type');
+		this.stripeMessage = field('message');
+	}
+}

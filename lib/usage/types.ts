@@ -1,0 +1,61 @@
+/** Four disjoint counts, and the parts of them that a provider may price apart. */
+export interface TokenCounts {
+	input_tokens: number;
+	output_tokens: number;
+	cache_tokens: number;
+	cache_write_tokens: number;
+	/** Part of `cache_write_tokens`. */
+	cache_write_1h_tokens?: number;
+	/** Part of `input_tokens`. */
+	input_audio_tokens?: number;
+	/** Part of `output_tokens`. */
+	output_audio_tokens?: number;
+	/** Part of `cache_tokens`. */
+	cache_audio_tokens?: number;
+}
+
+interface UsageHeader {
+	/** Unique at the source. Usage with an id seen before is dropped. */
+	id?: string;
+	stripe_customer_id?: string;
+	/** A gateway's consumer, user or subject, for usage that has no Stripe customer yet. */
+	customer_ref?: string;
+	model: string;
+	/** ISO 8601 in UTC, with milliseconds. */
+	timestamp: string;
+	/** Counted by a tokenizer, and not by the provider. */
+	estimated?: boolean;
+	/** A report bucket that may come again with larger counts. Only its growth is new usage. */
+	cumulative?: boolean;
+	warnings?: string[];
+}
+
+/** One request, or one bucket of a provider's usage report. */
+export interface UsageRecord extends UsageHeader, TokenCounts {
+	/** Made through the provider's batch API. */
+	batch_api?: boolean;
+	/** Set where the source knows. Otherwise the request's own input size decides. */
+	long_context?: boolean;
+}
+
+/** An amount of one token type, or of something else (`unit`). It may be fractional. */
+export interface Quantity extends UsageHeader {
+	token_type: string;
+	/** A decimal string. */
+	value: string;
+	/** Further fields that the amount is grouped by. They go into the event's payload. */
+	dimensions?: Record<string, string>;
+}
+
+export type Usage = UsageRecord | Quantity;
+
+export const isQuantity = (usage: Usage): usage is Quantity => 'token_type' in usage;
+
+/** Input that could not be read as usage. It is kept so that it can be mended and read again. */
+export interface RejectedUsage {
+	status: 'rejected';
+	/** The cause and the fix. */
+	reason: string;
+	/** The input, without prompt or completion text. */
+	data: unknown;
+}

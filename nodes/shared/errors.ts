@@ -1,0 +1,85 @@
+import type { IDataObject, IExecuteFunctions, INode, INodeExecutionData } from 'n8n-workflow';
+import { NodeApiError, NodeOperationError } from 'n8n-workflow';
+import { BillingError } from '../../lib/errors';
+import { escapeHtml } from '../../lib/html';
+import { StripeError } from '../../lib/stripe/stripe-error';
+
+const MAX_LISTED_FAILURES = 10;
+
+/** Any error as n8n shows it: the cause as its title, and the fix below. */
+export function toNodeError(node: INode, error: unknown, itemIndex?: number) {
+	if (error instanceof NodeApiError || error instanceof NodeOperationError) return error;
+	if (!(error instanceof BillingError))
+		return new NodeOperationError(node, error as Error, { itemIndex });
+	const { message, fix: description } = error;
+	if (error instanceof StripeError && error.status > 0) {
+		const httpCode = String(error.status);
+		return new NodeApiError(
+			node,
+			{ code: error.code },
+			{ message, description, httpCode, itemIndex },
+		);
+	}
+	return new NodeOperationError(node, message, { description, itemIndex });
+}
+
+/** Runs a node's work, and throws what it throws as one of n8n's errors. */
+export async function withNodeErrors<T>(
+	context: { getNode(): INode },
+	work: () => T | Promise<T>,
+): Promise<T> {
+	try {
+		return await work();
+	} catch (error) {
+		throw toNodeError(context.getNode(), error);
+	}
+}
+
+/** One output item. `failure` is set, with its cause and fix, where the item could not be handled. */
+export interface Outcome {
+	json: object;
+	/** The index of the input item, or of each item that it was made from. */
+	from: number | number[];
+	failure?: string;
+}
+
+export const toItem = ({ json, from }: Outcome): INodeExecutionData => ({
+	json: json as IDataObject,
+	pairedItem: Array.isArray(from) ? from.map((item) => ({ item })) : { item: from },
+});
+
+const firstInput = ({ from }: Outcome): number => [from].flat()[0] ?? 0;
+
+/**
+ * Ends a node that has tried every item. A failure is never silent: the node fails, unless its
+ * On Error setting sends failures to the error output or lets them through.
+ */
+export function finish(
+	context: IExecuteFunctions,
+	outcomes: Outcome[],
+	summarise: (failed: number) => string,
+): INodeExecutionData[] {
+	const failed = outcomes.filter((outcome) => outcome.failure !== undefined);
+	if (failed[0] && !context.continueOnFail()) {
+		const lines = failed
+			.slice(0, MAX_LISTED_FAILURES)
+			.map((outcome) => `Item ${firstInput(outcome)}: ${outcome.failure}`);
+		throw new NodeOperationError(context.getNode(), `${summarise(failed.length)}. ${lines[0]}`, {
+			itemIndex: firstInput(failed[0]),
+			description: [
+				...lines.slice(1).map(escapeHtml),
+				'To get the failed items as output, set On Error under Settings to "Continue (using error output)".',
+			].join('<br>'),
+		});
+	}
+	// n8n moves an item to the error output only if it has these fields and no other.
+	const toErrorOutput = context.getNode().onError === 'continueErrorOutput';
+	return outcomes.map((outcome) => {
+		const { json, failure: error } = outcome;
+		if (error === undefined) return toItem(outcome);
+		return toItem({
+			...outcome,
+			json: toErrorOutput ? { error, details: json } : { ...json, error },
+		});
+	});
+}

@@ -1,0 +1,115 @@
+import { ExecutionLifecycleHooks, WorkflowExecute } from 'n8n-core';
+import { createRunExecutionData, NodeHelpers, Workflow } from 'n8n-workflow';
+import { StripeRestrictedKeyApi } from '../../credentials/StripeRestrictedKeyApi.credentials';
+
+const credentialType = new StripeRestrictedKeyApi();
+
+/** Stands for any built-in node: it gives the items that it was made with. */
+const source = (items) => ({
+	description: { name: 'source', version: 1, properties: [], inputs: ['main'], outputs: ['main'] },
+	execute: async () => [items.map((item) => (item.json ? item : { json: item }))],
+});
+
+const credentialsHelper = (credential) => ({
+	getDecrypted: async () => ({ ...credential }),
+	getParentTypes: () => [],
+	getCredentialsProperties: () => credentialType.properties,
+	isCredentialUsableByNode: () => true,
+	preAuthentication: async () => undefined,
+	authenticate: (data, _type, request) => credentialType.authenticate(data, request),
+});
+
+/**
+ * Starts a chain of nodes in n8n's own engine. A step is `{ node, parameters, onError }`, where
+ * `node` is an instance of a node class, or `{ name, items }`, which gives fixed items.
+ */
+export function startChain(steps, { credential = undefined, timezone = 'UTC' } = {}) {
+	const types = steps.map((step) => step.node ?? source(step.items));
+	const nodes = steps.map((step, index) => {
+		const { description } = types[index];
+		const node = {
+			id: String(index),
+			name: step.name ?? `Step ${index}`,
+			type: String(index),
+			typeVersion: [description.version].flat().at(-1),
+			position: [index * 200, 0],
+			onError: step.onError,
+			alwaysOutputData: step.items?.length === 0,
+			credentials: credential && { stripeRestrictedKeyApi: { id: '1', name: 'Simulator' } },
+		};
+		const parameters = NodeHelpers.getNodeParameters(
+			description.properties,
+			step.parameters ?? {},
+			true,
+			false,
+			node,
+			description,
+		);
+		return { ...node, parameters };
+	});
+	const connections = Object.fromEntries(
+		nodes
+			.slice(1)
+			.map(({ name }, index) => [
+				nodes[index].name,
+				{ main: [[{ node: name, type: 'main', index: 0 }]] },
+			]),
+	);
+	const typeOf = (type) => types[Number(type)];
+	const workflow = new Workflow({
+		id: 'test',
+		nodes,
+		connections,
+		active: false,
+		nodeTypes: { getByName: typeOf, getByNameAndVersion: typeOf, getKnownTypes: () => ({}) },
+		settings: { executionOrder: 'v1', timezone },
+	});
+	const additionalData = {
+		executionId: '1',
+		currentNodeExecutionIndex: 0,
+		credentialsHelper: credentialsHelper(credential),
+		hooks: new ExecutionLifecycleHooks('manual', '1', { id: 'test', nodes, connections }),
+		webhookWaitingBaseUrl: 'http://127.0.0.1/webhook-waiting',
+		formWaitingBaseUrl: 'http://127.0.0.1/form-waiting',
+		variables: {},
+	};
+	const data = createRunExecutionData({
+		executionData: {
+			nodeExecutionStack: [{ node: nodes[0], data: { main: [[{ json: {} }]] }, source: null }],
+		},
+	});
+	const running = new WorkflowExecute(additionalData, 'manual', data).processRunExecutionData(
+		workflow,
+	);
+	const result = running.then(({ data: { resultData } }) => {
+		const task = resultData.runData[nodes.at(-1).name]?.[0];
+		const outputs = task?.data?.main ?? [];
+		const json = (index) => (outputs[index] ?? []).map((item) => item.json);
+		return {
+			/** The error that ended the run, if one did. */
+			error: resultData.error,
+			items: outputs[0] ?? [],
+			output: json(0),
+			/** The error output, or a node's own second output. */
+			secondOutput: json(1),
+			hints: (task?.hints ?? []).map((hint) => hint.message),
+		};
+	});
+	return { result, cancel: () => running.cancel() };
+}
+
+export const runChain = (steps, options = {}) => startChain(steps, options).result;
+
+/** Runs one node on `items`. `earlier` maps the names of nodes before it to their rows. */
+export const runNode = (
+	node,
+	{ items = [{}], parameters, onError, earlier = {}, ...options } = {},
+) =>
+	runChain(
+		[
+			...Object.entries(earlier).map(([name, rows]) => ({ name, items: rows })),
+			{ items },
+			{ node, parameters, onError },
+		],
+		options,
+	);
