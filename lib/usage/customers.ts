@@ -1,0 +1,31 @@
+import type { Json } from '../collections';
+import { BillingError, quote } from '../errors';
+import type { Usage } from './types';
+
+const cell = (value: unknown) => String(value ?? '').trim();
+
+/**
+ * The Stripe customer of each gateway name. A name that the table gives to two customers is left
+ * out, so that its usage is held and not billed to the wrong one.
+ */
+export function readCustomerMap(rows: readonly Json[]): Map<string, string> {
+	const customers = new Map<string, string>();
+	const disputed = new Set<string>();
+	for (const row of rows) {
+		const [ref, id] = [cell(row.customer_ref), cell(row.stripe_customer_id)];
+		if (!ref || !id) continue;
+		if ((customers.get(ref) ?? id) !== id) disputed.add(ref);
+		customers.set(ref, id);
+	}
+	for (const ref of disputed) customers.delete(ref);
+	return customers;
+}
+
+export function customerOf(usage: Usage, customers: ReadonlyMap<string, string>): string {
+	const id = usage.stripe_customer_id ?? customers.get(usage.customer_ref ?? '');
+	if (id !== undefined) return id;
+	throw new BillingError(
+		`customer_ref is ${quote(usage.customer_ref)}, which is not mapped to one Stripe customer`,
+		'Give the customer table one row with this customer_ref and its stripe_customer_id.',
+	);
+}
