@@ -5,7 +5,8 @@ import type {
 	IHttpRequestOptions,
 	INodeProperties,
 } from 'n8n-workflow';
-import { API_VERSION, describeKey } from '../lib/stripe/key';
+import { readCredential } from '../lib/stripe/credential';
+import { API_VERSION } from '../lib/stripe/key';
 
 export class StripeRestrictedKeyApi implements ICredentialType {
 	name = 'stripeRestrictedKeyApi';
@@ -58,14 +59,7 @@ export class StripeRestrictedKeyApi implements ICredentialType {
 		credentials: ICredentialDataDecryptedObject,
 		request: IHttpRequestOptions,
 	): Promise<IHttpRequestOptions> {
-		const text = (name: string) => String(credentials[name] ?? '').trim();
-		describeKey(text('apiKey'));
-		request.headers = {
-			Authorization: `Bearer ${text('apiKey')}`,
-			'Stripe-Version': text('apiVersion') || API_VERSION,
-			...(text('connectAccount') && { 'Stripe-Account': text('connectAccount') }),
-			...request.headers,
-		};
+		request.headers = { ...readCredential(credentials).headers, ...request.headers };
 		return request;
 	}
 }

@@ -1,7 +1,7 @@
 import { randomUUID } from 'crypto';
 import { isObject } from '../collections';
 import { BillingError } from '../errors';
-import { type Clock, encode, isReply, type Send, type StripeRequest } from './http';
+import { type Clock, encode, isSuccess, type Send, type StripeRequest } from './http';
 import type { KeyInfo } from './key';
 import { DEFAULT_RETRIES, retryDelayMs, shouldRetry } from './retry';
 import { StripeError } from './stripe-error';
@@ -61,7 +61,7 @@ export class StripeClient {
 		const { send, clock, signal } = this.connection;
 		for (let retry = 0; !signal?.aborted; retry++) {
 			const reply = await send(encode(request));
-			if (isReply(reply) && reply.status < 300 && isObject(reply.body)) return reply.body as T;
+			if (isSuccess(reply) && isObject(reply.body)) return reply.body as T;
 			if (retry >= DEFAULT_RETRIES || !shouldRetry(reply)) throw new StripeError(request, reply);
 			await clock.sleep(retryDelayMs(retry, reply));
 		}

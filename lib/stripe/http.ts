@@ -47,6 +47,9 @@ export interface Clock {
 
 export const isReply = (reply: HttpReply | NoReply): reply is HttpReply => reply.status !== 0;
 
+export const isSuccess = (reply: HttpReply | NoReply): reply is HttpReply & { status: 200 } =>
+	reply.status >= 200 && reply.status < 300;
+
 /** A template tag that keeps each value inside its own path segment. */
 export const path = (parts: TemplateStringsArray, ...values: string[]): string =>
 	String.raw(parts, ...values.map((value) => encodeURIComponent(value).replace(/^\.+$/, '_')));

@@ -14,9 +14,18 @@ export function shouldRetry(reply: HttpReply | NoReply): boolean {
 	return reply.status === 409 || reply.status === 429 || reply.status >= 500;
 }
 
-/** Doubles with each retry, is spread so that lanes do not return together, and obeys Retry-After. */
-export function retryDelayMs(retry: number, reply: HttpReply | NoReply): number {
-	const backoff = Math.min(FIRST_DELAY_MS * 2 ** retry, MAX_DELAY_MS) * (0.5 + Math.random() / 2);
+/** How long Stripe asks us to wait, or 0. */
+export function retryAfterMs(reply: HttpReply | NoReply): number {
 	const asked = isReply(reply) ? Number(reply.headers['retry-after']) * 1000 : 0;
-	return Math.max(backoff, Math.min(asked || 0, MAX_RETRY_AFTER_MS));
+	return Math.min(asked || 0, MAX_RETRY_AFTER_MS);
+}
+
+/** Doubles with each retry and obeys Retry-After. `jitter`, from 0 to 1, keeps runs from returning together. */
+export function retryDelayMs(
+	retry: number,
+	reply: HttpReply | NoReply,
+	jitter = Math.random(),
+): number {
+	const backoff = Math.min(FIRST_DELAY_MS * 2 ** retry, MAX_DELAY_MS) * (0.5 + jitter / 2);
+	return Math.max(backoff, retryAfterMs(reply));
 }

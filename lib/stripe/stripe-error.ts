@@ -27,7 +27,12 @@ export function permissionFor({ method, path }: Call): string {
 	return `${name}: ${method === 'GET' || path.endsWith('/create_preview') ? 'Read' : 'Write'}`;
 }
 
-function causeAndFix(call: Call, reply: HttpReply | NoReply, said: string): [string, string] {
+function causeAndFix(
+	call: Call,
+	reply: HttpReply | NoReply,
+	said: string,
+	code: string,
+): [string, string] {
 	if (!isReply(reply)) {
 		return [
 			`Stripe did not answer (${reply.problem})`,
@@ -38,6 +43,12 @@ function causeAndFix(call: Call, reply: HttpReply | NoReply, said: string): [str
 		return [
 			'Stripe does not accept the API key',
 			'Paste a current restricted key into the credential.',
+		];
+	}
+	if (code === 'account_invalid') {
+		return [
+			'The API key has no access to the Connect account',
+			"Correct the credential's Connect account, or leave it empty.",
 		];
 	}
 	if (reply.status === 403) {
@@ -65,7 +76,7 @@ export class StripeError extends BillingError {
 		const error = isReply(reply) && isObject(reply.body) ? reply.body.error : undefined;
 		const field = (name: string) =>
 			isObject(error) && typeof error[name] === 'string' ? withoutKeys(error[name]) : '';
-		super(...causeAndFix(call, reply, field('message')));
+		super(...causeAndFix(call, reply, field('message'), field('code')));
 		this.status = reply.status;
 		this.code = field('code');
 		this.type = field('type');

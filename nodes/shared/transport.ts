@@ -8,8 +8,8 @@ import type {
 } from 'n8n-workflow';
 import { sleep } from 'n8n-workflow';
 import { StripeClient } from '../../lib/stripe/client';
-import type { Clock, NoReply, Send } from '../../lib/stripe/http';
-import { describeKey, stripeUrls } from '../../lib/stripe/key';
+import { readCredential } from '../../lib/stripe/credential';
+import type { Clock, HttpReply, NoReply, Send } from '../../lib/stripe/http';
 
 export const CREDENTIAL = 'stripeRestrictedKeyApi';
 
@@ -28,8 +28,18 @@ const clockFor = (signal?: AbortSignal): Clock => ({
 	},
 });
 
+export const toReply = ({ statusCode, headers, body }: IN8nHttpFullResponse): HttpReply => ({
+	status: statusCode,
+	headers,
+	body,
+});
+
 /** Keeps the code alone: the error of an HTTP client holds the request, and so the key. */
-function noReply(error: { httpCode?: string; code?: string; cause?: { code?: string } }): NoReply {
+export function noReply(error: {
+	httpCode?: string;
+	code?: string;
+	cause?: { code?: string };
+}): NoReply {
 	const problem = error.cause?.code ?? error.httpCode ?? error.code ?? 'no reply';
 	return { status: 0, problem, mayHaveArrived: !NEVER_CONNECTED.includes(problem) };
 }
@@ -37,8 +47,7 @@ function noReply(error: { httpCode?: string; code?: string; cause?: { code?: str
 /** The one way from a node to Stripe: n8n's HTTP helper, which honours the host's proxy settings. */
 export async function connectToStripe(context: Context): Promise<StripeClient> {
 	const data = await context.getCredentials(CREDENTIAL);
-	const key = describeKey(String(data.apiKey ?? ''));
-	const urls = stripeUrls(data.baseUrl as string | undefined);
+	const { key, urls, connect } = readCredential(data);
 	const signal =
 		'getExecutionCancelSignal' in context ? context.getExecutionCancelSignal() : undefined;
 	// Given the credential, n8n does not read and decrypt it again for each request.
@@ -61,15 +70,7 @@ export async function connectToStripe(context: Context): Promise<StripeClient> {
 				},
 				{ credentialsDecrypted },
 			)
-			.then(
-				(reply: IN8nHttpFullResponse) => ({
-					status: reply.statusCode,
-					headers: reply.headers,
-					body: reply.body,
-				}),
-				noReply,
-			);
+			.then(toReply, noReply);
 
-	const connect = Boolean(String(data.connectAccount ?? '').trim());
 	return new StripeClient({ send, clock: clockFor(signal), key, connect, signal });
 }

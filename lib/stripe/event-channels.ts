@@ -1,0 +1,120 @@
+import type Stripe from 'stripe';
+import { isObject } from '../collections';
+import type { MeterEvent } from '../metering/types';
+import { MINUTE_MS, toUnixSeconds } from '../time';
+import type { Connection } from './client';
+import { judgeError, judgeSuccess, type Verdict } from './event-verdict';
+import { encode, type HttpReply, isSuccess, type NoReply, type StripeRequest } from './http';
+
+export const EVENT_APIS = ['v2', 'v1', 'stream'] as const;
+export type EventApi = (typeof EVENT_APIS)[number];
+
+export const STREAM_NOTE =
+	"Accepted by the stream, which checks events later. Errors arrive afterwards, as Stripe's meter error events.";
+
+const SESSION_PATH = '/v2/billing/meter_event_session';
+const STREAM_PATH = '/v2/billing/meter_event_stream';
+const SESSION_LIFE_MS = 15 * MINUTE_MS;
+/** The share of a session's life after which it is renewed. */
+const SESSION_USE = 0.8;
+
+/** One of Stripe's three ways to take events. It makes single attempts, and never throws. */
+export interface Channel {
+	eventsPerRequest: number;
+	/** Gets what a request needs, and gives a verdict only where that fails. */
+	prepare(): Promise<Verdict | undefined>;
+	/** `keySuffix` makes the idempotency key a new one. */
+	post(events: [MeterEvent, ...MeterEvent[]], keySuffix: string): Promise<Verdict>;
+}
+
+async function post(
+	{ send }: Connection,
+	request: Omit<StripeRequest, 'method'>,
+): Promise<HttpReply | NoReply> {
+	try {
+		return await send(encode({ method: 'POST', ...request }));
+	} catch {
+		return { status: 0, problem: 'no reply', mayHaveArrived: true };
+	}
+}
+
+const v2Body = ({ event_name, identifier, timestamp, payload }: MeterEvent) =>
+	({
+		event_name,
+		identifier,
+		timestamp,
+		payload,
+	}) satisfies Stripe.V2.Billing.MeterEventCreateParams;
+
+const v1Body = (event: MeterEvent): Stripe.Billing.MeterEventCreateParams => ({
+	...v2Body(event),
+	timestamp: toUnixSeconds(Date.parse(event.timestamp)),
+});
+
+function singleChannel(connection: Connection, api: 'v1' | 'v2'): Channel {
+	const path = `/${api}/billing/meter_events`;
+	return {
+		eventsPerRequest: 1,
+		prepare: async () => undefined,
+		async post([event], keySuffix) {
+			const params = api === 'v1' ? v1Body(event) : v2Body(event);
+			const idempotencyKey = event.identifier + keySuffix;
+			const reply = await post(connection, { path, params, idempotencyKey });
+			if (!isSuccess(reply)) return judgeError(path, reply);
+			const { object, identifier } = isObject(reply.body) ? reply.body : ({} as never);
+			return judgeSuccess(
+				reply,
+				identifier === event.identifier || String(object).endsWith('billing.meter_event'),
+			);
+		},
+	};
+}
+
+function streamChannel(connection: Connection): Channel {
+	const { clock } = connection;
+	let token = '';
+	let renewAtMs = -Infinity;
+	let opening: Promise<Verdict | undefined> | undefined;
+
+	async function openSession(): Promise<Verdict | undefined> {
+		const askedMs = clock.now();
+		const reply = await post(connection, { path: SESSION_PATH });
+		const session: Partial<Stripe.V2.Billing.MeterEventSession> =
+			isSuccess(reply) && isObject(reply.body) ? reply.body : {};
+		if (typeof session.authentication_token !== 'string') {
+			const verdict = isSuccess(reply)
+				? judgeSuccess(reply, false)
+				: judgeError(SESSION_PATH, reply);
+			// No event went with this request, so none is refused and none is in doubt.
+			return { ...verdict, kind: verdict.kind === 'retry' ? 'retry' : 'stop', inDoubt: false };
+		}
+		// Both times are Stripe's, so a wrong clock here does not matter.
+		const lifeMs = Date.parse(session.expires_at ?? '') - Date.parse(session.created ?? '');
+		token = session.authentication_token;
+		renewAtMs = askedMs + (lifeMs || SESSION_LIFE_MS) * SESSION_USE;
+		return undefined;
+	}
+
+	return {
+		eventsPerRequest: 100,
+		async prepare() {
+			if (clock.now() < renewAtMs) return undefined;
+			opening ??= openSession().finally(() => (opening = undefined));
+			return await opening;
+		},
+		async post(events) {
+			const streamToken = token;
+			const params = { events: events.map(v2Body) };
+			const reply = await post(connection, { path: STREAM_PATH, params, streamToken });
+			if (reply.status === 401 && token === streamToken) renewAtMs = -Infinity;
+			if (!isSuccess(reply)) return judgeError(STREAM_PATH, reply);
+			const { body, headers } = reply;
+			const isStripes =
+				isObject(body) && (Object.keys(body).length === 0 || 'request-id' in headers);
+			return judgeSuccess(reply, isStripes, STREAM_NOTE);
+		},
+	};
+}
+
+export const channelFor = (connection: Connection, api: EventApi): Channel =>
+	api === 'stream' ? streamChannel(connection) : singleChannel(connection, api);
