@@ -1,0 +1,35 @@
+import { Decimal } from '../decimal';
+import { badField } from '../errors';
+
+// Stripe's lists, which are not ISO's: it takes ISK, UGX, HUF and TWD with two decimals.
+const NO_DECIMALS = 'BIF CLP DJF GNF JPY KMF KRW MGA PYG RWF VND VUV XAF XOF XPF'.split(' ');
+const THREE_DECIMALS = 'BHD JOD KWD OMR TND'.split(' ');
+
+const ISO_CODES = new Set(Intl.supportedValuesOf('currency'));
+
+/** An ISO 4217 code in upper case. */
+export function parseCurrency(value: unknown, field = 'currency'): string {
+	const code = typeof value === 'string' ? value.trim().toUpperCase() : '';
+	if (ISO_CODES.has(code)) return code;
+	throw badField(field, value, 'is not an ISO 4217 currency', 'Use a code such as USD or EUR.');
+}
+
+/** The number of decimals in an amount that Stripe invoices. */
+export function minorUnitDigits(currency: string): number {
+	const code = currency.toUpperCase();
+	if (NO_DECIMALS.includes(code)) return 0;
+	return THREE_DECIMALS.includes(code) ? 3 : 2;
+}
+
+export const toMinorUnits = (major: Decimal, currency: string): Decimal =>
+	major.times(10 ** minorUnitDigits(currency));
+
+export const fromMinorUnits = (minor: Decimal | number | string, currency: string): Decimal =>
+	new Decimal(minor).div(10 ** minorUnitDigits(currency));
+
+export const roundToMinorUnit = (major: Decimal, currency: string): Decimal =>
+	major.toDecimalPlaces(minorUnitDigits(currency), Decimal.ROUND_HALF_UP);
+
+/** An amount as an invoice shows it, such as `180.00`. */
+export const formatAmount = (major: Decimal, currency: string): string =>
+	roundToMinorUnit(major, currency).toFixed(minorUnitDigits(currency));

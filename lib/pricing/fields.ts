@@ -1,0 +1,47 @@
+import { attempt, badField, BillingError } from '../errors';
+import { isBlank, parseInRange } from '../tables';
+import { MAX_MODEL_ID_LENGTH } from './model-match';
+import type { PriceType } from './types';
+
+// Fields that cost rows and price rows share.
+
+const PRICE_TYPES: PriceType[] = ['flat', 'volume', 'graduated'];
+
+/** Runs `read`, and puts a place such as "Row 3" before the message of a user's fault. */
+export function at<T>(place: string, read: () => T): T {
+	const result = attempt(read);
+	if (result instanceof BillingError)
+		throw new BillingError(`${place}: ${result.message}`, result.fix);
+	return result;
+}
+
+export function parseText(value: unknown, field: string): string {
+	if (isBlank(value)) return '';
+	if (typeof value === 'string' || typeof value === 'number') return String(value).trim();
+	throw badField(field, value, 'is not text', 'Give it as text.');
+}
+
+export function parseModelId(value: unknown): string {
+	const id = parseText(value, 'model_id');
+	if (id !== '' && id.length <= MAX_MODEL_ID_LENGTH) return id;
+	const problem = id ? `is over ${MAX_MODEL_ID_LENGTH} characters long` : 'names no model';
+	throw badField('model_id', id || undefined, problem, "Use the provider's ID, such as gpt-4o.");
+}
+
+export const parseAliases = (value: unknown): string[] =>
+	[value]
+		.flat()
+		.flatMap((names) => parseText(names, 'aliases').split(/[,;\n]/))
+		.map((name) => name.trim())
+		.filter(Boolean);
+
+export const parseThreshold = (value: unknown): number | null =>
+	isBlank(value) || value === 0 || value === '0'
+		? null
+		: parseInRange(value, 'long_context_threshold', [1000, 1e9]).toNumber();
+
+export function parsePriceType(value: unknown, field: string): PriceType {
+	const type = PRICE_TYPES.find((name) => name === parseText(value, field).toLowerCase());
+	if (type) return type;
+	throw badField(field, value, 'is unknown', `Use one of ${PRICE_TYPES.join(', ')}.`);
+}

@@ -1,0 +1,83 @@
+import { groupBy } from '../collections';
+import { Decimal, sum, ZERO } from '../decimal';
+import { BillingError, quote } from '../errors';
+import { type Layout, SPEND_UNITS_PER_MAJOR, spendUnits } from '../metering/layout';
+import { roundToMinorUnit } from './currency';
+import type { Price } from './price-book';
+import { amountFor, tierTotal } from './tiers';
+
+/** Tokens at one price. A `RatedLine` is one. */
+export interface PricedQuantity {
+	price: Price;
+	quantity: Decimal;
+}
+
+export interface InvoiceLine {
+	/** Absent on the spend meter's one line. */
+	price?: Price;
+	/** What the meter counted: tokens, or spend units. */
+	quantity: Decimal;
+	/** In major units, rounded to the minor unit. */
+	amount: Decimal;
+}
+
+export interface InvoiceTerms {
+	layout: Layout;
+	currency: string;
+	/** In major units. */
+	platformFee?: Decimal;
+	/** A credit grant in major units. It pays for usage, and never for the fee. */
+	credit?: Decimal;
+}
+
+export interface Invoice {
+	lines: InvoiceLine[];
+	creditUsed: Decimal;
+	/** In major units: the fee and the lines, less the credit. No tax or discount. */
+	total: Decimal;
+}
+
+/** Tiers apply to the period's total at each price, never across prices. */
+export const totalByPrice = (usage: readonly PricedQuantity[]): PricedQuantity[] =>
+	[...groupBy(usage, ({ price }) => price)].map(([price, same]) => ({
+		price,
+		quantity: sum(same.map(({ quantity }) => quantity)),
+	}));
+
+/** What the provider and the overhead come to. */
+export const costOf = ({ price, quantity }: PricedQuantity): Decimal =>
+	amountFor(quantity, price.costPer1k.plus(price.overheadPer1k));
+
+/** The spend meter's count for some usage, fraction included. */
+export function spendUnitsOf({ price, quantity }: PricedQuantity): Decimal {
+	if (price.tiers.length === 1) return spendUnits(quantity, price.tiers[0].pricePer1k);
+	throw new BillingError(
+		`The ${price.tokenType} price of ${quote(price.model)} has tiers, which the spend meter cannot apply`,
+		'Remove the tiers, or use the Meter per Price layout.',
+	);
+}
+
+// A meter takes whole numbers. A fraction is carried over, so it is not on this invoice.
+function unroundedLines(totals: PricedQuantity[], layout: Layout): InvoiceLine[] {
+	if (layout === 'spendMeter') {
+		const quantity = sum(totals.map(spendUnitsOf)).floor();
+		return [{ quantity, amount: quantity.div(SPEND_UNITS_PER_MAJOR) }];
+	}
+	return totals.map(({ price, quantity }) => ({
+		price,
+		quantity: quantity.floor(),
+		amount: tierTotal(price, quantity.floor()),
+	}));
+}
+
+/** What Stripe invoices one customer for one period's usage. It rounds each line once. */
+export function predictInvoice(usage: readonly PricedQuantity[], terms: InvoiceTerms): Invoice {
+	const round = (amount: Decimal = ZERO) => roundToMinorUnit(amount, terms.currency);
+	const lines = unroundedLines(totalByPrice(usage), terms.layout).map((line) => ({
+		...line,
+		amount: round(line.amount),
+	}));
+	const metered = sum(lines.map(({ amount }) => amount));
+	const creditUsed = Decimal.min(metered, round(terms.credit));
+	return { lines, creditUsed, total: round(terms.platformFee).plus(metered).minus(creditUsed) };
+}

@@ -1,0 +1,177 @@
+import { groupBy, type Json, uniqueBy } from '../collections';
+import { type Decimal, ZERO } from '../decimal';
+import { BillingError, quote } from '../errors';
+import { detectDecimalMark, isBlank, normaliseKeys, parseInRange } from '../tables';
+import type { DecimalMark } from '../tables/parse-decimal';
+import { parseCurrency } from './currency';
+import {
+	at,
+	parseAliases,
+	parseModelId,
+	parsePriceType,
+	parseText,
+	parseThreshold,
+} from './fields';
+import { modelMatcher } from './model-match';
+import { parseRateClass } from './rate-class';
+import { orderTiers, parseTierBounds, type Tier } from './tiers';
+import type { PriceType } from './types';
+
+const MAX_PER_1K = 1e12;
+
+/** What one rate class of one model costs and sells for. */
+export interface Price {
+	provider: string;
+	model: string;
+	tokenType: string;
+	costPer1k: Decimal;
+	overheadPer1k: Decimal;
+	type: PriceType;
+	/** In rising order. The last is unbounded, and a flat price has only that one. */
+	tiers: [Tier, ...Tier[]];
+}
+
+export interface PricedModel {
+	id: string;
+	aliases: string[];
+	longContextThreshold: number | null;
+	/** By rate class. */
+	prices: Map<string, Price>;
+}
+
+export interface PriceBook {
+	/** ISO 4217, upper case. */
+	currency: string;
+	isEmpty: boolean;
+	prices: Price[];
+	/** The one model that a name means, if there is exactly one. */
+	match(model: string): PricedModel | undefined;
+	/** Every model that a name may mean. */
+	candidates(model: string): PricedModel[];
+}
+
+/** The rows in force: those of the latest `saved_at`, or all of them where none has one. */
+export function latestRows<T extends object>(rows: readonly T[]): T[] {
+	const savedAt = (row: T) => String((row as Json).saved_at ?? '');
+	const latest = rows.map(savedAt).reduce((a, b) => (b > a ? b : a), '');
+	return rows.filter((row) => savedAt(row) === latest && !Object.values(row).every(isBlank));
+}
+
+function parseRow(row: Json, mark: DecimalMark) {
+	const money = (field: string) => parseInRange(row[field], field, [0, MAX_PER_1K], mark);
+	const optional = (field: string) => (isBlank(row[field]) ? ZERO : money(field));
+	return {
+		provider: parseText(row.provider, 'provider'),
+		model: parseModelId(row.model_id),
+		tokenType: parseRateClass(row.token_type),
+		currency: isBlank(row.currency) ? undefined : parseCurrency(row.currency),
+		pricePer1k: money('client_price_per_1k'),
+		costPer1k: optional('cost_per_1k'),
+		overheadPer1k: optional('overhead_per_1k'),
+		type: isBlank(row.price_type) ? undefined : parsePriceType(row.price_type, 'price_type'),
+		...parseTierBounds(row.tier_start_1k, row.tier_end_1k),
+		aliases: parseAliases(row.aliases),
+		threshold: parseThreshold(row.long_context_threshold),
+	};
+}
+
+type Row = ReturnType<typeof parseRow>;
+
+/** The value that rows share, leaving out those that give none. */
+function agreed<T>(values: (T | null | undefined)[], field: string): T | undefined {
+	const [first, second] = uniqueBy(
+		values.filter((value) => value != null),
+		String,
+	);
+	if (second === undefined) return first;
+	throw new BillingError(
+		`${field} is both ${quote(String(first))} and ${quote(String(second))}`,
+		'Keep one of them.',
+	);
+}
+
+function toPrice(rows: [Row, ...Row[]]): Price {
+	const [first] = rows;
+	const distinct = [...groupBy(rows, (row) => row.upToTokens).values()].map((same) => {
+		agreed(
+			same.map((row) => row.pricePer1k),
+			'client_price_per_1k',
+		);
+		return same[0];
+	});
+	const ordered = orderTiers(distinct as typeof rows);
+	const tiers = ordered.map(({ upToTokens, pricePer1k }) => ({ upToTokens, pricePer1k }));
+	const type = agreed(
+		rows.map((row) => row.type),
+		'price_type',
+	);
+	if (type === 'flat' && tiers.length > 1) {
+		throw new BillingError(
+			'A flat price has several tiers',
+			'Set price_type to volume or graduated.',
+		);
+	}
+	const shared = (values: Decimal[], field: string) =>
+		agreed(
+			values.filter((value) => !value.isZero()),
+			field,
+		) ?? ZERO;
+	return {
+		provider: first.provider,
+		model: first.model,
+		tokenType: first.tokenType,
+		costPer1k: shared(
+			rows.map((row) => row.costPer1k),
+			'cost_per_1k',
+		),
+		overheadPer1k: shared(
+			rows.map((row) => row.overheadPer1k),
+			'overhead_per_1k',
+		),
+		type: type ?? (tiers.length > 1 ? 'volume' : 'flat'),
+		tiers: tiers as Price['tiers'],
+	};
+}
+
+function toModel(id: string, rows: Row[]): PricedModel {
+	const prices = [...groupBy(rows, (row) => row.tokenType)].map(
+		([tokenType, same]) =>
+			[tokenType, at(`The ${tokenType} price of ${quote(id)}`, () => toPrice(same))] as const,
+	);
+	const thresholds = rows.map((row) => row.threshold);
+	return {
+		id,
+		aliases: [...new Set(rows.flatMap((row) => row.aliases))],
+		longContextThreshold:
+			at(`Model ${quote(id)}`, () => agreed(thresholds, 'long_context_threshold')) ?? null,
+		prices: new Map(prices),
+	};
+}
+
+/** Reads price rows, or the stored price table. Only model, token type and price must be given. */
+export function readPriceBook(input: readonly object[]): PriceBook {
+	const place = (index: number) => `Price row ${index + 1}`;
+	const items = latestRows(input).map((row, index) =>
+		at(place(index), () => normaliseKeys(row as Json)),
+	);
+	const mark = detectDecimalMark(items.map((item) => item.client_price_per_1k));
+	const rows = items.map((item, index) => at(place(index), () => parseRow(item, mark)));
+	const currency = at('The price table', () =>
+		agreed(
+			rows.map((row) => row.currency),
+			'currency',
+		),
+	);
+	const models = [...groupBy(rows, (row) => row.model)].map(([id, same]) => toModel(id, same));
+	const candidates = modelMatcher(models);
+	return {
+		currency: currency ?? 'USD',
+		isEmpty: models.length === 0,
+		prices: models.flatMap((model) => [...model.prices.values()]),
+		candidates,
+		match(name) {
+			const found = candidates(name);
+			return found.length === 1 ? found[0] : undefined;
+		},
+	};
+}

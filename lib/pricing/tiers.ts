@@ -1,0 +1,103 @@
+import { Decimal, sum, ZERO } from '../decimal';
+import { badField, BillingError } from '../errors';
+import { isBlank, parseInRange } from '../tables';
+import type { PriceType } from './types';
+
+const MAX_BOUND_1K = 1e12;
+
+export interface Tier {
+	/** Inclusive. Null is unbounded. */
+	upToTokens: number | null;
+	pricePer1k: Decimal;
+	/** Stripe's `flat_amount`, charged once where the tier is used. */
+	flatFee?: Decimal;
+}
+
+export interface Tiered {
+	type: PriceType;
+	tiers: readonly Tier[];
+}
+
+export const amountFor = (tokens: Decimal, per1k: Decimal): Decimal =>
+	tokens.times(per1k).div(1000);
+
+/** The index of the tier that the last of so many tokens falls in. */
+export const tierIndexAt = ({ tiers }: Tiered, tokens: Decimal): number =>
+	tiers.findIndex(({ upToTokens }) => upToTokens === null || tokens.lte(upToTokens));
+
+/** What one period's tokens come to, unrounded. */
+export function tierTotal(price: Tiered, tokens: Decimal): Decimal {
+	const reached = price.tiers.slice(0, tierIndexAt(price, tokens) + 1);
+	const used = price.type === 'graduated' ? reached : reached.slice(-1);
+	return sum(
+		used.map((tier, index) => {
+			const inTier = Decimal.min(tokens, tier.upToTokens ?? tokens).minus(
+				used[index - 1]?.upToTokens ?? 0,
+			);
+			return amountFor(inTier, tier.pricePer1k).plus(tier.flatFee ?? ZERO);
+		}),
+	);
+}
+
+/** A tier's bounds in tokens, as typed. Null is blank. */
+export interface TierBounds {
+	fromTokens: number | null;
+	upToTokens: number | null;
+}
+
+function parseBound(value: unknown, field: string): number | null {
+	if (isBlank(value)) return null;
+	const tokens = parseInRange(value, field, [0, MAX_BOUND_1K]).times(1000);
+	if (tokens.isInteger()) return tokens.toNumber();
+	throw badField(field, value, 'is not a whole number of tokens', 'Use at most three decimals.');
+}
+
+export const parseTierBounds = (start1k: unknown, end1k: unknown): TierBounds => ({
+	fromTokens: parseBound(start1k, 'tier_start_1k'),
+	upToTokens: /^(?:∞|inf|infinity)$/i.test(String(end1k).trim())
+		? null
+		: parseBound(end1k, 'tier_end_1k'),
+});
+
+function checkFollows({ fromTokens, upToTokens }: TierBounds, previousEnd: number | null): void {
+	if (previousEnd === null) {
+		throw new BillingError(
+			'Two tiers have no end, so they overlap',
+			'Give an end to all but the last.',
+		);
+	}
+	const fix = `Start the tier at ${previousEnd / 1000}.`;
+	const step = (fromTokens ?? previousEnd) - previousEnd;
+	// People start the next tier at the same number, at the next token or at the next thousand.
+	if (![0, 1, 1000].includes(step)) {
+		const problem = step < 0 ? 'overlaps the tier before' : 'leaves a gap before it';
+		throw badField('tier_start_1k', (previousEnd + step) / 1000, problem, fix);
+	}
+	if (upToTokens !== null && (upToTokens <= previousEnd || upToTokens < previousEnd + step)) {
+		throw badField(
+			'tier_end_1k',
+			upToTokens / 1000,
+			'leaves the tier empty',
+			'End it after its start.',
+		);
+	}
+}
+
+/** Tiers in rising order, checked to cover every quantity exactly once. */
+export function orderTiers<T extends TierBounds>(tiers: readonly [T, ...T[]]): [T, ...T[]] {
+	const end = (tier: T) => tier.upToTokens ?? Number.MAX_VALUE;
+	const ordered: [T, ...T[]] = [...tiers];
+	ordered.sort((a, b) => end(a) - end(b));
+	let previousEnd: number | null = 0;
+	for (const tier of ordered) {
+		checkFollows(tier, previousEnd);
+		previousEnd = tier.upToTokens;
+	}
+	if (previousEnd === null) return ordered;
+	throw badField(
+		'tier_end_1k',
+		previousEnd / 1000,
+		'bounds the last tier, so usage above it has no price',
+		'Leave the end of the last tier blank.',
+	);
+}

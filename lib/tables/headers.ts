@@ -1,0 +1,44 @@
+import type { Json } from '../collections';
+import { BillingError, quote } from '../errors';
+
+/** `Model ID`, ` model-id ` and `modelId` all become `model_id`. */
+export const normaliseHeader = (header: string): string =>
+	header
+		.normalize('NFKC')
+		.replace(/\p{Cf}/gu, '')
+		.replace(/(\p{Ll})(\p{Lu})/gu, '$1_$2')
+		.toLowerCase()
+		.replace(/[^\p{L}\p{N}]+/gu, '_')
+		.replace(/^_|_$/g, '');
+
+export const isBlank = (value: unknown): boolean =>
+	value === undefined || value === null || (typeof value === 'string' && value.trim() === '');
+
+/** A cell without the spaces and invisible marks that come along when text is pasted. */
+export const cleanText = (text: string): string => text.replace(/[\u200b\ufeff]/g, '').trim();
+
+/** A row from pairs of header and cell. A header may repeat only where its cells agree. */
+export function rowFrom<T>(cells: Iterable<readonly [string, T]>): Record<string, T> {
+	const row = new Map<string, T>();
+	for (const [name, value] of cells) {
+		if (name === '') continue;
+		const earlier = row.get(name);
+		if (isBlank(earlier)) row.set(name, value);
+		else if (!isBlank(value) && value !== earlier) {
+			throw new BillingError(
+				`Two columns are named ${quote(name)}, and hold ${quote(earlier)} and ${quote(value)}`,
+				'Remove or rename one of them.',
+			);
+		}
+	}
+	return Object.fromEntries(row);
+}
+
+/** An item, such as a row from Google Sheets, with normalised field names and trimmed text. */
+export const normaliseKeys = (item: Json): Json =>
+	rowFrom(
+		Object.entries(item).map(([name, value]) => [
+			normaliseHeader(name),
+			typeof value === 'string' ? cleanText(value) : value,
+		]),
+	);
