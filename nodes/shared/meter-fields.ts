@@ -50,7 +50,7 @@ export const meterOptions: INodeProperties[] = [
 	{ displayName: 'Payload Key for Model', name: 'modelKey', type: 'string', default: 'model' },
 	{
 		displayName: 'Payload Key for Token Type',
-		name: 'tokenTypeKey',
+		name: 'typeKey',
 		type: 'string',
 		default: 'token_type',
 	},
@@ -68,7 +68,7 @@ export function readMeterConfig(context: IExecuteFunctions): MeterConfig {
 			customer: text('customerKey', keys.customer),
 			value: text('valueKey', keys.value),
 			model: text('modelKey', keys.model),
-			tokenType: text('tokenTypeKey', keys.tokenType),
+			tokenType: text('typeKey', keys.tokenType),
 		},
 	});
 }
