@@ -1,0 +1,74 @@
+import { attempt, BillingError, explain } from '../errors';
+import { MAX_EVENT_AGE_DAYS, MAX_EVENT_LEAD_MINUTES } from '../metering/types';
+import { type RatedLine, rateUsage } from '../pricing/rate-usage';
+import { DAY_MS, HOUR_MS, MINUTE_MS } from '../time';
+import { customerOf } from '../usage/customers';
+import type { Usage } from '../usage/types';
+import { ID_RETENTION_MS, LATE_AFTER_MS } from './limits';
+import type { Hold } from './rows';
+import type { Rules } from './run';
+
+/** Matches no hash of rules, so every run looks at the row again. */
+const EVERY_RUN = 'time';
+
+/** An hour short of Stripe's limit, which leaves time to post. */
+export const TOO_OLD_MS = MAX_EVENT_AGE_DAYS * DAY_MS - HOUR_MS;
+
+export interface Admitted {
+	customer: string;
+	timeMs: number;
+	lines: RatedLine[];
+	dimensions?: Record<string, string>;
+}
+
+export interface Gate {
+	rules: Rules;
+	now: number;
+	/** When the ledger was first used. */
+	openedAt: number;
+}
+
+function billingTime(timeMs: number, billNow: boolean, { rules, now, openedAt }: Gate) {
+	if (billNow) return now;
+	// Beyond this, the usage may have been billed and its id forgotten, so a person must decide.
+	const idsKnown = Math.max(timeMs, openedAt) > now - ID_RETENTION_MS + DAY_MS;
+	if (rules.billLateUsageNow && idsKnown && timeMs < now - LATE_AFTER_MS) return now;
+	return timeMs > now - TOO_OLD_MS ? timeMs : undefined;
+}
+
+/** Decides whether one piece of usage can be billed now: to whom, when and at which prices. */
+export function admit(usage: Usage, billNow: boolean, gate: Gate): Admitted | Hold {
+	const { rules, now } = gate;
+	const hold = (cause: Hold['cause'], reason: string, heldBy = rules.hash): Hold => ({
+		cause,
+		reason,
+		payload: { usage: [usage] },
+		rules: heldBy,
+	});
+
+	const timeMs = billingTime(Date.parse(usage.timestamp), billNow, gate);
+	if (timeMs === undefined) {
+		return hold(
+			'too_old',
+			`Stripe takes no usage older than ${MAX_EVENT_AGE_DAYS} days. To bill it in the current period, release it with the decision "bill_now".`,
+		);
+	}
+	if (timeMs > now + MAX_EVENT_LEAD_MINUTES * MINUTE_MS) {
+		return hold(
+			'in_future',
+			'Its timestamp is in the future. It is billed when that time comes, or release it with the decision "bill_now".',
+			EVERY_RUN,
+		);
+	}
+
+	const customer = attempt(() => customerOf(usage, rules.customers));
+	if (customer instanceof BillingError) return hold('no_customer', explain(customer));
+	const lines = attempt(() => rateUsage(usage, rules.book));
+	if (lines instanceof BillingError) return hold('no_price', explain(lines));
+	return {
+		customer,
+		timeMs,
+		lines,
+		dimensions: 'dimensions' in usage ? usage.dimensions : undefined,
+	};
+}
