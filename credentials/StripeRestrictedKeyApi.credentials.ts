@@ -1,12 +1,19 @@
 import type {
 	Icon,
 	ICredentialDataDecryptedObject,
+	ICredentialTestRequest,
 	ICredentialType,
 	IHttpRequestOptions,
 	INodeProperties,
 } from 'n8n-workflow';
+import { UserError } from 'n8n-workflow';
+import { attempt, BillingError, explain } from '../lib/errors';
 import { readCredential } from '../lib/stripe/credential';
-import { API_VERSION } from '../lib/stripe/key';
+import { API_VERSION, RESTRICT_ADVICE } from '../lib/stripe/key';
+
+const ERRORS_OTHER_THAN_403 = Array.from({ length: 300 }, (_, index) => 300 + index).filter(
+	(status) => status !== 403,
+);
 
 export class StripeRestrictedKeyApi implements ICredentialType {
 	name = 'stripeRestrictedKeyApi';
@@ -28,6 +35,14 @@ export class StripeRestrictedKeyApi implements ICredentialType {
 			placeholder: 'e.g. rk_test_…',
 			description:
 				'A restricted key from Developers > API keys in Stripe. To bill usage, it needs only Billing Meter Events: Write.',
+		},
+		// The editor shows no message for a test that passes, so the advice appears as the key is typed.
+		{
+			displayName: RESTRICT_ADVICE,
+			name: 'secretKeyNotice',
+			type: 'notice',
+			default: '',
+			displayOptions: { show: { apiKey: [{ _cnd: { startsWith: 'sk_' } }] } },
 		},
 		{
 			displayName: 'Connect Account',
@@ -59,7 +74,46 @@ export class StripeRestrictedKeyApi implements ICredentialType {
 		credentials: ICredentialDataDecryptedObject,
 		request: IHttpRequestOptions,
 	): Promise<IHttpRequestOptions> {
-		request.headers = { ...readCredential(credentials).headers, ...request.headers };
-		return request;
+		const credential = attempt(() => readCredential(credentials));
+		// n8n shows only an error's message here, so it has to hold the fix too.
+		if (credential instanceof BillingError) throw new UserError(explain(credential));
+		return {
+			...request,
+			...(request.url?.startsWith('/') && { baseURL: credential.urls.api }),
+			headers: { ...credential.headers, ...request.headers },
+		};
 	}
+
+	/** A read, so it bills nothing. A key that may only write meter events gets a 403, and passes. */
+	test: ICredentialTestRequest = {
+		request: {
+			baseURL: '={{ $credentials.baseUrl }}',
+			url: '/v1/billing/meters',
+			qs: { limit: 1 },
+			disableFollowRedirect: true,
+			ignoreHttpStatusErrors: { ignore: true, except: ERRORS_OTHER_THAN_403 },
+		},
+		rules: [
+			{
+				type: 'responseCode',
+				properties: {
+					value: 401,
+					message: 'Stripe does not accept the API key. Paste a current restricted key.',
+				},
+			},
+			{
+				type: 'responseCode',
+				properties: { value: 404, message: "The base URL does not lead to Stripe's API." },
+			},
+			{
+				type: 'responseSuccessBody',
+				properties: {
+					key: 'error.code',
+					value: 'account_invalid',
+					message:
+						'The API key has no access to the Connect account. Correct it, or leave it empty.',
+				},
+			},
+		],
+	};
 }

@@ -4,6 +4,7 @@ import type {
 	IHookFunctions,
 	ILoadOptionsFunctions,
 	IN8nHttpFullResponse,
+	INodeCredentialDescription,
 	IWebhookFunctions,
 } from 'n8n-workflow';
 import { sleep } from 'n8n-workflow';
@@ -12,6 +13,9 @@ import { readCredential } from '../../lib/stripe/credential';
 import type { Clock, HttpReply, NoReply, Send } from '../../lib/stripe/http';
 
 export const CREDENTIAL = 'stripeRestrictedKeyApi';
+
+/** The entry for a node description's `credentials`. */
+export const stripeCredential: INodeCredentialDescription = { name: CREDENTIAL, required: true };
 
 const TIMEOUT_MS = 30_000;
 const CANCEL_CHECK_MS = 100;
@@ -28,18 +32,14 @@ const clockFor = (signal?: AbortSignal): Clock => ({
 	},
 });
 
-export const toReply = ({ statusCode, headers, body }: IN8nHttpFullResponse): HttpReply => ({
+const toReply = ({ statusCode, headers, body }: IN8nHttpFullResponse): HttpReply => ({
 	status: statusCode,
 	headers,
 	body,
 });
 
 /** Keeps the code alone: the error of an HTTP client holds the request, and so the key. */
-export function noReply(error: {
-	httpCode?: string;
-	code?: string;
-	cause?: { code?: string };
-}): NoReply {
+function noReply(error: { httpCode?: string; code?: string; cause?: { code?: string } }): NoReply {
 	const problem = error.cause?.code ?? error.httpCode ?? error.code ?? 'no reply';
 	return { status: 0, problem, mayHaveArrived: !NEVER_CONNECTED.includes(problem) };
 }
