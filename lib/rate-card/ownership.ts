@@ -1,0 +1,36 @@
+import { createHash } from 'crypto';
+import type { CardPrice, RateCard } from './types';
+
+// Stripe accounts hold these marks and keys, so they must never change.
+
+const MANAGED_BY = 'n8n-nodes-token-billing';
+
+interface Marked {
+	metadata?: Record<string, string> | null;
+}
+
+/** The mark on everything that we create, except meters, which take no metadata. */
+export const metadataFor = (card: RateCard, price?: CardPrice): Record<string, string> => ({
+	managed_by: MANAGED_BY,
+	rate_card: card.meter.eventName,
+	...(price?.model && { model: price.model, token_type: price.tokenType }),
+});
+
+export const isManaged = ({ metadata }: Marked): boolean => metadata?.managed_by === MANAGED_BY;
+
+/** A price made from one of the card's, such as one with included tokens, names it under this key. */
+export const BASED_ON = 'based_on';
+
+/** Why an object that holds one of the card's keys must be left as it is, if it must. */
+export function foreignReason(card: RateCard, object: Marked): string | undefined {
+	if (!isManaged(object)) return 'It was not created by this node';
+	const owner = object.metadata?.rate_card;
+	return owner === card.meter.eventName ? undefined : `It belongs to the event name "${owner}"`;
+}
+
+/** A product has no lookup key, so a fixed ID is what finds it after a run that was cut off. */
+export const productIdFor = ({ lookupKey }: CardPrice): string =>
+	`prod_tb_${createHash('sha256').update(lookupKey).digest('hex').slice(0, 24)}`;
+
+/** The lookup key of the shared layout's rate card and pricing plan, whose currency is fixed. */
+export const planKeyFor = (card: RateCard): string => `${card.meter.eventName}_${card.currency}`;
