@@ -52,8 +52,11 @@ export const createTable = (table: Table): NodeSpec => ({
 	retryOnFail: true,
 });
 
-export const getRows = (table: Table, ...conditions: Condition[]) =>
-	step(rows('get', table, { ...where(conditions), returnAll: true }));
+/** n8n fails a read of several pages if the table changes meanwhile, so it is tried again. */
+export const getRows = (table: Table, ...conditions: Condition[]): NodeSpec => ({
+	...step(rows('get', table, { ...where(conditions), returnAll: true })),
+	retryOnFail: true,
+});
 
 export const getOldestRow = (table: Table, ...conditions: Condition[]) =>
 	step(

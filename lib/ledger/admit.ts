@@ -1,4 +1,5 @@
 import { attempt, BillingError, explain } from '../errors';
+import { payloadFor } from '../metering/payload';
 import { MAX_EVENT_AGE_DAYS, MAX_EVENT_LEAD_MINUTES } from '../metering/types';
 import { type RatedLine, rateUsage } from '../pricing/rate-usage';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../time';
@@ -65,10 +66,9 @@ export function admit(usage: Usage, billNow: boolean, gate: Gate): Admitted | Ho
 	if (customer instanceof BillingError) return hold('no_customer', explain(customer));
 	const lines = attempt(() => rateUsage(usage, rules.book));
 	if (lines instanceof BillingError) return hold('no_price', explain(lines));
-	return {
-		customer,
-		timeMs,
-		lines,
-		dimensions: 'dimensions' in usage ? usage.dimensions : undefined,
-	};
+	const dimensions = 'dimensions' in usage ? usage.dimensions : undefined;
+	const sample = { customer, model: usage.model, tokenType: '', value: '', dimensions };
+	const payload = dimensions && attempt(() => payloadFor(rules.meter, sample));
+	if (payload instanceof BillingError) return hold('rejected', explain(payload));
+	return { customer, timeMs, lines, dimensions };
 }

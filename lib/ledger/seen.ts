@@ -5,7 +5,7 @@ import { isQuantity, type Usage } from '../usage/types';
 import type { SeenRow } from './tables';
 
 /** 96 bits: among ten million ids, two share a fingerprint with a chance below 1 in 10^14. */
-const FINGERPRINT_LENGTH = 16;
+export const FINGERPRINT_LENGTH = 16;
 
 export const fingerprint = (kind: 'usage' | 'row' | 'batch', id: string): string =>
 	hash('sha256', `${kind}:${id}`, 'base64url').slice(0, FINGERPRINT_LENGTH);

@@ -56,16 +56,11 @@ export class Totals {
 
 	/** Stripe counts whole units. The fractions are taken from and left in `remainders`. */
 	toEvents(remainders: Map<string, string>): LedgerEvent[] {
-		const { meter } = this.rules;
-		const spend = meter.layout === 'spendMeter';
+		const spend = this.rules.meter.layout === 'spendMeter';
 		return [...this.totals.values()].flatMap((total) => {
 			const { customer, model, tokenType, quantity } = total;
-			const key = JSON.stringify([
-				eventNameFor(meter, model, tokenType),
-				customer,
-				model,
-				tokenType,
-			]);
+			// Not by meter or dimensions: a fraction must not be stranded when those change.
+			const key = JSON.stringify([spend ? 'spend' : 'units', customer, model, tokenType]);
 			const due = (spend ? spendUnits(quantity, firstPrice(total)) : quantity).plus(
 				remainders.get(key) ?? 0,
 			);

@@ -1,0 +1,27 @@
+import { INBOX } from '../../lib/ledger/tables';
+import type { Canvas, Cell } from './builder';
+import { createTable, insertRows } from './data-tables';
+import { ours } from './nodes';
+
+export const ledger = (operation: string, parameters: object = {}) =>
+	ours('tokenBillingLedger', { operation, ...parameters });
+
+export const splitList = (listNode: string, list: string) => ledger('splitList', { listNode, list });
+
+/**
+ * Adds the steps that store the normalised usage of the node `from`, and gives the cell after them.
+ * `then` names the node that runs once it is stored. Add it at that cell.
+ */
+export function storeUsage(canvas: Canvas, [column, row]: Cell, from: string, then: string): Cell {
+	canvas
+		.row([column, row], {
+			'Pack rows': ledger('prepareIntake'),
+			'Create inbox table': createTable(INBOX),
+			'List rows': splitList('Pack rows', 'rows'),
+		})
+		.add('Store usage', [column + 3, row - 0.5], insertRows(INBOX))
+		.chain(from, 'Pack rows')
+		.chain('List rows', 'Store usage', then)
+		.connect('List rows', then, { output: 1 });
+	return [column + 4, row];
+}

@@ -1,0 +1,65 @@
+import { INBOX } from '../../../lib/ledger/tables';
+import { Canvas } from '../builder';
+import { createTable, getRows, updateRows } from '../data-tables';
+import { ledger } from '../ledger-nodes';
+import { builtIn, fieldOf, once, respondWithJson, webhook } from '../nodes';
+
+const readHeld = () => getRows(INBOX, ['state', 'eq', 'held']);
+const own = (field: string) => `={{ $json.${field} }}`;
+
+export const workflow = new Canvas('Token billing: held usage')
+	.row([0, 0], {
+		'Ask for the list': webhook('GET', 'held'),
+		'Create inbox table': createTable(INBOX),
+		'Read held usage': readHeld(),
+		'List held': {
+			...ledger('listHeld', { request: fieldOf('Ask for the list', 'query') }),
+			onError: 'continueErrorOutput',
+		},
+	})
+	.add('Answer with the list', [5, 0], builtIn('respondToWebhook', 1.1, { options: {} }))
+	.connect('List held', 'Answer with the list')
+	.note(
+		'## List\n`GET /webhook/token-billing/held` shows what is not billed, and why. Narrow it with `?cause=no_price`. Pick a **Header Auth** credential in both webhooks, then publish.',
+		[0, 0],
+		[5, 0],
+		{ color: 4 },
+	)
+
+	.row([0, 2], {
+		'Ask for a release': webhook('POST', 'held/release'),
+		'Create inbox table if new': createTable(INBOX),
+		'Read rows to choose from': readHeld(),
+		'Choose rows': {
+			...ledger('releaseHeld', { request: fieldOf('Ask for a release', 'body') }),
+			onError: 'continueErrorOutput',
+		},
+	})
+	.add('Release', [4, 1.6], {
+		...updateRows(
+			INBOX,
+			{ state: 'open', decision: own('decision'), stripe_customer_id: own('stripe_customer_id'), model: own('model') },
+			['key', 'eq', own('key')],
+			['state', 'eq', 'held'],
+		),
+		alwaysOutputData: true,
+	})
+	.add(
+		'Answer with the count',
+		[5, 2],
+		once(respondWithJson("={{ { released: $('Choose rows').all(0).length } }}")),
+	)
+	.add(
+		'Refuse the request',
+		[4, 2.75],
+		once(respondWithJson('={{ { error: $json.error } }}', { responseCode: 400 })),
+	)
+	.chain('Choose rows', 'Release', 'Answer with the count')
+	.connect('Choose rows', 'Answer with the count', { output: 1 })
+	.connect('Choose rows', 'Refuse the request', { output: 2 })
+	.connect('List held', 'Refuse the request', { output: 1 })
+	.note(
+		'## Release\n`POST /webhook/token-billing/held/release` with, say, `{"cause": "too_old", "decision": "bill_now"}` hands those rows to the next hourly run.',
+		[0, 1.6],
+		[5, 2.75],
+	);
