@@ -39,7 +39,7 @@ export class StripeRestrictedKeyApi implements ICredentialType {
 		// The editor shows no message for a test that passes, so the advice appears as the key is typed.
 		{
 			displayName: RESTRICT_ADVICE,
-			name: 'secretKeyNotice',
+			name: 'restrictNotice',
 			type: 'notice',
 			default: '',
 			displayOptions: { show: { apiKey: [{ _cnd: { startsWith: 'sk_' } }] } },
@@ -93,6 +93,7 @@ export class StripeRestrictedKeyApi implements ICredentialType {
 			disableFollowRedirect: true,
 			ignoreHttpStatusErrors: { ignore: true, except: ERRORS_OTHER_THAN_403 },
 		},
+		// n8n applies rules of both kinds, although its type names one kind at a time.
 		rules: [
 			{
 				type: 'responseCode',
@@ -114,6 +115,6 @@ export class StripeRestrictedKeyApi implements ICredentialType {
 						'The API key has no access to the Connect account. Correct it, or leave it empty.',
 				},
 			},
-		],
+		] as ICredentialTestRequest['rules'],
 	};
 }

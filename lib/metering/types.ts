@@ -1,17 +1,17 @@
-/** A meter event as Stripe's v2 API takes it. */
-export interface MeterEvent {
+/** A meter event as Stripe's v2 API takes it, with what posting needs to know of it. */
+export interface PreparedEvent {
 	event_name: string;
 	identifier: string;
 	/** ISO 8601 in UTC. */
 	timestamp: string;
 	payload: Record<string, string>;
-}
-
-export interface PreparedEvent extends MeterEvent {
 	stripe_customer_id: string;
 	/** No attempt starts after this time, because Stripe may have forgotten an earlier one. */
 	send_before?: string;
 }
+
+/** An event with no time is counted when it arrives, and is the same request on every retry. */
+export type OutgoingEvent = Omit<PreparedEvent, 'timestamp'> & { timestamp?: string };
 
 /** `rejected` is final. `failed` may be tried again. */
 export type EventStatus = 'sent' | 'duplicate' | 'skipped' | 'rejected' | 'failed';

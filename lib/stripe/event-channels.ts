@@ -1,6 +1,6 @@
 import type Stripe from 'stripe';
 import { isObject } from '../collections';
-import type { MeterEvent } from '../metering/types';
+import type { OutgoingEvent } from '../metering/types';
 import { MINUTE_MS, toUnixSeconds } from '../time';
 import type { Connection } from './client';
 import { judgeError, judgeSuccess, type Verdict } from './event-verdict';
@@ -24,7 +24,7 @@ export interface Channel {
 	/** Gets what a request needs, and gives a verdict only where that fails. */
 	prepare(): Promise<Verdict | undefined>;
 	/** `keySuffix` makes the idempotency key a new one. */
-	post(events: [MeterEvent, ...MeterEvent[]], keySuffix: string): Promise<Verdict>;
+	post(events: [OutgoingEvent, ...OutgoingEvent[]], keySuffix: string): Promise<Verdict>;
 }
 
 async function post(
@@ -38,7 +38,7 @@ async function post(
 	}
 }
 
-const v2Body = ({ event_name, identifier, timestamp, payload }: MeterEvent) =>
+const v2Body = ({ event_name, identifier, timestamp, payload }: OutgoingEvent) =>
 	({
 		event_name,
 		identifier,
@@ -46,9 +46,9 @@ const v2Body = ({ event_name, identifier, timestamp, payload }: MeterEvent) =>
 		payload,
 	}) satisfies Stripe.V2.Billing.MeterEventCreateParams;
 
-const v1Body = (event: MeterEvent): Stripe.Billing.MeterEventCreateParams => ({
+const v1Body = (event: OutgoingEvent): Stripe.Billing.MeterEventCreateParams => ({
 	...v2Body(event),
-	timestamp: toUnixSeconds(Date.parse(event.timestamp)),
+	timestamp: event.timestamp ? toUnixSeconds(Date.parse(event.timestamp)) : undefined,
 });
 
 function singleChannel(connection: Connection, api: 'v1' | 'v2'): Channel {

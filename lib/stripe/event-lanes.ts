@@ -1,5 +1,5 @@
 import { chunk, groupBy } from '../collections';
-import type { Delivery, PreparedEvent } from '../metering/types';
+import type { Delivery, OutgoingEvent } from '../metering/types';
 import type { Verdict } from './event-verdict';
 
 const FIRST_LANES = 10;
@@ -8,7 +8,7 @@ const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 
 /** One event on its way to Stripe. */
 export interface Job {
-	event: PreparedEvent;
+	event: OutgoingEvent;
 	/** Attempts that count against the limit on retries. */
 	attempts: number;
 	inDoubt: boolean;

@@ -1,4 +1,4 @@
-import type { Delivery, EventStatus, PreparedEvent } from '../metering/types';
+import type { Delivery, EventStatus, OutgoingEvent } from '../metering/types';
 import { SECOND_MS } from '../time';
 import type { Connection } from './client';
 import { type Channel, channelFor, type EventApi } from './event-channels';
@@ -63,7 +63,7 @@ class Posting {
 		this.maxRetries = options.maxRetries ?? DEFAULT_RETRIES;
 	}
 
-	async post(events: PreparedEvent[]): Promise<Delivery[]> {
+	async post(events: OutgoingEvent[]): Promise<Delivery[]> {
 		const batchSize = this.channel.eventsPerRequest;
 		const jobs = events.map((event): Job => ({
 			event,
@@ -189,6 +189,6 @@ class Posting {
 /** Gives one delivery for each event, in order. It does not throw for an event. */
 export const postEvents = (
 	connection: Connection,
-	events: PreparedEvent[],
+	events: OutgoingEvent[],
 	options: PostOptions,
 ): Promise<Delivery[]> => new Posting(connection, options).post(events);

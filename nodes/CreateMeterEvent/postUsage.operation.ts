@@ -1,0 +1,138 @@
+import type { IExecuteFunctions, INodeProperties } from 'n8n-workflow';
+import type { Json } from '../../lib/collections';
+import { EventPlan, type Planned } from '../../lib/metering/event-plan';
+import { planItem } from '../../lib/metering/plan-item';
+import type { Identity } from '../../lib/metering/to-event';
+import { checkZone } from '../../lib/usage/timestamp';
+import { earlierNodeField } from '../shared/earlier-node';
+import { layoutField, meterOptions } from '../shared/meter-fields';
+import { deliveryOptions } from './deliver';
+import { mappedFields } from './fields';
+import { targetReader } from './target';
+
+const ownOptions: INodeProperties[] = [
+	{
+		displayName: 'Time Zone',
+		name: 'timeZone',
+		type: 'string',
+		default: 'UTC',
+		placeholder: 'e.g. Europe/Berlin',
+		description: 'For timestamps that name no zone. Hours and days are always those of UTC.',
+	},
+	{
+		displayName: 'Use Vercel AI Gateway Meter',
+		name: 'vercelPreset',
+		type: 'boolean',
+		default: false,
+		description:
+			'Whether to post input and output tokens to the meter token-billing-tokens, in place of the layout and event name',
+	},
+];
+
+const fields: INodeProperties[] = [
+	{
+		displayName: 'Identify Events By',
+		name: 'identifyBy',
+		type: 'options',
+		noDataExpression: true,
+		default: 'hour',
+		description: 'What makes an event the same one when it is posted again, so that it counts once',
+		options: [
+			{
+				name: 'Hour',
+				value: 'hour',
+				description:
+					'Takes totals. One event for each customer, model, token type, hour and batch.',
+			},
+			{
+				name: 'Request',
+				value: 'request',
+				description: 'Takes usage records. One event for each request ID and token type.',
+			},
+			{
+				name: 'Custom Identifier',
+				value: 'custom',
+				description: 'Takes totals. One event for each item, under an identifier that you give.',
+			},
+		],
+	},
+	{
+		displayName: 'Identifier',
+		name: 'identifier',
+		type: 'string',
+		required: true,
+		default: '',
+		placeholder: 'e.g. job-1042-input',
+		description: 'Different for each event, and the same each time that event is posted',
+		displayOptions: { show: { identifyBy: ['custom'] } },
+	},
+	layoutField,
+	earlierNodeField({
+		displayName: 'Price Table Node',
+		name: 'pricesNode',
+		example: 'Get Prices',
+		description:
+			'Optional. An earlier node that gives price rows. Usage with no price is then rejected, and stored prices bring their own layout.',
+	}),
+	{
+		displayName: 'Dry Run',
+		name: 'dryRun',
+		type: 'boolean',
+		default: false,
+		description: 'Whether to check and show the events without sending anything',
+	},
+	mappedFields,
+	{
+		displayName: 'Options',
+		name: 'options',
+		type: 'collection',
+		placeholder: 'Add Option',
+		default: {},
+		options: [...meterOptions, ...deliveryOptions, ...ownOptions].sort((a, b) =>
+			a.displayName.localeCompare(b.displayName),
+		),
+	},
+];
+
+export const properties = fields.map((field) => ({
+	...field,
+	displayOptions: { show: { operation: ['postUsage'], ...field.displayOptions?.show } },
+}));
+
+/** Reads once, unless one of the named parameters holds an expression and so can differ by item. */
+function perItem<T>(context: IExecuteFunctions, names: string[], read: (index: number) => T) {
+	const { parameters } = context.getNode();
+	if (/[:[,]"=/.test(JSON.stringify(names.map((name) => parameters[name])))) return read;
+	const constant = read(0);
+	return () => constant;
+}
+
+export async function plan(context: IExecuteFunctions): Promise<Planned[]> {
+	const identifyBy = context.getNodeParameter('identifyBy', 0) as Identity['by'];
+	const parameter = (name: string, fallback: unknown) =>
+		perItem(context, [name], (index) => context.getNodeParameter(name, index, fallback));
+	const fieldsOf = parameter('fields', {});
+	const identifierOf = parameter('identifier', '');
+	const settingsOf = perItem(context, ['layout', 'options'], settingsReader(context));
+
+	const events = new EventPlan(Date.now());
+	for (const [index, { json }] of context.getInputData().entries()) {
+		await planItem(events, {
+			index,
+			json,
+			fields: fieldsOf(index) as Json,
+			identifyBy,
+			customIdentifier: identifierOf(index),
+			...settingsOf(index),
+		});
+	}
+	return events.planned();
+}
+
+function settingsReader(context: IExecuteFunctions) {
+	const targetOf = targetReader(context);
+	return (index: number) => ({
+		target: targetOf(index),
+		zone: checkZone(String(context.getNodeParameter('options.timeZone', index, 'UTC'))),
+	});
+}
