@@ -15,7 +15,10 @@ export const unsettledEvents = (ledgerRows: Json[]): LedgerEvent[] =>
 
 /** Held rows of the inbox. A crash can store one twice, with the same key. */
 export const distinctHeld = (inboxRows: Json[]): InboxRow[] =>
-	uniqueBy(inboxRows as InboxRow[], (row) => row.key).filter((row) => row.state === 'held');
+	uniqueBy(
+		(inboxRows as InboxRow[]).filter((row) => row.state === 'held'),
+		(row) => row.key,
+	);
 
 export function eventsInDoubt(inboxRows: Json[]): Array<{ key: string; event: LedgerEvent }> {
 	return distinctHeld(inboxRows)
