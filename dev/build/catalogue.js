@@ -110,7 +110,9 @@ async function catalogue() {
 	const read = (file) => readFile(join(SOURCE_FOLDER, file), 'utf8');
 	const { version } = JSON.parse(await read('package.json'));
 	if (version !== SOURCE.version) {
-		throw new Error(`Put the release date of ${SOURCE.name} ${version} into ${__filename}`);
+		throw new Error(
+			`Put the release date of ${SOURCE.name} ${version} into dev/build/catalogue.js`,
+		);
 	}
 	// No updater is registered, so this gives the bundled data and fetches nothing.
 	const providers = await waitForUpdate();

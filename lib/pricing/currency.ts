@@ -7,10 +7,12 @@ const THREE_DECIMALS = 'BHD JOD KWD OMR TND'.split(' ');
 
 const ISO_CODES = new Set(Intl.supportedValuesOf('currency'));
 
+export const isCurrency = (code: string): boolean => ISO_CODES.has(code);
+
 /** An ISO 4217 code in upper case. */
 export function parseCurrency(value: unknown, field = 'currency'): string {
 	const code = typeof value === 'string' ? value.trim().toUpperCase() : '';
-	if (ISO_CODES.has(code)) return code;
+	if (isCurrency(code)) return code;
 	throw badField(field, value, 'is not an ISO 4217 currency', 'Use a code such as USD or EUR.');
 }
 

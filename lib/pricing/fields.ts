@@ -1,5 +1,6 @@
-import { attempt, badField, BillingError } from '../errors';
-import { isBlank, parseInRange } from '../tables';
+import { uniqueBy } from '../collections';
+import { attempt, badField, BillingError, quote } from '../errors';
+import { type DecimalMark, isBlank, parseInRange } from '../tables';
 import { MAX_MODEL_ID_LENGTH } from './model-match';
 import type { PriceType } from './types';
 
@@ -15,6 +16,19 @@ export function at<T>(place: string, read: () => T): T {
 	return result;
 }
 
+/** The one value that several places give. Those that give none are left out. */
+export function agreed<T>(values: (T | null | undefined)[], field: string): T | undefined {
+	const [first, second] = uniqueBy(
+		values.filter((value) => value != null),
+		String,
+	);
+	if (second === undefined) return first;
+	throw new BillingError(
+		`${field} is both ${quote(String(first))} and ${quote(String(second))}`,
+		'Keep one of them.',
+	);
+}
+
 export function parseText(value: unknown, field: string): string {
 	if (isBlank(value)) return '';
 	if (typeof value === 'string' || typeof value === 'number') return String(value).trim();
@@ -28,17 +42,18 @@ export function parseModelId(value: unknown): string {
 	throw badField('model_id', id || undefined, problem, "Use the provider's ID, such as gpt-4o.");
 }
 
-export const parseAliases = (value: unknown): string[] =>
+/** A list of names, or names separated by commas. */
+export const parseNames = (value: unknown, field: string): string[] =>
 	[value]
 		.flat()
-		.flatMap((names) => parseText(names, 'aliases').split(/[,;\n]/))
+		.flatMap((names) => parseText(names, field).split(/[,;\n]/))
 		.map((name) => name.trim())
 		.filter(Boolean);
 
-export const parseThreshold = (value: unknown): number | null =>
+export const parseThreshold = (value: unknown, mark: DecimalMark): number | null =>
 	isBlank(value) || value === 0 || value === '0'
 		? null
-		: parseInRange(value, 'long_context_threshold', [1000, 1e9]).toNumber();
+		: parseInRange(value, 'long_context_threshold', [1000, 1e9], mark).toNumber();
 
 export function parsePriceType(value: unknown, field: string): PriceType {
 	const type = PRICE_TYPES.find((name) => name === parseText(value, field).toLowerCase());

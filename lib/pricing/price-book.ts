@@ -1,12 +1,18 @@
-import { groupBy, type Json, uniqueBy } from '../collections';
+import { groupBy, type Json } from '../collections';
 import { type Decimal, ZERO } from '../decimal';
 import { BillingError, quote } from '../errors';
-import { detectDecimalMark, isBlank, normaliseKeys, parseInRange } from '../tables';
-import type { DecimalMark } from '../tables/parse-decimal';
+import {
+	type DecimalMark,
+	detectDecimalMark,
+	isBlank,
+	normaliseKeys,
+	parseInRange,
+} from '../tables';
 import { parseCurrency } from './currency';
 import {
+	agreed,
 	at,
-	parseAliases,
+	parseNames,
 	parseModelId,
 	parsePriceType,
 	parseText,
@@ -69,26 +75,13 @@ function parseRow(row: Json, mark: DecimalMark) {
 		costPer1k: optional('cost_per_1k'),
 		overheadPer1k: optional('overhead_per_1k'),
 		type: isBlank(row.price_type) ? undefined : parsePriceType(row.price_type, 'price_type'),
-		...parseTierBounds(row.tier_start_1k, row.tier_end_1k),
-		aliases: parseAliases(row.aliases),
-		threshold: parseThreshold(row.long_context_threshold),
+		...parseTierBounds(row.tier_start_1k, row.tier_end_1k, mark),
+		aliases: parseNames(row.aliases, 'aliases'),
+		threshold: parseThreshold(row.long_context_threshold, mark),
 	};
 }
 
 type Row = ReturnType<typeof parseRow>;
-
-/** The value that rows share, leaving out those that give none. */
-function agreed<T>(values: (T | null | undefined)[], field: string): T | undefined {
-	const [first, second] = uniqueBy(
-		values.filter((value) => value != null),
-		String,
-	);
-	if (second === undefined) return first;
-	throw new BillingError(
-		`${field} is both ${quote(String(first))} and ${quote(String(second))}`,
-		'Keep one of them.',
-	);
-}
 
 function toPrice(rows: [Row, ...Row[]]): Price {
 	const [first] = rows;

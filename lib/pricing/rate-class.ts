@@ -43,11 +43,26 @@ export const priceOrder = (rateClass: string): string[] => PRICE_ORDER.get(rateC
 
 export const isLongContext = (rateClass: string): boolean => rateClass.includes('_long');
 
-export function parseRateClass(value: unknown, field = 'token_type'): string {
-	const text = typeof value === 'string' ? value : '';
-	if (PRICE_ORDER.has(text)) return text;
-	const name = normaliseHeader(text).replace('cache_read', 'cache');
+const SYNONYMS: [RegExp, string][] = [
+	[/^(?:cache_reads?|cached_input|cached)/, 'cache'],
+	[/^(?:cache_writes|cache_creation)/, 'cache_write'],
+	[/^prompt/, 'input'],
+	[/^completion/, 'output'],
+];
+
+/** The rate class that a name such as `Cache Read` or `completion` means, if any. */
+export function rateClassNamed(name: string): string | undefined {
 	if (PRICE_ORDER.has(name)) return name;
+	const ours = SYNONYMS.reduce(
+		(text, [theirs, word]) => text.replace(theirs, word),
+		normaliseHeader(name),
+	);
+	return PRICE_ORDER.has(ours) ? ours : undefined;
+}
+
+export function parseRateClass(value: unknown, field = 'token_type'): string {
+	const rateClass = typeof value === 'string' && rateClassNamed(value);
+	if (rateClass) return rateClass;
 	throw badField(
 		field,
 		value,

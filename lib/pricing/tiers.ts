@@ -1,6 +1,6 @@
 import { Decimal, sum, ZERO } from '../decimal';
 import { badField, BillingError } from '../errors';
-import { isBlank, parseInRange } from '../tables';
+import { type DecimalMark, isBlank, parseInRange } from '../tables';
 import type { PriceType } from './types';
 
 const MAX_BOUND_1K = 1e12;
@@ -45,18 +45,22 @@ export interface TierBounds {
 	upToTokens: number | null;
 }
 
-function parseBound(value: unknown, field: string): number | null {
+function parseBound(value: unknown, field: string, mark?: DecimalMark): number | null {
 	if (isBlank(value)) return null;
-	const tokens = parseInRange(value, field, [0, MAX_BOUND_1K]).times(1000);
+	const tokens = parseInRange(value, field, [0, MAX_BOUND_1K], mark).times(1000);
 	if (tokens.isInteger()) return tokens.toNumber();
 	throw badField(field, value, 'is not a whole number of tokens', 'Use at most three decimals.');
 }
 
-export const parseTierBounds = (start1k: unknown, end1k: unknown): TierBounds => ({
-	fromTokens: parseBound(start1k, 'tier_start_1k'),
+export const parseTierBounds = (
+	start1k: unknown,
+	end1k: unknown,
+	mark?: DecimalMark,
+): TierBounds => ({
+	fromTokens: parseBound(start1k, 'tier_start_1k', mark),
 	upToTokens: /^(?:∞|inf|infinity)$/i.test(String(end1k).trim())
 		? null
-		: parseBound(end1k, 'tier_end_1k'),
+		: parseBound(end1k, 'tier_end_1k', mark),
 });
 
 function checkFollows({ fromTokens, upToTokens }: TierBounds, previousEnd: number | null): void {

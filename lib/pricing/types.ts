@@ -1,3 +1,5 @@
+import type { Decimal } from '../decimal';
+
 export type PriceType = 'flat' | 'volume' | 'graduated';
 
 /** One price: a model, a token type and a tier. Money is a decimal string in major units. */
@@ -22,5 +24,20 @@ export interface PriceRow {
 	aliases: string;
 	/** A request with more input tokens than this takes the long-context prices. */
 	long_context_threshold: number | null;
+	warnings: string[];
+}
+
+/** What the provider charges for one model. */
+export interface ModelCost {
+	provider: string;
+	id: string;
+	aliases: string[];
+	longContextThreshold: number | null;
+	/** Absent where the row does not say. */
+	currency?: string;
+	/** A sign such as € that was written beside a cost. */
+	currencySign?: string;
+	/** By rate class. */
+	costsPer1k: Map<string, Decimal>;
 	warnings: string[];
 }

@@ -1,5 +1,12 @@
-export { decodeText } from './decode';
+export { decodeText, detectEncoding } from './decode';
 export { isBlank, normaliseHeader, normaliseKeys } from './headers';
-export { detectDecimalMark, parseDecimal, parseInRange } from './parse-decimal';
+export {
+	currencySignOf,
+	type DecimalMark,
+	detectDecimalMark,
+	parseDecimal,
+	parseInRange,
+} from './parse-decimal';
+export { readItems } from './read-items';
 export { readTable } from './read-table';
 export { writeCsv } from './write-csv';

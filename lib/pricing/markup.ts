@@ -1,0 +1,46 @@
+import type { Decimal } from '../decimal';
+import { quote } from '../errors';
+import { ALL_TOKEN_TYPES, type MarkupOverride, type PriceSettings } from './settings';
+import type { ModelCost } from './types';
+
+function isFor({ model }: MarkupOverride, { provider, id, aliases }: ModelCost): boolean {
+	return [id, `${provider}/${id}`, ...aliases].some(
+		(name) => name.toLowerCase() === model.toLowerCase(),
+	);
+}
+
+/** An override for `input` also covers `input_long` and `input_batch`, unless they have their own. */
+const typesCovering = (rateClass: string) => [
+	rateClass,
+	rateClass.replace(/_long|_batch/g, ''),
+	ALL_TOKEN_TYPES,
+];
+
+export function markupFor(
+	cost: ModelCost,
+	rateClass: string,
+	{ overrides, markup }: PriceSettings,
+): Decimal {
+	const own = overrides.filter((override) => isFor(override, cost));
+	const [closest] = typesCovering(rateClass).flatMap((type) =>
+		own.filter(({ tokenType }) => tokenType === type),
+	);
+	return closest?.markup ?? markup;
+}
+
+/** A mistyped override would otherwise leave its model at the global markup without a word. */
+export const unusedOverrideWarnings = (
+	costs: ModelCost[],
+	{ overrides }: PriceSettings,
+): string[] =>
+	overrides
+		.filter((override) => {
+			const classes = costs
+				.filter((cost) => isFor(override, cost))
+				.flatMap((cost) => [...cost.costsPer1k.keys()]);
+			return !classes.flatMap(typesCovering).includes(override.tokenType);
+		})
+		.map(
+			({ model, tokenType }) =>
+				`The markup override for ${quote(model)} (${tokenType}) matches no cost, so it is not used.`,
+		);

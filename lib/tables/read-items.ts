@@ -1,0 +1,39 @@
+import type { Json } from '../collections';
+import { attempt, type BillingError } from '../errors';
+import { isBlank, normaliseHeader, normaliseKeys } from './headers';
+import { MAX_ROWS_ABOVE_HEADER } from './read-table';
+
+export interface ItemRow {
+	index: number;
+	/** Fields by normalised name, or why this item cannot be read. */
+	values: Json | BillingError;
+}
+
+/** Google Sheets adds `row_number` to every item, even to one with no cells. */
+const cellsOf = (item: Json) =>
+	Object.entries(item).filter(([name, value]) => name !== 'row_number' && !isBlank(value));
+
+/**
+ * Reads items as rows of a table, leaving out blank ones. Where a sheet has a title above its
+ * header, n8n names the fields after the title, and the real header comes as an item.
+ */
+export function readItems(
+	items: readonly Json[],
+	isHeader: (names: string[]) => boolean,
+): ItemRow[] {
+	const top = items.slice(0, MAX_ROWS_ABOVE_HEADER);
+	const named = top.some((item) => isHeader(Object.keys(item).map(normaliseHeader)));
+	const cellsAsNames = (item: Json) =>
+		cellsOf(item).map(([, value]) => normaliseHeader(String(value)));
+	const headerIndex = named ? -1 : top.findIndex((item) => isHeader(cellsAsNames(item)));
+	const header = new Map(cellsOf(items[headerIndex] ?? {}));
+	const rename = (item: Json) =>
+		Object.fromEntries(
+			Object.entries(item).map(([name, value]) => [header.get(name) ?? name, value]),
+		);
+	return items.flatMap((item, index) =>
+		index <= headerIndex || cellsOf(item).length === 0
+			? []
+			: { index, values: attempt(() => normaliseKeys(rename(item))) },
+	);
+}

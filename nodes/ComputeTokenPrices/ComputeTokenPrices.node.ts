@@ -1,0 +1,30 @@
+import type { IExecuteFunctions, INodeType, INodeTypeDescription } from 'n8n-workflow';
+import { NodeConnectionTypes } from 'n8n-workflow';
+import { withNodeErrors } from '../shared/errors';
+import { getCatalogueModels } from './catalogue';
+import { operations, properties } from './router';
+
+export class ComputeTokenPrices implements INodeType {
+	description: INodeTypeDescription = {
+		displayName: 'Compute Token Prices',
+		name: 'computeTokenPrices',
+		icon: { light: 'file:computeTokenPrices.svg', dark: 'file:computeTokenPrices.dark.svg' },
+		group: ['transform'],
+		version: 1,
+		subtitle:
+			'={{ { prices: "price table", forecast: "forecast", priceUsage: "price usage", watch: "check margins" }[$parameter.operation] }}',
+		description: "Turn a provider's token costs into client prices, forecasts and margins",
+		defaults: { name: 'Compute Token Prices' },
+		inputs: [NodeConnectionTypes.Main],
+		outputs: [NodeConnectionTypes.Main],
+		usableAsTool: true,
+		properties,
+	};
+
+	methods = { loadOptions: { getCatalogueModels } };
+
+	async execute(this: IExecuteFunctions) {
+		const operation = this.getNodeParameter('operation', 0) as keyof typeof operations;
+		return [await withNodeErrors(this, () => operations[operation].execute(this))];
+	}
+}

@@ -1,0 +1,73 @@
+import type { IExecuteFunctions } from 'n8n-workflow';
+import { attempt, BillingError } from '../../lib/errors';
+import type { Layout } from '../../lib/metering/layout';
+import { at } from '../../lib/pricing/fields';
+import { forecast, type ForecastTerms } from '../../lib/pricing/forecast';
+import {
+	FREE_CREDITS_RANGE_1K,
+	isForecastHeader,
+	parseMeterCredit,
+	usageByClient,
+} from '../../lib/pricing/forecast-usage';
+import type { PriceBook } from '../../lib/pricing/price-book';
+import { parseInRange } from '../../lib/tables';
+import { finish } from '../shared/errors';
+import { showWarnings } from '../shared/hints';
+import { forecastFields } from './forecast-fields';
+import { priceBookOf, withPriceSource } from './price-source';
+import { inputRows, rejection, typedList, typedRows } from './rows';
+
+const FEE_RANGE = [0, 1e12] as const;
+
+export const fields = withPriceSource(
+	['inputPrices', 'node', 'input', 'catalogue', 'manual', 'file', 'text'],
+	forecastFields,
+);
+
+/** Read for a client's first item, so that an expression can give each client its own terms. */
+function termsAt(context: IExecuteFunctions, item: number, book: PriceBook): ForecastTerms {
+	const parameter = (name: string) => context.getNodeParameter(name, item) ?? 0;
+	return {
+		layout: parameter('layout') as Layout,
+		currency: book.currency,
+		platformFee: parseInRange(parameter('platformFee'), 'Platform Fee', FEE_RANGE),
+		freeTokens: parseInRange(
+			parameter('freeCredits1k'),
+			'Free Credits',
+			FREE_CREDITS_RANGE_1K,
+		).times(1000),
+		meterCredits: typedList(context, 'meterCredits', item).map((row, index) =>
+			at(`Credit ${index + 1}`, () => parseMeterCredit(row, book)),
+		),
+	};
+}
+
+export async function execute(context: IExecuteFunctions) {
+	const book = await priceBookOf(context);
+	const fromInput = context.getNodeParameter('usageSource', 0, 'manual') === 'input';
+	const rows = fromInput
+		? inputRows(context, isForecastHeader)
+		: typedRows(context, 'forecastUsage', 'Usage');
+	if (rows.length === 0) {
+		throw new BillingError(
+			'There is no usage to forecast',
+			'Add a row under Monthly Usage, or give input items with input_1k and output_1k.',
+		);
+	}
+	const notes: string[] = [];
+	const outcomes = usageByClient(rows, book).map(({ client, items, usage }) => {
+		const result =
+			usage instanceof BillingError
+				? usage
+				: attempt(() => forecast(usage, termsAt(context, items[0] ?? 0, book)));
+		if (result instanceof BillingError) return rejection(result, { client }, items);
+		notes.push(...result.notes);
+		return { json: { client, ...result }, from: items };
+	});
+	showWarnings(context, notes);
+	return finish(
+		context,
+		outcomes,
+		(failed) => `${failed} of ${outcomes.length} clients could not be forecast`,
+	);
+}

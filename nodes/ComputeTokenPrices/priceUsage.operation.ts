@@ -1,0 +1,113 @@
+import type { IExecuteFunctions, INodeProperties } from 'n8n-workflow';
+import { updateDisplayOptions } from 'n8n-workflow';
+import { attempt, BillingError } from '../../lib/errors';
+import type { PriceBook } from '../../lib/pricing/price-book';
+import { priceUsage } from '../../lib/pricing/price-usage';
+import { isBlank, parseDecimal } from '../../lib/tables';
+import { readUsage } from '../../lib/usage/read';
+import type { Usage } from '../../lib/usage/types';
+import { finish, type Outcome } from '../shared/errors';
+import { showWarnings } from '../shared/hints';
+import { priceBookOf, withPriceSource } from './price-source';
+import { rejection } from './rows';
+
+const count = (displayName: string, name: string): INodeProperties => ({
+	displayName,
+	name,
+	type: 'number',
+	typeOptions: { minValue: 0 },
+	default: 0,
+});
+
+const callFields: INodeProperties[] = [
+	{
+		displayName: 'Model',
+		name: 'model',
+		type: 'string',
+		default: '',
+		required: true,
+		placeholder: 'e.g. gpt-4o',
+	},
+	{
+		...count('Input Tokens', 'input_tokens'),
+		description: 'Not counting those read from or written to the cache',
+	},
+	count('Output Tokens', 'output_tokens'),
+	count('Cache Read Tokens', 'cache_tokens'),
+	count('Cache Write Tokens', 'cache_write_tokens'),
+];
+
+export const fields = withPriceSource(
+	['node', 'catalogue', 'manual', 'text'],
+	[
+		{
+			displayName: 'Usage Source',
+			name: 'usageSource',
+			type: 'options',
+			noDataExpression: true,
+			default: 'input',
+			options: [
+				{
+					name: 'Defined Below',
+					value: 'manual',
+					description: 'Token counts, such as those of a call yet to be made',
+				},
+				{
+					name: 'Input Items',
+					value: 'input',
+					description: "Usage records, hourly totals or a provider's replies",
+				},
+			],
+		},
+		...updateDisplayOptions({ show: { usageSource: ['manual'] } }, callFields),
+		{
+			displayName: 'Budget',
+			name: 'budget',
+			type: 'string',
+			default: '',
+			placeholder: 'e.g. 0.50',
+			description: 'If set, each result says in within_budget whether its price is at most this',
+		},
+	],
+);
+
+const typedCall = (context: IExecuteFunctions, item: number) =>
+	Object.fromEntries(callFields.map(({ name }) => [name, context.getNodeParameter(name, item)]));
+
+/** A budget that an expression fails to give is an error, so that no call goes ahead unchecked. */
+function priceOne(usage: Usage, book: PriceBook, budgetOf?: () => unknown) {
+	const priced = priceUsage(usage, book);
+	return budgetOf
+		? { ...priced, within_budget: parseDecimal(budgetOf(), 'Budget').gte(priced.price) }
+		: priced;
+}
+
+export async function execute(context: IExecuteFunctions) {
+	const book = await priceBookOf(context);
+	const isTyped = context.getNodeParameter('usageSource', 0) === 'manual';
+	const hasBudget = !isBlank(context.getNodeParameter('budget', 0, '', { rawExpressions: true }));
+	const now = Date.now();
+	const outcomes: Outcome[] = [];
+	const warnings = new Set<string>();
+	for (const [from, { json }] of context.getInputData().entries()) {
+		const read = await readUsage(isTyped ? typedCall(context, from) : json, { now });
+		const budgetOf = hasBudget ? () => context.getNodeParameter('budget', from) : undefined;
+		for (const usage of read.usage) {
+			const result = attempt(() => priceOne(usage, book, budgetOf));
+			if (result instanceof BillingError) outcomes.push(rejection(result, usage, from));
+			else {
+				outcomes.push({ json: result, from });
+				result.warnings.forEach((warning) => warnings.add(warning));
+			}
+		}
+		for (const rejected of read.rejected)
+			outcomes.push({ json: rejected, from, failure: rejected.reason });
+		if (read.skipped > 0) warnings.add('Failed or non-billable requests are left out.');
+	}
+	showWarnings(context, warnings);
+	return finish(
+		context,
+		outcomes,
+		(failed) => `${failed} of ${outcomes.length} usage records could not be priced`,
+	);
+}

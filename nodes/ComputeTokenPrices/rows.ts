@@ -1,0 +1,43 @@
+import type { IDataObject, IExecuteFunctions } from 'n8n-workflow';
+import { type BillingError, explain } from '../../lib/errors';
+import type { SourceRow } from '../../lib/pricing/source-rows';
+import { readItems } from '../../lib/tables';
+import type { Outcome } from '../shared/errors';
+
+export const inputRows = (
+	context: IExecuteFunctions,
+	isHeader: (names: string[]) => boolean,
+): SourceRow[] =>
+	readItems(
+		context.getInputData().map(({ json }) => json),
+		isHeader,
+	).map(({ index, values }) => ({ item: index, values }));
+
+/** The items to read a parameter for: each one if it maps their fields, and else only the first. */
+export function itemsToRead(context: IExecuteFunctions, parameter: string): number[] {
+	const raw = context.getNodeParameter(parameter, 0, '', { rawExpressions: true });
+	const isMapped = /\$(?:json|input\.item|itemIndex)\b|\)\.item\b/.test(JSON.stringify(raw));
+	return isMapped ? context.getInputData().map((_, index) => index) : [0];
+}
+
+/** The rows of a list that is typed into the node. */
+export const typedList = (context: IExecuteFunctions, parameter: string, item = 0) =>
+	context.getNodeParameter(`${parameter}.values`, item, []) as IDataObject[];
+
+export const typedRows = (
+	context: IExecuteFunctions,
+	parameter: string,
+	label: string,
+): SourceRow[] =>
+	itemsToRead(context, parameter).flatMap((item) =>
+		typedList(context, parameter, item).map((values, index) => ({
+			item,
+			place: `${label} ${index + 1}`,
+			values,
+		})),
+	);
+
+export function rejection(error: BillingError, data: unknown, from: Outcome['from']): Outcome {
+	const reason = explain(error);
+	return { json: { status: 'rejected', reason, data }, from, failure: reason };
+}
