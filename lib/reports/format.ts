@@ -1,0 +1,45 @@
+import { Decimal } from '../decimal';
+import { formatAmount, minorUnitDigits } from '../pricing/currency';
+
+const plain = new Intl.NumberFormat('en-US');
+const moneyFormats = new Map<string, Intl.NumberFormat>();
+
+/** Intl reads a decimal string exactly, where a number would be a float. */
+const exact = (text: string) => text as Intl.StringNumericLiteral;
+
+export const formatNumber = (value: Decimal | number): string =>
+	plain.format(exact(new Decimal(value).toFixed()));
+
+export const count = (amount: number, noun: string): string =>
+	`${formatNumber(amount)} ${noun}${amount === 1 ? '' : 's'}`;
+
+function moneyFormat(currency: string): Intl.NumberFormat {
+	const digits = minorUnitDigits(currency);
+	const format =
+		moneyFormats.get(currency) ??
+		new Intl.NumberFormat('en-US', { style: 'currency', currency, minimumFractionDigits: digits });
+	moneyFormats.set(currency, format);
+	return format;
+}
+
+/** Such as `$1,234.50`. An amount that would round to nothing is `<$0.01`, and not zero. */
+export function formatMoney(amount: Decimal, currency: string): string {
+	const show = (value: Decimal) =>
+		moneyFormat(currency).format(exact(formatAmount(value, currency)));
+	const sign = amount.lt(0) ? '−' : '';
+	const smallest = Decimal.pow(10, -minorUnitDigits(currency));
+	const isTiny = !amount.isZero() && amount.abs().times(2).lt(smallest);
+	return sign + (isTiny ? `<${show(smallest)}` : show(amount.abs()));
+}
+
+/** Such as `$2.5K`, for an axis. */
+export const formatShortMoney = (amount: Decimal, currency: string): string =>
+	new Intl.NumberFormat('en-US', {
+		style: 'currency',
+		currency,
+		notation: 'compact',
+		maximumSignificantDigits: 3,
+	}).format(exact(amount.toFixed()));
+
+export const formatPercent = (percent: Decimal | null): string =>
+	percent === null ? '–' : `${percent.toFixed(1).replace('-', '−')}%`;

@@ -1,0 +1,28 @@
+// The stored format, version 1. The rules of lib/ledger/tables.ts hold here too.
+import type { Table } from '../ledger/tables';
+
+/** A UTC day of usage in one row. Rows never change: a higher `revision` replaces a lower one. */
+export const HISTORY = {
+	name: 'billing_history',
+	columns: {
+		day: 'string',
+		revision: 'number',
+		/** How many receipts the row sums, and when the first and the last were recorded. */
+		receipts: 'number',
+		first_recorded_at: 'string',
+		last_recorded_at: 'string',
+		usage: 'string',
+	},
+} as const satisfies Table;
+
+/** One row for each message that Slack took. `alerts` is a JSON list of their keys and levels. */
+export const SENT_ALERTS = {
+	name: 'billing_sent_alerts',
+	columns: { sent_at: 'string', text: 'string', alerts: 'string' },
+} as const satisfies Table;
+
+/** Stripe tells of a meter error or a failed payment once, so it is kept in case Slack is down. */
+export const STRIPE_EVENTS = {
+	name: 'billing_stripe_events',
+	columns: { received_at: 'string', key: 'string', text: 'string' },
+} as const satisfies Table;

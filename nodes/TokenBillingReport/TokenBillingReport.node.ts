@@ -1,0 +1,27 @@
+import type { IExecuteFunctions, INodeType, INodeTypeDescription } from 'n8n-workflow';
+import { NodeConnectionTypes } from 'n8n-workflow';
+import { withNodeErrors } from '../shared/errors';
+import { operations, properties } from './router';
+
+export class TokenBillingReport implements INodeType {
+	description: INodeTypeDescription = {
+		displayName: 'Token Billing Report',
+		name: 'tokenBillingReport',
+		icon: { light: 'file:tokenBillingReport.svg', dark: 'file:tokenBillingReport.dark.svg' },
+		group: ['transform'],
+		version: 1,
+		subtitle: '={{ $parameter.operation.replace(/[A-Z]/g, " $&").toLowerCase() }}',
+		description: 'Make a margin report and usage alerts from the token usage billed through Stripe',
+		defaults: { name: 'Token Billing Report' },
+		inputs: [NodeConnectionTypes.Main],
+		outputs: [NodeConnectionTypes.Main],
+		// It reads whole tables from earlier nodes, which a tool does not have.
+		usableAsTool: undefined,
+		properties,
+	};
+
+	async execute(this: IExecuteFunctions) {
+		const operation = this.getNodeParameter('operation', 0) as keyof typeof operations;
+		return await withNodeErrors(this, () => operations[operation].execute(this));
+	}
+}

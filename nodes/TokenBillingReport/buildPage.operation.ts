@@ -1,0 +1,55 @@
+import { formatAmount } from '../../lib/pricing/currency';
+import { formatMonth, parseMonth } from '../../lib/reports/calendar';
+import { nameIn, rowsByCustomer } from '../../lib/reports/customers';
+import { dailyLines } from '../../lib/reports/history';
+import { type Margins, marginsOf } from '../../lib/reports/margins';
+import { renderPage } from '../../lib/reports/page/page';
+import { unbilledUsage } from '../../lib/reports/unbilled';
+import { rowsFromParameter } from '../shared/earlier-node';
+import { type Operation, toItems } from '../TokenBillingLedger/operation';
+import { monthField } from './chooseMonth.operation';
+import { priceBookOf, receiptsOf, tableField } from './tables';
+
+const totalOf = ({ currency, total }: Margins) => ({
+	currency,
+	revenue: formatAmount(total.revenue, currency),
+	cost: formatAmount(total.cost, currency),
+	margin: formatAmount(total.margin, currency),
+	margin_pct: total.marginPct?.toFixed(2) ?? null,
+});
+
+export const buildPage: Operation = {
+	fields: [
+		{ displayName: 'Title', name: 'title', type: 'string', default: 'Margin report' },
+		monthField,
+		...(['historyNode', 'pricesNode', 'customersNode', 'inboxNode', 'ledgerNode'] as const).map(
+			tableField,
+		),
+	],
+	execute(context) {
+		const rows = (parameter: string) => rowsFromParameter(context, parameter);
+		const isNamed = (parameter: string) => context.getNodeParameter(parameter, 0, '') !== '';
+		const now = Date.now();
+		const month = parseMonth(context.getNodeParameter('month', 0, ''), now);
+		const { lines, warnings } = receiptsOf(context);
+		const margins = marginsOf(
+			dailyLines(rows('historyNode'), lines, priceBookOf(context)),
+			month,
+			now,
+		);
+		const customers = rowsByCustomer(rows('customersNode'));
+		const html = renderPage({
+			title: String(context.getNodeParameter('title', 0, '')),
+			month,
+			now,
+			margins,
+			warnings,
+			unbilled: isNamed('inboxNode')
+				? unbilledUsage(rows('inboxNode'), rows('ledgerNode'), now)
+				: undefined,
+			nameOf: (id) => nameIn(customers.get(id)),
+		});
+		const totals = margins.map(totalOf);
+		return [toItems([{ month: formatMonth(month), totals, html }])];
+	},
+};

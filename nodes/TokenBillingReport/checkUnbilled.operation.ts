@@ -1,0 +1,30 @@
+import { unbilledAlerts } from '../../lib/reports/alerts/unbilled-alerts';
+import { unbilledUsage } from '../../lib/reports/unbilled';
+import { parseInRange } from '../../lib/tables';
+import { rowsFromParameter, rowsOf } from '../shared/earlier-node';
+import { type Operation, toItems } from '../TokenBillingLedger/operation';
+import { tableField } from './tables';
+
+export const checkUnbilled: Operation = {
+	fields: [
+		{
+			displayName: 'Remind After (Hours)',
+			name: 'remindAfterHours',
+			type: 'number',
+			default: 24,
+			typeOptions: { minValue: 1, maxValue: 720 },
+			description: 'How long to stay quiet about a cause that was already reported',
+		},
+		tableField('ledgerNode'),
+	],
+	execute(context) {
+		const hours = parseInRange(
+			context.getNodeParameter('remindAfterHours', 0),
+			'Remind After',
+			[1, 720],
+		);
+		const inbox = rowsOf(context.getInputData());
+		const unbilled = unbilledUsage(inbox, rowsFromParameter(context, 'ledgerNode'), Date.now());
+		return [toItems(unbilledAlerts(unbilled, hours.toNumber()))];
+	},
+};
