@@ -302,6 +302,14 @@ describe('settling', () => {
 		expect(values()).toEqual(['7']);
 	});
 
+	test('a row that a crash left open is not taken again, however long the outage', async () => {
+		tables.receive([record(undefined, 7, { timestamp: ago(-2 * DAY) })], now);
+		await advance(start(), 'Remember IDs');
+		now += 3 * DAY;
+		await bill();
+		expect(values()).toEqual(['7']);
+	});
+
 	test('of two runs that total the same usage, one posts', async () => {
 		tables.receive([record(undefined, 7), record('b', 1, { model: 'large' })], now);
 		const [first, second] = [start(), start()];

@@ -1,0 +1,80 @@
+import { startQueueMode } from '../../dev/n8n/queue-mode';
+import { useSimulator } from '../support/simulator';
+import { givePrices, hoursAgo, record, usageOf } from './support/ledger';
+
+const CLEAN = { left_behind: [] };
+
+const simulator = useSimulator({ v2Idempotency: false });
+let cluster, stack, api, hourly;
+
+beforeAll(async () => {
+	cluster = await startQueueMode(simulator.credential());
+	({ stack } = cluster);
+	({ api } = stack.n8n);
+	await stack.publish('postgres/usage-intake');
+	await stack.publish('postgres/held-usage');
+	hourly = await stack.import('postgres/hourly-metering');
+});
+beforeEach(() => givePrices({ stack, simulator }));
+afterEach(async () => {
+	await stack.n8n.tables.dropAll();
+	await cluster.query('DROP SCHEMA public CASCADE; CREATE SCHEMA public');
+});
+afterAll(() => cluster?.stop());
+
+async function meter() {
+	const run = await api.run(hourly);
+	return run.error ?? run.output('Finish run')[0];
+}
+
+test('concurrent calls and three runs at once bill everything once', async () => {
+	const { usage, due } = usageOf(200);
+	await Promise.all([1, 2, 3, 4].map(() => stack.sendUsage(usage)));
+	const runs = await Promise.all([1, 2, 3].map(() => api.run(hourly)));
+	expect(runs.map((run) => run.error)).toEqual([undefined, undefined, undefined]);
+	expect(simulator.totals()).toEqual(due);
+
+	await stack.sendUsage(usage);
+	expect(await meter()).toMatchObject({ ...CLEAN, records_repeated: 400, events_sent: 0 });
+	expect(await cluster.query('SELECT count(*) FROM billing_receipts')).toBe('400');
+});
+
+test('text stays text in SQL, and held usage is released', async () => {
+	const model = `x'); DROP TABLE billing_inbox; -- $1 \\ "y"`;
+	await stack.sendUsage(record('a', 8, { model }));
+	expect(await meter()).toMatch(/held as no_price/);
+	expect(await cluster.query("SELECT model FROM billing_inbox WHERE state = 'held'")).toBe(model);
+	const reply = await stack.webhook('held/release', { body: { model, set_model: 'small' } });
+	expect(await reply.json()).toEqual({ released: 1 });
+	expect(await meter()).toMatchObject(CLEAN);
+	expect(simulator.totals()).toEqual({ 'cus_0|small|input': 8 });
+});
+
+test('a report bucket that grows is billed at its final size', async () => {
+	const bucket = record('bucket', 0, { timestamp: hoursAgo(2), cumulative: true });
+	for (const input_tokens of [100, 250, 250, 300]) {
+		await stack.sendUsage({ ...bucket, input_tokens });
+		expect(await meter()).toMatchObject(CLEAN);
+	}
+	expect(simulator.events.map(({ value }) => value)).toEqual([100, 150, 50]);
+});
+
+test('after a worker is killed mid-run, the other bills the rest and nothing twice', async () => {
+	const { usage, due } = usageOf(400);
+	await stack.sendUsage(usage);
+	const hang = simulator.inject({ fail: 'hang', path: '/meter_events', nth: 200, count: Infinity });
+	const execution = await api.start(hourly);
+	await hang.struck;
+	const busy = cluster.workers.filter((worker) =>
+		worker.log.includes(`started execution ${execution} `),
+	);
+	expect(busy).toHaveLength(1);
+	await busy[0].kill();
+	const billedBefore = simulator.events.length;
+	expect(billedBefore).toBeLessThan(800);
+
+	simulator.clearFaults();
+	expect(await meter()).toMatchObject({ ...CLEAN, events_duplicate: billedBefore });
+	expect(simulator.totals()).toEqual(due);
+	expect(await cluster.query('SELECT count(*) FROM billing_receipts')).toBe('800');
+});
