@@ -2,7 +2,6 @@ import { Decimal } from '../decimal';
 import { hourlyIdentifier } from '../metering/identity';
 import { eventNameFor, type MeterConfig } from '../metering/layout';
 import { payloadFor } from '../metering/payload';
-import type { MeterEvent } from '../metering/types';
 import { spendUnitsOf } from '../pricing/invoice';
 import type { Price } from '../pricing/price-book';
 import { toIso } from '../time';
@@ -36,7 +35,7 @@ export function apiRequests(card: RateCard) {
 }
 
 /** The event for 1,000 tokens at a price. */
-export function exampleEvent(price: Price, meter: MeterConfig, now: number): MeterEvent {
+export function exampleEvent(price: Price, meter: MeterConfig, now: number) {
 	const { model, tokenType } = price;
 	const eventName = eventNameFor(meter, model, tokenType);
 	const key = { eventName, customer: EXAMPLE_CUSTOMER, model, tokenType };

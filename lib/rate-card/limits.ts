@@ -13,7 +13,7 @@ const MAX_AMOUNT_DECIMALS = 12;
 const MAX_LOOKUP_KEY_LENGTH = 200;
 const MAX_NAME_LENGTH = 250;
 const MAX_DIMENSION_COMBINATIONS = 100;
-const BASIC_TYPES = ['input', 'output'];
+const OPTIONAL_CLASS = /_(?:1h|audio|long|batch)/;
 
 function checkLength(field: string, value: string, max: number, fix: string): void {
 	if (value.length > max) {
@@ -54,13 +54,13 @@ function checkDistinct(prices: CardPrice[]): void {
 function checkItemCount({ prices }: RateCard, mode: BillingMode): void {
 	const max = MAX_SUBSCRIPTION_ITEMS[mode];
 	if (prices.length <= max) return;
-	const basic = prices.filter(({ tokenType = '' }) => BASIC_TYPES.includes(tokenType)).length;
+	const basic = prices.filter(({ tokenType = '' }) => !OPTIONAL_CLASS.test(tokenType)).length;
 	const ways = [
 		prices.length <= MAX_SUBSCRIPTION_ITEMS.flexible &&
 			`Use flexible billing mode, which holds ${MAX_SUBSCRIPTION_ITEMS.flexible}.`,
 		'The Spend Meter layout takes any number of prices without tiers.',
-		basic > 0 && basic <= max
-			? `Or price fewer token types: input and output alone make ${basic} prices, and the other types are then billed as those.`
+		basic <= max
+			? `Or untick some Rate Classes in Compute Token Prices: without any there are ${basic} prices, and batch, audio and long requests cost the same as others.`
 			: 'Or sell fewer models.',
 	];
 	throw new BillingError(
