@@ -8,7 +8,7 @@ export interface Table {
 }
 
 type Row<T extends Table> = {
-	[Column in keyof T['columns']]: T['columns'][Column] extends 'number' ? number : string;
+	-readonly [Column in keyof T['columns']]: T['columns'][Column] extends 'number' ? number : string;
 };
 
 // Times are ISO 8601 in UTC, and amounts are decimal strings, because a table's numbers are doubles.
