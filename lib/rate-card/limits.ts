@@ -60,7 +60,7 @@ function checkItemCount({ prices }: RateCard, mode: BillingMode): void {
 			`Use flexible billing mode, which holds ${MAX_SUBSCRIPTION_ITEMS.flexible}.`,
 		'The Spend Meter layout takes any number of prices without tiers.',
 		basic <= max
-			? `Or untick some Rate Classes in Compute Token Prices: without any there are ${basic} prices, and batch, audio and long requests cost the same as others.`
+			? `Or untick some Catalogue Rates in the options of Compute Token Prices: without any there are ${basic} prices, and batch, audio and long requests cost the same as others.`
 			: 'Or sell fewer models.',
 	];
 	throw new BillingError(
