@@ -51,6 +51,14 @@ const v1Body = (event: OutgoingEvent): Stripe.Billing.MeterEventCreateParams => 
 	timestamp: event.timestamp ? toUnixSeconds(Date.parse(event.timestamp)) : undefined,
 });
 
+// A proxy or a wrong base URL can answer 200 too, so a success must look like Stripe's.
+const isEcho = (body: unknown, { identifier }: OutgoingEvent) =>
+	isObject(body) &&
+	(body.identifier === identifier || String(body.object).endsWith('billing.meter_event'));
+
+const isStreamReceipt = ({ body, headers }: HttpReply) =>
+	isObject(body) && (Object.keys(body).length === 0 || 'request-id' in headers);
+
 function singleChannel(connection: Connection, api: 'v1' | 'v2'): Channel {
 	const path = `/${api}/billing/meter_events`;
 	return {
@@ -60,12 +68,9 @@ function singleChannel(connection: Connection, api: 'v1' | 'v2'): Channel {
 			const params = api === 'v1' ? v1Body(event) : v2Body(event);
 			const idempotencyKey = event.identifier + keySuffix;
 			const reply = await post(connection, { path, params, idempotencyKey });
-			if (!isSuccess(reply)) return judgeError(path, reply);
-			const { object, identifier } = isObject(reply.body) ? reply.body : ({} as never);
-			return judgeSuccess(
-				reply,
-				identifier === event.identifier || String(object).endsWith('billing.meter_event'),
-			);
+			return isSuccess(reply) && isEcho(reply.body, event)
+				? judgeSuccess(reply)
+				: judgeError(path, reply);
 		},
 	};
 }
@@ -82,9 +87,7 @@ function streamChannel(connection: Connection): Channel {
 		const session: Partial<Stripe.V2.Billing.MeterEventSession> =
 			isSuccess(reply) && isObject(reply.body) ? reply.body : {};
 		if (typeof session.authentication_token !== 'string') {
-			const verdict = isSuccess(reply)
-				? judgeSuccess(reply, false)
-				: judgeError(SESSION_PATH, reply);
+			const verdict = judgeError(SESSION_PATH, reply);
 			// No event went with this request, so none is refused and none is in doubt.
 			return { ...verdict, kind: verdict.kind === 'retry' ? 'retry' : 'stop', inDoubt: false };
 		}
@@ -107,11 +110,9 @@ function streamChannel(connection: Connection): Channel {
 			const params = { events: events.map(v2Body) };
 			const reply = await post(connection, { path: STREAM_PATH, params, streamToken });
 			if (reply.status === 401 && token === streamToken) renewAtMs = -Infinity;
-			if (!isSuccess(reply)) return judgeError(STREAM_PATH, reply);
-			const { body, headers } = reply;
-			const isStripes =
-				isObject(body) && (Object.keys(body).length === 0 || 'request-id' in headers);
-			return judgeSuccess(reply, isStripes, STREAM_NOTE);
+			return isSuccess(reply) && isStreamReceipt(reply)
+				? judgeSuccess(reply, STREAM_NOTE)
+				: judgeError(STREAM_PATH, reply);
 		},
 	};
 }

@@ -1,5 +1,5 @@
 import { explain } from '../errors';
-import { type HttpReply, isReply, type NoReply } from './http';
+import { type HttpReply, isReply, isSuccess, type NoReply } from './http';
 import { shouldRetry } from './retry';
 import { StripeError } from './stripe-error';
 
@@ -20,13 +20,13 @@ const ALREADY_HELD =
 	'Stripe already has an event with this identifier, so nothing more was billed.';
 const OTHER_VALUES =
 	'This identifier was already used with other values, and Stripe may hold that earlier event. Check what was billed, and post only the difference, under a new batch or identifier.';
-const NOT_STRIPE =
-	"The reply was a success, but not one of Stripe's. Check the credential's base URL and any proxy.";
 const NO_METER_FIX =
 	'Create the meter with Export Stripe Rate Card, or use the layout and event name that it was made with.';
 
 const isReplay = (reply: HttpReply | NoReply) =>
 	isReply(reply) && reply.headers['idempotent-replayed'] === 'true';
+
+const isUnclear = (status: number) => status < 300 || status === 408 || status >= 500;
 
 const isDuplicate = ({ status, code, stripeMessage }: StripeError) =>
 	status === 400 &&
@@ -42,18 +42,18 @@ const isChangedRequest = ({ type, code, stripeMessage }: StripeError) =>
 const isBadVersion = ({ status, stripeMessage }: StripeError) =>
 	status === 400 && /\bAPI version\b|\bStripe-Version\b/i.test(stripeMessage);
 
-/** Judges a reply that is a success by its status. `isStripes` is whether its body is the expected one. */
-export function judgeSuccess(reply: HttpReply, isStripes: boolean, note = ''): Verdict {
-	if (!isStripes) return { kind: 'retry', reason: NOT_STRIPE, inDoubt: true, reply };
+/** Judges a success that has the body that Stripe gives. */
+export function judgeSuccess(reply: HttpReply, note = ''): Verdict {
 	return isReplay(reply)
 		? { kind: 'duplicate', reason: ALREADY_HELD, inDoubt: false, reply }
 		: { kind: 'sent', reason: note, inDoubt: false, reply };
 }
 
+/** Judges any other reply. */
 export function judgeError(path: string, reply: HttpReply | NoReply): Verdict {
 	const error = new StripeError({ method: 'POST', path }, reply);
 	const { status } = error;
-	const inDoubt = isReply(reply) ? status >= 500 || status === 408 : reply.mayHaveArrived;
+	const inDoubt = isReply(reply) ? isUnclear(status) : reply.mayHaveArrived;
 	const verdict = (kind: Verdict['kind'], reason = explain(error)) => ({
 		kind,
 		reason,
@@ -65,10 +65,10 @@ export function judgeError(path: string, reply: HttpReply | NoReply): Verdict {
 	if (isReplay(reply)) return verdict('replayed');
 	if (error.code === 'billing_meter_event_session_expired') return verdict('retry');
 	if (status === 401 || status === 403 || isBadVersion(error)) return verdict('stop');
-	if (shouldRetry(reply)) return verdict('retry');
+	if (isSuccess(reply) || shouldRetry(reply)) return verdict('retry');
 	// Only Stripe's own refusal of the event is final. A proxy's 400 or a 404 says nothing about it.
 	if (status !== 400 || !(error.code || error.type)) return verdict('failed');
-	const noMeter = error.code === 'no_meter' || /no active meter/i.test(error.stripeMessage);
+	const noMeter = error.code === 'no_meter' || /^no (active )?meter/i.test(error.stripeMessage);
 	return noMeter
 		? verdict('rejected', `${error.message.replace(/\.$/, '')}. ${NO_METER_FIX}`)
 		: verdict('rejected');

@@ -42,6 +42,7 @@ export function stripeUrls(baseUrl: string | undefined): { api: string; stream: 
 			`Set it to ${STRIPE_URL} in the credential.`,
 		);
 	}
-	const api = url.origin + url.pathname.replace(/\/+$/, '');
+	// Each call's path has its own version.
+	const api = url.origin + url.pathname.replace(/(\/v[12])?\/*$/, '');
 	return { api, stream: api === STRIPE_URL ? STREAM_URL : api };
 }

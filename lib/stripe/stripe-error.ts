@@ -39,6 +39,12 @@ function causeAndFix(
 			"Check the network and the credential's base URL, then run again.",
 		];
 	}
+	if (reply.status < 400) {
+		return [
+			`The reply (status ${reply.status}) is not one of Stripe's`,
+			"Check the credential's base URL and any proxy.",
+		];
+	}
 	if (reply.status === 401 && !call.path.endsWith('_stream')) {
 		return [
 			'Stripe does not accept the API key',
