@@ -18,11 +18,11 @@ function tableRow(row: Row, currency: string, fullBar?: Decimal): Markup {
 	return markup`<tr${row.margin.lt(0) && markup` class="losing"`}>
 		<th scope="row"><bdi${row.title && markup` title="${row.title}"`}>${row.label}</bdi>${fullBar && rowBar(row, fullBar)}</th>
 		<td>${money(row.revenue)}</td><td>${money(row.cost)}</td>
-		<td>${money(row.margin)} <small>${formatPercent(row.marginPct)}</small></td></tr>`;
+		<td class="gain">${money(row.margin)}</td><td class="share">${formatPercent(row.marginPct)}</td></tr>`;
 }
 
 function table(heading: string, caption: string, rows: Markup[]): Markup {
-	const columns = [heading, 'Revenue', 'Cost', 'Margin'];
+	const columns = [heading, 'Revenue', 'Cost', 'Margin', '%'];
 	return markup`<div class="scroll" role="region" aria-label="${caption}" tabindex="0"><table>
 		<thead><tr>${columns.map((name) => markup`<th scope="col">${name}</th>`)}</tr></thead>
 		<tbody>${rows}</tbody></table></div>`;

@@ -73,5 +73,5 @@ export function dayChart(days: DayFigures[], currency: string): Markup {
 }
 
 export const legend = (days: Figures[]): Markup =>
-	markup`<ul class="legend"><li class="cost">Cost</li><li class="margin">Margin</li>
-		${days.some(({ margin }) => margin.lt(0)) && markup`<li class="loss">Loss</li>`}</ul>`;
+	markup`<ul class="legend"><li>Revenue =</li><li class="cost">Cost</li><li>+</li><li class="margin">Margin</li>
+		${days.some(({ margin }) => margin.lt(0)) && markup`<li>−</li><li class="loss">Loss</li>`}</ul>`;

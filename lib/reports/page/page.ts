@@ -44,9 +44,9 @@ function navigation(month: Period, now: number): Markup {
 
 function beforeLabel(month: Period, now: number): string {
 	const before = monthBefore(month);
-	if (now >= month.endMs) return `in ${formatTime(before.startMs, 'LLLL')}`;
+	if (now >= month.endMs) return formatTime(before.startMs, 'LLLL');
 	const lastDay = Math.min(new Date(now).getUTCDate(), new Date(before.endMs - 1).getUTCDate());
-	return `by ${lastDay} ${formatTime(before.startMs, 'LLL')}`;
+	return `${lastDay > 1 ? '1–' : ''}${lastDay} ${formatTime(before.startMs, 'LLL')}`;
 }
 
 const noUsage = (month: Period): Markup =>

@@ -14,7 +14,7 @@ export const TIME_FORMAT = "d LLL yyyy, HH:mm 'UTC'";
 const unbilledItem = ({ title, amount, sinceMs, reason, needsAttention }: Unbilled): Markup =>
 	markup`<li class="${needsAttention ? 'attention' : 'routine'}">
 		<b>${title}</b><span>${amount}</span>
-		<p><bdi>${reason}</bdi> <small>Since ${formatTime(sinceMs, TIME_FORMAT)}</small></p></li>`;
+		<p><bdi>${reason}</bdi></p><small>Since ${formatTime(sinceMs, TIME_FORMAT)}</small></li>`;
 
 export function unbilledSection(unbilled: Unbilled[]): Markup {
 	if (unbilled.length === 0) {
@@ -36,7 +36,7 @@ function tiles({ total, before, currency }: Margins, beforeLabel: string): Marku
 	const hasBefore = !before.revenue.isZero() || !before.cost.isZero();
 	const tile = (name: string, show: (figures: Figures) => string, isLoss = false) =>
 		markup`<div class="${isLoss ? 'card losing' : 'card'}"><dt>${name}</dt><dd>${show(total)}</dd>
-			${hasBefore && markup`<dd class="before">${show(before)} ${beforeLabel}</dd>`}</div>`;
+			${hasBefore && markup`<dd class="before">${beforeLabel}: ${show(before)}</dd>`}</div>`;
 	return markup`<dl class="tiles">
 		${tile('Revenue', ({ revenue }) => money(revenue))}
 		${tile('Cost', ({ cost }) => money(cost))}
@@ -45,7 +45,7 @@ function tiles({ total, before, currency }: Margins, beforeLabel: string): Marku
 }
 
 export interface Labels {
-	/** Follows a figure of the month before, such as "in November". */
+	/** Names the days that the month is compared with, such as "October". */
 	before: string;
 	nameOf(customer: string): string | undefined;
 }
