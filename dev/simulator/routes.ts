@@ -1,16 +1,49 @@
 import type { Route } from './api/route';
+import { customerSearchRoutes } from './catalogue/customer-search';
 import { customerRoutes } from './catalogue/customers';
 import { priceRoutes } from './catalogue/prices';
 import { productRoutes } from './catalogue/products';
+import { creditGrantRoutes } from './invoicing/credit-grants';
+import { invoiceRoutes } from './invoicing/invoice-routes';
+import { alertRoutes } from './metering/alerts';
 import { meterEventRoutes } from './metering/meter-events';
 import { meterRoutes } from './metering/meters';
 import { summaryRoutes } from './metering/summaries';
+import { cadenceRoutes } from './plans/cadences';
+import { intentRoutes } from './plans/intents';
+import { licenseFeeRoutes } from './plans/license-fees';
+import { meteredItemRoutes } from './plans/metered-items';
+import { planSubscriptionRoutes } from './plans/plan-subscriptions';
+import { pricingPlanRoutes } from './plans/pricing-plans';
+import { rateCardRoutes } from './plans/rate-cards';
+import { serviceActionRoutes } from './plans/service-actions';
+import { itemRoutes } from './subscriptions/item-routes';
+import { subscriptionRoutes } from './subscriptions/subscription-routes';
+import { destinationRoutes } from './webhooks/destinations';
+import { eventRoutes } from './webhooks/events';
 
+/** The first match answers, so a fixed path comes before one with an id in its place. */
 export const ROUTES: Route[] = [
 	...meterEventRoutes,
 	...meterRoutes,
 	...summaryRoutes,
+	...alertRoutes,
+	...customerSearchRoutes,
 	...customerRoutes,
 	...productRoutes,
 	...priceRoutes,
+	...subscriptionRoutes,
+	...itemRoutes,
+	...invoiceRoutes,
+	...creditGrantRoutes,
+	...meteredItemRoutes,
+	...rateCardRoutes,
+	...licenseFeeRoutes,
+	...serviceActionRoutes,
+	...pricingPlanRoutes,
+	...intentRoutes,
+	...cadenceRoutes,
+	...planSubscriptionRoutes,
+	...destinationRoutes,
+	...eventRoutes,
 ];

@@ -1,14 +1,18 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Account } from './account/account';
 import { type Key, type KeyOptions, newKey } from './account/keys';
-import { DEFAULT_SETTINGS, type Settings } from './account/settings';
+import { API_VERSION, DEFAULT_SETTINGS, type Settings } from './account/settings';
 import { MovableClock } from './account/time';
 import type { Fault } from './api/faults';
 import { Gateway } from './api/gateway';
 import type { SimulatedRequest } from './api/messages';
 import { createCustomer, type CustomerDetails } from './catalogue/customers';
+import { upcomingBill } from './invoicing/schedule';
+import { previewInvoice, settle } from './invoicing/invoices';
+import { oneOffInvoice } from './invoicing/one-off';
 import type { AcceptedEvent } from './metering/event-store';
 import { createMeter, type NewMeter } from './metering/meters';
+import { subscribeToLivePlan } from './plans/intents';
 
 export interface SimulatorOptions extends Partial<Settings> {
 	/** Replaces real time. Latency is spent in `sleep`, if it is given. */
@@ -20,8 +24,6 @@ export interface SimulatorOptions extends Partial<Settings> {
 export type Outcome =
 	| { status: number; headers: Record<string, string>; body: unknown }
 	| { status: 0; problem: string; mayHaveArrived: true };
-
-const API_VERSION = '2026-11-18.endive';
 
 /** One Stripe account and its controls, with no socket. */
 export class Simulator {
@@ -116,6 +118,37 @@ export class Simulator {
 			default_aggregation: { formula: 'sum' },
 			...params,
 		});
+	}
+
+	/** Puts a customer on a pricing plan's live version, and gives their billing cadence. */
+	subscribeToPlan(customer: string, pricingPlan: string) {
+		return subscribeToLivePlan(this.account, customer, pricingPlan);
+	}
+
+	/** The next invoice of a subscription or a billing cadence. */
+	upcomingInvoice(id: string) {
+		const { account } = this;
+		const { schedule } = (account.cadences.has(id) ? account.cadences : account.subscriptions).get(
+			id,
+		).internal;
+		return previewInvoice(account, upcomingBill(account, schedule));
+	}
+
+	/** An open invoice that belongs to no subscription. */
+	addInvoice(customer: string, minorUnits: number, currency = 'usd') {
+		return oneOffInvoice(this.account, customer, minorUnits, currency);
+	}
+
+	/** Raises `invoice.paid` or `invoice.payment_failed`. An invoice stays open until this is called. */
+	collectInvoice(id: string, outcome: 'paid' | 'payment_failed') {
+		settle(this.account, this.account.invoices.get(id), outcome);
+	}
+
+	/** Waits until every webhook that is due has been answered, and gives all that were sent. */
+	async deliveries() {
+		const { outbox } = this.account;
+		await outbox.idle;
+		return outbox.deliveries;
 	}
 
 	/** Where several faults match a request, the first injected strikes. */

@@ -5,6 +5,22 @@ import type { Price } from '../catalogue/prices';
 import type { Product } from '../catalogue/products';
 import { EventStore } from '../metering/event-store';
 import type { Meter } from '../metering/meters';
+import type { CreditGrant } from '../invoicing/credit-grants';
+import type { Invoice } from '../invoicing/invoices';
+import type { Alert } from '../metering/alerts';
+import type { Cadence } from '../plans/cadences';
+import type { CatalogueObject } from '../plans/catalogue-object';
+import type { Intent } from '../plans/intents';
+import type { LicenseFee } from '../plans/license-fees';
+import type { MeteredItem } from '../plans/metered-items';
+import type { PlanSubscription } from '../plans/plan-subscriptions';
+import type { PricingPlan } from '../plans/pricing-plans';
+import type { RateCard } from '../plans/rate-cards';
+import type { ServiceAction } from '../plans/service-actions';
+import type { Subscription } from '../subscriptions/subscription';
+import type { Destination } from '../webhooks/destinations';
+import type { PublishedEvent } from '../webhooks/events';
+import { Outbox } from '../webhooks/outbox';
 import { Collection } from './collection';
 import type { Key } from './keys';
 import type { Settings } from './settings';
@@ -26,6 +42,25 @@ export class Account {
 	readonly meters = new Collection<Meter>('billing meter', this.objects);
 	readonly metersByEventName = new Map<string, Meter>();
 	readonly usage = new EventStore();
+	readonly alerts = new Collection<Alert>('alert', this.objects);
+	readonly subscriptions = new Collection<Subscription>('subscription', this.objects);
+	readonly invoices = new Collection<Invoice>('invoice', this.objects);
+	readonly creditGrants = new Collection<CreditGrant>('credit grant', this.objects);
+
+	readonly meteredItems = new Collection<MeteredItem>('metered item', this.objects);
+	readonly rateCards = new Collection<RateCard>('rate card', this.objects);
+	readonly licensedItems = new Collection<CatalogueObject>('licensed item', this.objects);
+	readonly licenseFees = new Collection<LicenseFee>('license fee', this.objects);
+	readonly serviceActions = new Collection<ServiceAction>('service action', this.objects);
+	readonly pricingPlans = new Collection<PricingPlan>('pricing plan', this.objects);
+	readonly intents = new Collection<Intent>('billing intent', this.objects);
+	readonly cadences = new Collection<Cadence>('billing cadence', this.objects);
+	readonly planSubscriptions = new Collection<PlanSubscription>('plan subscription', this.objects);
+
+	readonly destinations = new Collection<Destination>('event destination', this.objects);
+	readonly snapshotEvents = new Collection<PublishedEvent>('event', this.objects);
+	readonly thinEvents = new Collection<PublishedEvent>('event', this.objects);
+	readonly outbox = new Outbox();
 
 	private lastId = 0;
 	/** Soonest first. */
@@ -74,4 +109,5 @@ export class Account {
 	}
 }
 
+export type StampV2 = ReturnType<Account['stampV2']>;
 export type Stamp = ReturnType<Account['stamp']>;

@@ -1,5 +1,7 @@
 import { HOUR_MS } from './time';
 
+export const API_VERSION = '2026-11-18.endive';
+
 export const DEFAULT_SETTINGS = {
 	latencyMs: 0,
 	/** Answers 429 above Stripe's rates for live, sandbox and Connect calls. */

@@ -21,6 +21,7 @@ export interface LoggedRequest {
 	method: string;
 	/** Without its query. */
 	path: string;
+	query: string;
 	/** The query and body. Those of a form are text, and its lists are keyed "0", "1" and so on. */
 	params: Fields;
 	/** Whether `params` came as JSON. */
@@ -85,6 +86,7 @@ export function readRequest(raw: SimulatedRequest, receivedMs: number): LoggedRe
 	const request: LoggedRequest = {
 		method: raw.method,
 		path,
+		query,
 		params: {},
 		json: isV2({ path }) && raw.method === 'POST',
 		apiKey: keyOf(headers.get('authorization')),

@@ -21,6 +21,7 @@ export interface AcceptedEvent extends SentEvent {
 export interface DroppedEvent extends SentEvent {
 	code: string;
 	message: string;
+	idempotencyKey?: string;
 }
 
 const IDENTIFIER_WINDOW_MS = DAY_MS;
@@ -34,6 +35,7 @@ interface Series {
 export class EventStore {
 	readonly accepted: AcceptedEvent[] = [];
 	readonly dropped: DroppedEvent[] = [];
+	readonly unreported: DroppedEvent[] = [];
 	private readonly byIdentifier = new Map<string, AcceptedEvent | DroppedEvent>();
 	private readonly allSeries = new Map<string, Series>();
 
@@ -58,6 +60,7 @@ export class EventStore {
 
 	drop(event: DroppedEvent) {
 		this.dropped.push(event);
+		this.unreported.push(event);
 		this.byIdentifier.set(event.identifier, event);
 	}
 
@@ -68,6 +71,15 @@ export class EventStore {
 				!cancelled && timestampMs >= startMs && timestampMs < endMs && receivedMs <= receivedByMs,
 		);
 	}
+}
+
+export function grouped<E extends SentEvent, K>(events: E[], keyOf: (event: E) => K): Map<K, E[]> {
+	const groups = new Map<K, E[]>();
+	for (const event of events) {
+		const key = keyOf(event);
+		if (!groups.get(key)?.push(event)) groups.set(key, [event]);
+	}
+	return groups;
 }
 
 export const WINDOW_MS = { hour: HOUR_MS, day: DAY_MS };

@@ -1,5 +1,7 @@
 import { invalid, tooManyConcurrent } from '../api/errors';
 import type { Call } from '../api/route';
+import { checkAlerts } from './alerts';
+import { dropAndReport } from './error-reports';
 import type { SentEvent } from './event-store';
 import { customerOf, dimensionsOf, problemsOf, valueOf } from './validate';
 
@@ -26,10 +28,17 @@ export function ingest(call: Call, event: SentEvent) {
 	}
 	const [problem] = problems;
 	if (problem) {
-		account.usage.drop({ ...event, code: problem.code, message: problem.message });
+		const { idempotencyKey } = call.request;
+		dropAndReport(account, {
+			...event,
+			code: problem.code,
+			message: problem.message,
+			idempotencyKey,
+		});
 	} else if (meter) {
 		const value = Number(valueOf(meter, event));
 		account.usage.accept({ ...event, meterId: meter.id, customer, value, cancelled: false });
 		account.usage.series(meter.id, customer).dimensionValues.add(dimensionsOf(meter, event));
+		checkAlerts(account, meter, customer);
 	}
 }

@@ -3,7 +3,7 @@ import { invalid } from '../api/errors';
 import { page, paging } from '../api/paging';
 import { fields, integer, oneOf, type Read, text } from '../api/params';
 import { type Call, route } from '../api/route';
-import { type AcceptedEvent, aggregate, WINDOW_MS } from './event-store';
+import { aggregate, grouped, WINDOW_MS } from './event-store';
 
 const query = fields(
 	{ customer: text(), start_time: integer(), end_time: integer() },
@@ -29,19 +29,16 @@ function summaries({ account, id }: Call, params: Read<typeof query>) {
 	checkRange(params);
 	const width = window ? WINDOW_MS[window] / 1000 : end - start;
 	const visibleMs = account.nowMs - account.settings.summaryLagMs;
-	const windows = new Map<number, AcceptedEvent[]>(window ? [] : [[start, []]]);
-	for (const event of account.usage.between(id, customer, start * 1000, end * 1000, visibleMs)) {
-		const from = start + Math.floor((event.timestampMs / 1000 - start) / width) * width;
-		const events = windows.get(from) ?? [];
-		windows.set(from, events);
-		events.push(event);
-	}
+	const events = account.usage.between(id, customer, start * 1000, end * 1000, visibleMs);
+	const windows = window
+		? grouped(events, ({ timestampMs }) => Math.floor(timestampMs / WINDOW_MS[window]) * width)
+		: new Map([[start, events]]);
 	return [...windows]
 		.sort(([a], [b]) => b - a)
-		.map(([from, events]) => ({
+		.map(([from, inWindow]) => ({
 			id: `mtrusg_${id}_${from}_${width}`,
 			object: 'billing.meter_event_summary',
-			aggregated_value: Number(aggregate(meter, events)),
+			aggregated_value: Number(aggregate(meter, inWindow)),
 			start_time: from,
 			end_time: from + width,
 			livemode: account.livemode,
