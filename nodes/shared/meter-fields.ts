@@ -57,12 +57,12 @@ export const meterOptions: INodeProperties[] = [
 	{ displayName: 'Payload Key for Value', name: 'valueKey', type: 'string', default: 'value' },
 ];
 
-export function readMeterConfig(context: IExecuteFunctions): MeterConfig {
-	const options = context.getNodeParameter('options', 0, {});
+export function readMeterConfig(context: IExecuteFunctions, itemIndex = 0): MeterConfig {
+	const options = context.getNodeParameter('options', itemIndex, {});
 	const text = (name: string, fallback: string) => String(options[name] ?? fallback).trim();
 	const keys = DEFAULT_METER.payloadKeys;
 	return checkMeterConfig({
-		layout: context.getNodeParameter('layout', 0, DEFAULT_METER.layout) as Layout,
+		layout: context.getNodeParameter('layout', itemIndex, DEFAULT_METER.layout) as Layout,
 		eventName: text('eventName', DEFAULT_METER.eventName),
 		payloadKeys: {
 			customer: text('customerKey', keys.customer),
