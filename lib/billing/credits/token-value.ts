@@ -1,0 +1,34 @@
+import { type Decimal, sum } from '../../decimal';
+import { BillingError } from '../../errors';
+import type { Receipt } from '../../ledger/tables';
+import { roundToMinorUnit } from '../../pricing/currency';
+import type { PriceBook } from '../../pricing/price-book';
+import { UNIT } from '../../pricing/rate-class';
+
+function averagePrice(book: PriceBook): Decimal {
+	const prices = book.prices.filter(({ tokenType }) => tokenType !== UNIT);
+	if (prices.length > 0)
+		return sum(prices.map(({ tiers }) => tiers[0].pricePer1k)).div(prices.length);
+	throw new BillingError(
+		'There are no token prices to value the free tokens at',
+		'Run the pricing workflow first, or give the credit as an amount of money.',
+	);
+}
+
+/**
+ * Stripe's credit is money. Free tokens are worth the blended price of the usage in `receipts`, or,
+ * where there is none yet, the average of the table's prices.
+ */
+export function valueOfTokens(thousands: Decimal, book: PriceBook, receipts: Receipt[]) {
+	const used = receipts.filter((one) => one.token_type !== UNIT && one.currency === book.currency);
+	const tokens = sum(used.map(({ quantity }) => quantity));
+	const per1k = tokens.isZero()
+		? averagePrice(book)
+		: sum(used.map(({ price }) => price))
+				.times(1000)
+				.div(tokens);
+	return {
+		amount: roundToMinorUnit(thousands.times(per1k), book.currency),
+		valuedAt: tokens.isZero() ? 'table_average' : 'own_usage',
+	};
+}

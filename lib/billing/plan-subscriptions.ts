@@ -1,0 +1,84 @@
+// Subscriptions to a pricing plan. They are part of Stripe's private preview, so the types here are
+// the fields that we read, as stripe-node v22.6.0-alpha.2 declares them.
+import { DateTime } from 'luxon';
+import { PREVIEW } from '../rate-card/preview';
+import type { StripeClient } from '../stripe/client';
+import { path } from '../stripe/http';
+import { inParallel } from './in-parallel';
+import type { Subscription } from './subscriptions';
+
+interface PlanSubscription {
+	id: string;
+	created: string;
+	billing_cadence: string;
+	pricing_plan: string;
+	pricing_plan_version: string;
+	servicing_status: string;
+	metadata?: Record<string, string>;
+}
+
+interface Cadence {
+	payer: { customer?: string };
+	next_billing_date?: string;
+	billing_cycle: {
+		type: 'day' | 'week' | 'month' | 'year';
+		interval_count: number;
+		month?: { day_of_month: number };
+	};
+}
+
+/** A cycle on the 31st falls on the last day of a shorter month. */
+function previousBillingMs({ billing_cycle: cycle }: Cadence, nextMs: number): number {
+	const next = DateTime.fromMillis(nextMs, { zone: 'utc' });
+	const previous = next.minus({ [cycle.type]: cycle.interval_count });
+	if (!cycle.month) return previous.toMillis();
+	const day = Math.min(cycle.month.day_of_month, previous.endOf('month').day);
+	return previous.set({ day }).toMillis();
+}
+
+async function toSubscription(stripe: StripeClient, raw: PlanSubscription): Promise<Subscription> {
+	const read = <T>(route: string) => stripe.get<T>(route, {}, PREVIEW);
+	const cadence = await read<Cadence>(path`/v2/billing/cadences/${raw.billing_cadence}`);
+	const plan = await read<{ currency: string }>(
+		path`/v2/billing/pricing_plans/${raw.pricing_plan}`,
+	);
+	const startedMs = Date.parse(raw.created);
+	const periodEndMs = Date.parse(cadence.next_billing_date ?? raw.created);
+	return {
+		id: raw.id,
+		customer: cadence.payer.customer ?? '',
+		customerName: '',
+		status: raw.servicing_status,
+		billingMode: '',
+		currency: plan.currency.toUpperCase(),
+		startedMs,
+		periodStartMs: Math.max(startedMs, previousBillingMs(cadence, periodEndMs)),
+		periodEndMs,
+		endsWithPeriod: false,
+		metadata: raw.metadata ?? {},
+		items: [],
+		pricingPlan: {
+			id: raw.pricing_plan,
+			version: raw.pricing_plan_version,
+			cadence: raw.billing_cadence,
+		},
+	};
+}
+
+export const isPlanSubscriptionId = (id: string): boolean => id.startsWith('bpps_');
+
+export const readPlanSubscription = async (stripe: StripeClient, id: string) =>
+	toSubscription(
+		stripe,
+		await stripe.get(path`/v2/billing/pricing_plan_subscriptions/${id}`, {}, PREVIEW),
+	);
+
+/** Cancelled ones too. */
+export async function listPlanSubscriptions(stripe: StripeClient, customer?: string) {
+	const found = await stripe.list<PlanSubscription>(
+		'/v2/billing/pricing_plan_subscriptions',
+		{ payer: customer ? { type: 'customer', customer } : undefined },
+		PREVIEW,
+	);
+	return inParallel(found, (raw) => toSubscription(stripe, raw));
+}

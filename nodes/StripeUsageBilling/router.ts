@@ -1,0 +1,171 @@
+import type { IExecuteFunctions, INodeProperties } from 'n8n-workflow';
+import { updateDisplayOptions } from 'n8n-workflow';
+import { count } from '../../lib/billing/wording';
+import { badField } from '../../lib/errors';
+import { finish } from '../shared/errors';
+import { connectToStripe } from '../shared/transport';
+import { cancelEvent } from './cancelEvent.operation';
+import { checkGoLive } from './checkGoLive.operation';
+import { getAll } from './getAll.operation';
+import { getSummaries } from './getSummaries.operation';
+import { grantMonthly } from './grantMonthly.operation';
+import { move } from './move.operation';
+import type { Operation } from './operation';
+import { preview } from './preview.operation';
+import { reconcile } from './reconcile.operation';
+import { setOnPlan } from './setOnPlan.operation';
+import { subscribe } from './subscribe.operation';
+
+const resources: Record<string, Record<string, Operation>> = {
+	account: { checkGoLive },
+	credit: { grantMonthly, setOnPlan },
+	invoice: { preview },
+	subscription: { getAll, move, subscribe },
+	usage: { cancelEvent, getSummaries, reconcile },
+};
+
+const operations = Object.entries(resources).flatMap(([resource, byName]) =>
+	Object.entries(byName).map(([name, operation]) => ({ resource, name, ...operation })),
+);
+
+export const properties: INodeProperties[] = [
+	{
+		displayName: 'Resource',
+		name: 'resource',
+		type: 'options',
+		noDataExpression: true,
+		default: 'subscription',
+		options: [
+			{ name: 'Account', value: 'account' },
+			{ name: 'Credit', value: 'credit' },
+			{ name: 'Invoice', value: 'invoice' },
+			{ name: 'Subscription', value: 'subscription' },
+			{ name: 'Usage', value: 'usage' },
+		],
+	},
+	{
+		displayName: 'Operation',
+		name: 'operation',
+		type: 'options',
+		noDataExpression: true,
+		displayOptions: { show: { resource: ['account'] } },
+		default: 'checkGoLive',
+		options: [
+			{
+				name: 'Go-Live Check',
+				value: 'checkGoLive',
+				action: 'Check that billing is ready to go live',
+				description:
+					'Check the key, meters, prices and subscriptions, and say how to fix each fault',
+			},
+		],
+	},
+	{
+		displayName: 'Operation',
+		name: 'operation',
+		type: 'options',
+		noDataExpression: true,
+		displayOptions: { show: { resource: ['credit'] } },
+		default: 'grantMonthly',
+		options: [
+			{
+				name: 'Grant Monthly',
+				value: 'grantMonthly',
+				action: 'Grant monthly free credit',
+				description: "Grant free credit once for a subscription's current period",
+			},
+			{
+				name: 'Set on Pricing Plan',
+				value: 'setOnPlan',
+				action: 'Set the monthly credit of the pricing plan',
+				description:
+					'Let Stripe grant free credit to every subscriber. Needs the Pricing Plans preview.',
+			},
+		],
+	},
+	{
+		displayName: 'Operation',
+		name: 'operation',
+		type: 'options',
+		noDataExpression: true,
+		displayOptions: { show: { resource: ['invoice'] } },
+		default: 'preview',
+		options: [
+			{
+				name: 'Preview',
+				value: 'preview',
+				action: 'Preview the upcoming invoice',
+				description: "Show Stripe's upcoming invoice beside the one that the price table predicts",
+			},
+		],
+	},
+	{
+		displayName: 'Operation',
+		name: 'operation',
+		type: 'options',
+		noDataExpression: true,
+		displayOptions: { show: { resource: ['subscription'] } },
+		default: 'subscribe',
+		options: [
+			{
+				name: 'Get Many',
+				value: 'getAll',
+				action: 'Get many subscriptions',
+				description: 'List the subscriptions that bill usage, with their current period',
+			},
+			{
+				name: 'Move to Current Prices',
+				value: 'move',
+				action: 'Move a subscription to current prices',
+				description: 'Replace changed prices and add new ones, keeping the fee and included tokens',
+			},
+			{
+				name: 'Subscribe',
+				value: 'subscribe',
+				action: 'Subscribe a customer',
+				description: 'Put a customer on a plan with the exported prices',
+			},
+		],
+	},
+	{
+		displayName: 'Operation',
+		name: 'operation',
+		type: 'options',
+		noDataExpression: true,
+		displayOptions: { show: { resource: ['usage'] } },
+		default: 'getSummaries',
+		options: [
+			{
+				name: 'Cancel Event',
+				value: 'cancelEvent',
+				action: 'Cancel a meter event',
+				description: 'Take back a wrong event of the last 24 hours',
+			},
+			{
+				name: 'Get Summaries',
+				value: 'getSummaries',
+				action: 'Get usage summaries',
+				description: 'Read what Stripe has counted for a customer on a meter',
+			},
+			{
+				name: 'Reconcile',
+				value: 'reconcile',
+				action: 'Reconcile usage',
+				description: "Compare the ledger with Stripe's summaries, and decide events in doubt",
+			},
+		],
+	},
+	...operations.flatMap(({ resource, name, fields }) =>
+		updateDisplayOptions({ show: { resource: [resource], operation: [name] } }, fields),
+	),
+];
+
+export async function route(context: IExecuteFunctions) {
+	const resource = context.getNodeParameter('resource', 0);
+	const name = context.getNodeParameter('operation', 0);
+	const operation = operations.find((one) => one.resource === resource && one.name === name);
+	if (!operation)
+		throw badField('Operation', name, `is not one of ${resource}`, 'Pick one from the list.');
+	const outcomes = await operation.execute(context, await connectToStripe(context));
+	return finish(context, outcomes, (failed) => `${count(failed, 'item')} failed`);
+}

@@ -1,0 +1,175 @@
+import type { IDataObject, IExecuteFunctions, INodeProperties } from 'n8n-workflow';
+import { parseAmount } from '../../lib/billing/amounts';
+import { checkPrepayment, grantPrepaid } from '../../lib/billing/credits/grants';
+import { readCustomerName } from '../../lib/billing/find-subscriptions';
+import { readExported } from '../../lib/billing/plans/exported';
+import { parseIncludedRule } from '../../lib/billing/plans/included';
+import { type Order, subscribe as subscribeCustomer } from '../../lib/billing/plans/subscribe';
+import { describeSubscription, isBilling } from '../../lib/billing/subscriptions';
+import { ZERO } from '../../lib/decimal';
+import { badField } from '../../lib/errors';
+import type { PriceBook } from '../../lib/pricing/price-book';
+import { showWarnings } from '../shared/hints';
+import { customerField, located } from './locators';
+import { forEachItem, type Operation } from './operation';
+import { optionsField, priceTableFields, readPriceTable } from './tables';
+
+const PLANS = ['payAsYouGo', 'flatFee', 'prepaid'];
+const onPlan = (plan: string) => ({ show: { plan: [plan] } });
+
+const fields: INodeProperties[] = [
+	customerField,
+	{
+		displayName: 'Plan',
+		name: 'plan',
+		type: 'options',
+		noDataExpression: true,
+		default: 'payAsYouGo',
+		options: [
+			{ name: 'Pay as You Go', value: 'payAsYouGo', description: 'Invoice all usage each month' },
+			{
+				name: 'Flat Fee With Overage',
+				value: 'flatFee',
+				description: 'Charge a monthly fee, and invoice usage beyond the included tokens',
+			},
+			{
+				name: 'Prepaid Credit',
+				value: 'prepaid',
+				description: 'Pay for usage from credit that the customer has bought, and invoice the rest',
+			},
+		],
+	},
+	{
+		displayName: 'Monthly Fee',
+		name: 'fee',
+		type: 'string',
+		required: true,
+		default: '',
+		placeholder: 'e.g. 100',
+		description: "In the price table's currency, charged at the start of each period. It may be 0.",
+		displayOptions: onPlan('flatFee'),
+	},
+	{
+		displayName: 'Included Tokens',
+		name: 'included',
+		type: 'fixedCollection',
+		typeOptions: { multipleValues: true },
+		placeholder: 'Add included tokens',
+		default: {},
+		description: 'Each matching price gives this many tokens free every month',
+		displayOptions: onPlan('flatFee'),
+		options: [
+			{
+				displayName: 'Allowance',
+				name: 'values',
+				values: [
+					{
+						displayName: 'Tokens per Price',
+						name: 'quantity',
+						type: 'number',
+						typeOptions: { minValue: 0 },
+						default: 1000000,
+						description:
+							'Stripe counts each model and token type on its own, so each gets this many',
+					},
+					{
+						displayName: 'Model',
+						name: 'model',
+						type: 'string',
+						default: '',
+						placeholder: 'e.g. gpt-4o',
+						description: 'Leave empty for every model',
+					},
+					{
+						displayName: 'Token Type',
+						name: 'type',
+						type: 'string',
+						default: '',
+						placeholder: 'e.g. input',
+						description: 'Leave empty for every token type',
+					},
+				],
+			},
+		],
+	},
+	{
+		displayName: 'Prepaid Amount',
+		name: 'prepaidAmount',
+		type: 'string',
+		required: true,
+		default: '',
+		placeholder: 'e.g. 50',
+		description:
+			"What the customer has paid, in the price table's currency. This node does not collect it.",
+		displayOptions: onPlan('prepaid'),
+	},
+	{
+		displayName: 'Payment Reference',
+		name: 'reference',
+		type: 'string',
+		required: true,
+		default: '',
+		placeholder: 'e.g. pi_3MtwBwLk',
+		description: 'Each reference is credited once. Run again with a new one to top up.',
+		displayOptions: onPlan('prepaid'),
+	},
+	...priceTableFields,
+	optionsField([
+		{
+			displayName: 'Days Until Due',
+			name: 'daysUntilDue',
+			type: 'number',
+			typeOptions: { minValue: 0 },
+			default: 14,
+			description:
+				'Email each invoice with this long to pay, in place of charging a saved payment method',
+		},
+	]),
+];
+
+function readOrder(context: IExecuteFunctions, index: number, book: PriceBook) {
+	const read = (name: string, fallback: unknown = '') =>
+		context.getNodeParameter(name, index, fallback);
+	const plan = read('plan');
+	if (!PLANS.includes(String(plan)))
+		throw badField('Plan', plan, 'is unknown', `Use one of ${PLANS.join(', ')}.`);
+	const rules = plan === 'flatFee' ? (read('included.values', []) as IDataObject[]) : [];
+	const order: Order = {
+		customer: located(context, customerField, index),
+		fee: plan === 'flatFee' ? parseAmount(read('fee'), 'Monthly Fee', book.currency) : ZERO,
+		included: rules.map((rule) => parseIncludedRule(rule, book)),
+		daysUntilDue: context.getNodeParameter('options', index, {}).daysUntilDue as number | undefined,
+	};
+	if (plan !== 'prepaid') return { order };
+	const amount = parseAmount(read('prepaidAmount'), 'Prepaid Amount', book.currency);
+	return {
+		order,
+		prepayment: checkPrepayment({ amount, reference: String(read('reference') ?? '').trim() }),
+	};
+}
+
+export const subscribe: Operation = {
+	fields,
+	async execute(context, stripe) {
+		const { table, indexes } = readPriceTable(context);
+		const exported = await readExported(stripe, table);
+		const warnings: string[] = [];
+		const outcomes = await forEachItem(context, indexes, async (index) => {
+			const { order, prepayment } = readOrder(context, index, table.book);
+			const customerName = await readCustomerName(stripe, order.customer);
+			const { subscription, created } = await subscribeCustomer(stripe, order, exported);
+			if (!isBilling(subscription)) {
+				warnings.push(
+					`${subscription.id} is ${subscription.status}, so it bills no usage yet. Check its first payment in Stripe.`,
+				);
+			}
+			return {
+				result: created ? 'created' : 'unchanged',
+				...describeSubscription({ ...subscription, customerName }),
+				...(prepayment && { credit: await grantPrepaid(stripe, subscription, prepayment) }),
+			};
+		});
+		showWarnings(context, warnings);
+		return outcomes;
+	},
+};

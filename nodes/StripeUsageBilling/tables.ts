@@ -1,0 +1,77 @@
+import type { IExecuteFunctions, INodeProperties } from 'n8n-workflow';
+import type { PriceTable } from '../../lib/billing/plans/exported';
+import { groupBy } from '../../lib/collections';
+import { distinctReceipts } from '../../lib/ledger/read';
+import type { Receipt } from '../../lib/ledger/tables';
+import { readPriceBook } from '../../lib/pricing/price-book';
+import { buildRateCard } from '../../lib/rate-card/desired';
+import { storedMeterConfig } from '../../lib/rate-card/stored';
+import { earlierNodeField, rowsFromParameter, rowsOf } from '../shared/earlier-node';
+import { layoutField, meterOptions, readMeterConfig } from '../shared/meter-fields';
+import { allItems } from './operation';
+
+export const pricesField = earlierNodeField({
+	displayName: 'Prices From Node',
+	name: 'pricesNode',
+	example: 'Read prices',
+	description:
+		'The earlier node that gives the price table. Leave empty if the input items are the prices: the operation then runs once.',
+});
+
+export const priceTableFields: INodeProperties[] = [
+	pricesField,
+	{
+		...layoutField,
+		description:
+			'The layout that the prices were exported with. Stored prices carry their own, which wins.',
+	},
+];
+
+export const receiptsField = (description: string) =>
+	earlierNodeField({
+		displayName: 'Receipts From Node',
+		name: 'receiptsNode',
+		example: 'Read receipts',
+		description,
+	});
+
+/** An operation's Options, with the event name and payload keys for price rows that were not stored. */
+export const optionsField = (own: INodeProperties[] = []): INodeProperties => ({
+	displayName: 'Options',
+	name: 'options',
+	type: 'collection',
+	placeholder: 'Add option',
+	default: {},
+	options: [...own, ...meterOptions].sort((a, b) => a.displayName.localeCompare(b.displayName)),
+});
+
+const isNamed = (context: IExecuteFunctions, parameter: string) =>
+	String(context.getNodeParameter(parameter, 0, '')).trim() !== '';
+
+/** The price rows, and the input items that are left to run the operation for. */
+export const priceRows = (context: IExecuteFunctions) =>
+	isNamed(context, 'pricesNode')
+		? { rows: rowsFromParameter(context, 'pricesNode'), indexes: allItems(context) }
+		: { rows: rowsOf(context.getInputData()), indexes: [0] };
+
+export function readPriceTable(context: IExecuteFunctions): {
+	table: PriceTable;
+	indexes: number[];
+} {
+	const { rows, indexes } = priceRows(context);
+	const book = readPriceBook(rows);
+	const card = buildRateCard(book, storedMeterConfig(rows) ?? readMeterConfig(context));
+	return { table: { book, card }, indexes };
+}
+
+/** Undefined where no node is named, which is not the same as having no receipts. */
+export const readReceipts = (context: IExecuteFunctions): Receipt[] | undefined =>
+	isNamed(context, 'receiptsNode')
+		? distinctReceipts(rowsFromParameter(context, 'receiptsNode'))
+		: undefined;
+
+export function receiptsByCustomer(context: IExecuteFunctions) {
+	const all = readReceipts(context);
+	const groups = groupBy(all ?? [], (receipt) => receipt.stripe_customer_id);
+	return (customer: string): Receipt[] | undefined => all && (groups.get(customer) ?? []);
+}
