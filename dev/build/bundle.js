@@ -2,6 +2,7 @@ const { mkdir, writeFile } = require('node:fs/promises');
 const { basename, dirname, posix } = require('node:path');
 const { build } = require('esbuild');
 const { n8n } = require('../../package.json');
+const { writeNotices } = require('./notices');
 
 const TOKENIZER = 'gpt-tokenizer/encoding/o200k_base';
 
@@ -16,6 +17,7 @@ const common = {
 	drop: ['console'],
 	define: { setTimeout: 'undefined' },
 	alias: { papaparse: 'papaparse/papaparse.min.js' },
+	metafile: true,
 	logLevel: 'warning',
 };
 
@@ -38,13 +40,21 @@ const classes = [...n8n.nodes, ...n8n.credentials].map((file) => ({
 /** Bundles the code once, and gives each class the file that n8n expects to find it in. */
 async function bundle() {
 	const contents = classes.map(({ name, source }) => `export { ${name} } from '${source}';`);
-	await build({
+	const main = await build({
 		...common,
 		stdin: { contents: contents.join('\n'), resolveDir: '.' },
 		outfile: 'dist/bundle.js',
 		plugins: [separateTokenizer],
 	});
-	await build({ ...common, entryPoints: [TOKENIZER], outfile: 'dist/tokenizer.js', minify: true });
+	const tokenizer = await build({
+		...common,
+		entryPoints: [TOKENIZER],
+		outfile: 'dist/tokenizer.js',
+		minify: true,
+		// Also forbidden. Without it the tokenizer uses its own Unicode tables, as in a browser.
+		define: { process: 'undefined' },
+	});
+	await writeNotices([main, tokenizer].flatMap(({ metafile }) => Object.keys(metafile.inputs)));
 	for (const { file, name } of classes) {
 		const path = posix.relative(dirname(file), 'dist/bundle.js');
 		await mkdir(dirname(file), { recursive: true });
