@@ -14,7 +14,7 @@ export interface TokenCounts {
 	cache_audio_tokens?: number;
 }
 
-interface UsageHeader {
+export interface UsageHeader {
 	/** Unique at the source. Usage with an id seen before is dropped. */
 	id?: string;
 	stripe_customer_id?: string;
@@ -27,6 +27,8 @@ interface UsageHeader {
 	estimated?: boolean;
 	/** A report bucket that may come again with larger counts. Only its growth is new usage. */
 	cumulative?: boolean;
+	/** Totals of different batches are kept apart, and are different meter events. */
+	batch?: string;
 	warnings?: string[];
 }
 
@@ -50,6 +52,23 @@ export interface Quantity extends UsageHeader {
 export type Usage = UsageRecord | Quantity;
 
 export const isQuantity = (usage: Usage): usage is Quantity => 'token_type' in usage;
+
+/** Usage of one customer, model and token type in one UTC hour or day. */
+export interface Total {
+	stripe_customer_id: string;
+	model: string;
+	token_type: string;
+	/** A decimal string where a number would not be exact. */
+	value: number | string;
+	/** The time of the newest usage, because the start of the hour may precede the subscription. */
+	timestamp: string;
+	/** Absent for an hour. */
+	period?: 'day';
+	batch?: string;
+	dimensions?: Record<string, string>;
+	/** Some of it was counted by a tokenizer. */
+	estimated?: boolean;
+}
 
 /** Input that could not be read as usage. It is kept so that it can be mended and read again. */
 export interface RejectedUsage {

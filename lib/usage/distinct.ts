@@ -1,0 +1,50 @@
+import { Decimal } from '../decimal';
+import { isQuantity, type Usage } from './types';
+
+export interface Sourced {
+	usage: Usage;
+	/** The index of the input item, or of each chunk of a stream. */
+	from: number | number[];
+}
+
+const amountsOf = (usage: Usage) =>
+	Object.entries(usage).filter(([field]) => field === 'value' || field.endsWith('_tokens'));
+
+/** Each count at its largest, as the ledger bills a bucket that is polled several times. */
+function grown(first: Usage, again: Usage): Usage {
+	const largest = new Map(amountsOf(first));
+	for (const [field, amount] of amountsOf(again)) {
+		if (new Decimal(amount).gt(largest.get(field) ?? 0)) largest.set(field, amount);
+	}
+	return { ...first, ...Object.fromEntries(largest) };
+}
+
+const contentOf = (usage: Usage) =>
+	JSON.stringify([usage.stripe_customer_id ?? usage.customer_ref, usage.model, amountsOf(usage)]);
+
+/** Keeps the first usage of each id, in the order given. */
+export class DistinctUsage {
+	readonly kept: Sourced[] = [];
+	repeated = 0;
+	/** Ids that came again with other content, which suggests that they are not unique. */
+	readonly reused = new Set<string>();
+	private readonly byId = new Map<string, Sourced>();
+
+	add(usage: Usage, from: Sourced['from']): void {
+		const first = usage.id === undefined ? undefined : this.byId.get(usage.id);
+		if (first) return this.repeat(first, usage);
+		const sourced = { usage, from };
+		this.kept.push(sourced);
+		if (usage.id !== undefined) this.byId.set(usage.id, sourced);
+	}
+
+	private repeat(first: Sourced, again: Usage): void {
+		this.repeated += 1;
+		const { usage } = first;
+		if (usage.cumulative && again.cumulative && isQuantity(usage) === isQuantity(again)) {
+			first.usage = grown(usage, again);
+		} else if (usage.estimated && !again.estimated) first.usage = again;
+		else if (!again.estimated && contentOf(usage) !== contentOf(again))
+			this.reused.add(`${usage.id}`);
+	}
+}

@@ -1,0 +1,128 @@
+import { isObject, type Json } from '../collections';
+import { BillingError } from '../errors';
+import { isBlank } from '../tables';
+import { toIso } from '../time';
+import { MAX_ID_LENGTH } from './limits';
+import { at, firstAt, listOf, textOf } from './path';
+import type { Shape } from './shapes/shape';
+import { parseTimestamp } from './timestamp';
+import type { UsageHeader } from './types';
+import type { Context } from './unpack/part';
+import { joinId, readName } from './values';
+
+/** What any body, envelope or query string may carry beside its own fields. */
+export const HEADER_FIELDS = [
+	'id',
+	'stripe_customer_id',
+	'customer_ref',
+	'model',
+	'timestamp',
+	'provider',
+	'batch',
+	'batch_api',
+	'billable',
+] as const;
+
+export type Fields = Partial<Record<(typeof HEADER_FIELDS)[number], unknown>>;
+
+export function fieldsOf(source: Json): Fields {
+	const fields: Fields = {};
+	for (const name of HEADER_FIELDS) if (!isBlank(source[name])) fields[name] = source[name];
+	return fields;
+}
+
+export const CUSTOMER_PATHS = [
+	'stripe_customer_id',
+	'stripeCustomerId',
+	'metadata.stripe_customer_id',
+];
+
+function ownId(body: Json, shape?: Shape): unknown {
+	const id = firstAt(body, ['id', ...listOf(shape?.id)]);
+	const scope = shape?.idScope?.map((paths) => textOf(firstAt(body, paths))) ?? [];
+	return typeof id === 'string' && scope.some(Boolean) ? joinId([...scope, id]) : id;
+}
+
+function ownModel(body: Json, shape?: Shape): unknown {
+	const named = firstAt(body, shape?.model);
+	// The Vercel AI SDK has an object under `model`.
+	return isBlank(body.model) || isObject(body.model)
+		? (named ?? (body.model || undefined))
+		: body.model;
+}
+
+/** Some compatible servers write 0 where they keep no time. */
+const ownTime = (body: Json, shape?: Shape): unknown =>
+	firstAt(body, 'timestamp') ?? (firstAt(body, shape?.timestamp) || undefined);
+
+function bucketOf(body: Json, shape?: Shape): unknown {
+	if (!shape?.bucket) return firstAt(body, 'report_bucket');
+	return joinId([shape.name, ...shape.bucket.map((path) => textOf(at(body, path)))]);
+}
+
+/** Who used what and when, as the input gives it. Nothing is checked yet. */
+export function findHeader(body: Json, shape: Shape | undefined, context: Context): Json {
+	const { defaults, overrides } = context;
+	const ref =
+		overrides.customer_ref ??
+		firstAt(body, ['customer_ref', ...listOf(shape?.customer)]) ??
+		defaults.customer_ref;
+	const batch = overrides.batch ?? firstAt(body, 'batch') ?? defaults.batch;
+	return {
+		id: overrides.id ?? ownId(body, shape) ?? defaults.id,
+		stripe_customer_id:
+			overrides.stripe_customer_id ??
+			firstAt(body, CUSTOMER_PATHS) ??
+			(/^cus_\w+$/.test(textOf(ref)) ? ref : defaults.stripe_customer_id),
+		customer_ref: ref,
+		model: overrides.model ?? ownModel(body, shape) ?? defaults.model,
+		timestamp: overrides.timestamp ?? ownTime(body, shape) ?? defaults.timestamp,
+		// In OpenAI's reports, `batch` says whether the batch API was used.
+		batch: /^(true|false)$/i.test(textOf(batch)) ? undefined : batch,
+		report_bucket: bucketOf(body, shape),
+	};
+}
+
+function readCustomer(found: Json): Pick<UsageHeader, 'stripe_customer_id' | 'customer_ref'> {
+	const stripe_customer_id = readName(found.stripe_customer_id, 'stripe_customer_id');
+	if (stripe_customer_id) return { stripe_customer_id };
+	const customer_ref = readName(found.customer_ref, 'customer_ref');
+	if (customer_ref) return { customer_ref };
+	throw new BillingError(
+		'stripe_customer_id is missing, and nothing else names the customer',
+		'Add stripe_customer_id, or a customer_ref that your customer table maps.',
+	);
+}
+
+function readModel(found: Json): string {
+	const model = readName(found.model, 'model');
+	if (model) return model;
+	throw new BillingError(
+		'model is missing',
+		'Add a model field. Bedrock and Cohere replies name none, and a usage report must be grouped by model.',
+	);
+}
+
+/**
+ * A bucket's id is made last, because its customer or model may be supplied only when it is read
+ * again, and must then be the same as on the next poll.
+ */
+function bucketIdentity(bucket: string, header: UsageHeader) {
+	const customer = header.stripe_customer_id ?? header.customer_ref ?? '';
+	const id = `${bucket}|${joinId([header.timestamp, header.model, customer])}`;
+	return { id: readName(id, 'id', MAX_ID_LENGTH), cumulative: true };
+}
+
+export function checkHeader(found: Json, zone: string | undefined): UsageHeader {
+	const id = readName(found.id, 'id', MAX_ID_LENGTH);
+	const batch = readName(found.batch, 'batch');
+	const header: UsageHeader = {
+		...(id && { id }),
+		...readCustomer(found),
+		model: readModel(found),
+		timestamp: toIso(parseTimestamp(found.timestamp, zone)),
+		...(batch && { batch }),
+	};
+	const bucket = readName(found.report_bucket, 'report_bucket', MAX_ID_LENGTH);
+	return bucket ? { ...header, ...bucketIdentity(bucket, header) } : header;
+}

@@ -1,0 +1,22 @@
+import type { Json } from '../collections';
+import type { Fields } from './header';
+import type { QuantityRule } from './unpack/quantities';
+
+export interface ReadOptions {
+	/** The time of usage that names none. */
+	now: number;
+	/** For usage that has no such field. */
+	defaults?: Fields;
+	/** These replace the input's own. With a token count among them, the input is a usage record. */
+	fields?: Json;
+	/** For times that name no zone. The default is UTC. */
+	zone?: string;
+	/** The name of a shape, in place of recognising it. */
+	shape?: string;
+	rejectEstimates?: boolean;
+	billFailed?: boolean;
+	billCacheHits?: boolean;
+	quantities?: QuantityRule[];
+	/** Files that came with the input. They are loaded only if the input itself holds no usage. */
+	loadFiles?: () => Promise<Uint8Array[]>;
+}

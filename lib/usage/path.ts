@@ -1,0 +1,100 @@
+import { isObject, type Json } from '../collections';
+import { isBlank } from '../tables';
+
+/**
+ * Where a value is, such as `usage.prompt_tokens`. A list holds alternatives. A step such as
+ * `details[modality=AUDIO]` picks a list's first matching member.
+ */
+export type Paths = string | readonly string[];
+
+export type Condition = (body: Json) => boolean;
+
+interface Step {
+	key: string;
+	/** The path from this step on, for sources that write `gen_ai.usage.input_tokens` as one key. */
+	rest: string;
+	filter?: [field: string, value: string];
+}
+
+const MAX_COMPILED_PATHS = 2000;
+const compiled = new Map<string, Step[]>();
+
+export function stepsOf(path: string): Step[] {
+	let steps = compiled.get(path);
+	if (steps) return steps;
+	steps = path.split('.').map((text, index, all) => {
+		const [, key = text, field, value = ''] = /^(.+)\[(\w+)=(\w+)\]$/.exec(text) ?? [];
+		return { key, rest: all.slice(index).join('.'), filter: field ? [field, value] : undefined };
+	});
+	if (compiled.size < MAX_COMPILED_PATHS) compiled.set(path, steps);
+	return steps;
+}
+
+/** The value of JSON text, or nothing. The parser's own message would quote the text. */
+export function parseJson(text: string): unknown {
+	try {
+		return JSON.parse(text);
+	} catch {
+		return undefined;
+	}
+}
+
+/** Gateways and databases hand over nested objects as JSON text. */
+export const opened = (value: unknown): unknown =>
+	typeof value === 'string' && value.startsWith('{') ? (parseJson(value) ?? value) : value;
+
+export function at(root: unknown, path: string): unknown {
+	let value = root;
+	for (const { key, rest, filter } of stepsOf(path)) {
+		const parent = opened(value) as Json;
+		if (typeof parent !== 'object' || parent === null) return undefined;
+		if (!Object.hasOwn(parent, key)) return Object.hasOwn(parent, rest) ? parent[rest] : undefined;
+		value = parent[key];
+		if (filter) value = objectsAt(parent, key).find((member) => member[filter[0]] === filter[1]);
+	}
+	return value;
+}
+
+export const listOf = (paths: Paths = []): readonly string[] =>
+	typeof paths === 'string' ? [paths] : paths;
+
+export function firstAt(root: unknown, paths: Paths | undefined): unknown {
+	for (const path of listOf(paths)) {
+		const value = at(root, path);
+		if (!isBlank(value)) return value;
+	}
+	return undefined;
+}
+
+export function objectsAt(root: unknown, paths: Paths): Json[] {
+	const list = firstAt(root, paths);
+	return Array.isArray(list) ? list.filter(isObject) : [];
+}
+
+export const has =
+	(...paths: string[]): Condition =>
+	(body) =>
+		firstAt(body, paths) !== undefined;
+
+/** A number, boolean or text as text. Anything else is blank. */
+export const textOf = (value: unknown): string =>
+	typeof value === 'object' || value === undefined ? '' : String(value).trim();
+
+export const matches =
+	(paths: Paths, pattern: RegExp): Condition =>
+	(body) =>
+		listOf(paths).some((path) => pattern.test(textOf(at(body, path))));
+
+export const isTrue = (paths: Paths) => matches(paths, /^(true|yes|1)$/i);
+export const isFalse = (paths: Paths) => matches(paths, /^(false|no|0)$/i);
+export const isHttpError = (paths: Paths) => matches(paths, /^[45]\d\d$/);
+
+export const either =
+	(...conditions: Condition[]): Condition =>
+	(body) =>
+		conditions.some((condition) => condition(body));
+
+export const both =
+	(...conditions: Condition[]): Condition =>
+	(body) =>
+		conditions.every((condition) => condition(body));

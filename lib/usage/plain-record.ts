@@ -1,0 +1,70 @@
+import type { Json } from '../collections';
+import { attempt } from '../errors';
+import { normaliseHeader } from '../tables';
+import { toIso } from '../time';
+import { MAX_NAME_LENGTH } from './limits';
+import { parseTimestamp } from './timestamp';
+import type { UsageRecord } from './types';
+import { isCount } from './values';
+
+// A short cut for the common case. It accepts only what `readUsage` would read the same way, which
+// a property test checks, and leaves all else to it.
+
+const OWN_KEYS = new Set([
+	'id',
+	'stripe_customer_id',
+	'model',
+	'timestamp',
+	'input_tokens',
+	'output_tokens',
+	'cache_tokens',
+	'cache_write_tokens',
+]);
+
+/** Fields that exports and databases add, and that change nothing. */
+const BYSTANDERS = new Set(['provider', 'row_number', 'customer_ref', 'created_at', 'updated_at']);
+
+const isName = (value: unknown): value is string =>
+	typeof value === 'string' &&
+	value.length <= MAX_NAME_LENGTH &&
+	/^[!-~]+$/.test(value) &&
+	!/k_(?:live|test)_|whsec_/.test(value);
+
+function hasOnlyKnownKeys(json: Json): boolean {
+	for (const key in json) {
+		if (!OWN_KEYS.has(key) && !BYSTANDERS.has(normaliseHeader(key))) return false;
+	}
+	return true;
+}
+
+function isoOf(timestamp: unknown, zone: string | undefined): string | undefined {
+	const ms = attempt(() => parseTimestamp(timestamp, zone));
+	return typeof ms === 'number' ? toIso(ms) : undefined;
+}
+
+/** A usage record that needs no mending, or nothing. */
+export function readPlainRecord(json: Json, zone?: string): UsageRecord | undefined {
+	const { id, stripe_customer_id, model, input_tokens, output_tokens } = json;
+	const { cache_tokens = 0, cache_write_tokens = 0 } = json;
+	const isPlain =
+		isCount(input_tokens) &&
+		isCount(output_tokens) &&
+		isCount(cache_tokens) &&
+		isCount(cache_write_tokens) &&
+		(id === undefined || isName(id) || Number.isSafeInteger(id)) &&
+		isName(stripe_customer_id) &&
+		isName(model) &&
+		hasOnlyKnownKeys(json);
+	const timestamp = isPlain && json.timestamp !== undefined && isoOf(json.timestamp, zone);
+	if (!timestamp) return undefined;
+	const record = {
+		stripe_customer_id,
+		model,
+		timestamp,
+		input_tokens,
+		output_tokens,
+		cache_tokens,
+		cache_write_tokens,
+	};
+	return id === undefined ? record : { id: String(id), ...record };
+}

@@ -1,0 +1,72 @@
+import type { Json } from '../../collections';
+import { both, matches, objectsAt } from '../path';
+import { type CountPaths, type Shape, USAGE_OR_FLAT } from './shape';
+
+const ONE_HOUR_WRITES = 'cache_creation.ephemeral_1h_input_tokens';
+
+const COUNTS: CountPaths = {
+	input: 'input_tokens',
+	output: 'output_tokens',
+	beside: {
+		cache: 'cache_read_input_tokens',
+		cacheWrite: [
+			'cache_creation_input_tokens',
+			`cache_creation.ephemeral_5m_input_tokens + ${ONE_HOUR_WRITES}`,
+		],
+	},
+	cacheWrite1h: ONE_HOUR_WRITES,
+	total: 'total_tokens',
+};
+
+/**
+ * The top-level counts hold only the turns of the model that answered. A model that declined
+ * before a fallback took over is charged for if it had begun its answer.
+ */
+function iterationsOutsideTotal(usage: Json): Json[] {
+	const iterations = objectsAt(usage, 'iterations');
+	const fallback = iterations.find(({ type }) => type === 'fallback_message');
+	return iterations.filter(({ type, model, output_tokens }) =>
+		type === 'message'
+			? fallback && model !== fallback.model && output_tokens !== 0
+			: type !== 'fallback_message',
+	);
+}
+
+export const anthropicMessages: Shape = {
+	name: 'anthropic-messages',
+	label: 'Anthropic Messages',
+	roots: USAGE_OR_FLAT,
+	marks: ['cache_read_input_tokens', 'cache_creation_input_tokens', 'cache_creation', 'iterations'],
+	// A flat row with this package's own names for the cache is a usage record.
+	when: (body) => !('cache_tokens' in body || 'cache_write_tokens' in body),
+	evenWithoutCounts: matches('type', /^message$/),
+	counts: COUNTS,
+	id: 'request_id',
+	timestamp: 'created_at',
+	customer: 'metadata.user_id',
+	extras: iterationsOutsideTotal,
+	batchApi: matches('usage.service_tier', /^batch$/),
+	failed: both(matches('stop_reason', /^refusal$/), matches('usage.output_tokens', /^0$/)),
+};
+
+export const anthropicUsage: Shape = {
+	name: 'anthropic-usage',
+	label: 'Anthropic Usage Report',
+	roots: [''],
+	marks: 'uncached_input_tokens',
+	counts: { ...COUNTS, input: 'uncached_input_tokens' },
+	bucket: [
+		'workspace_id',
+		'api_key_id',
+		'account_id',
+		'service_account_id',
+		'service_tier',
+		'context_window',
+		'inference_geo',
+		'speed',
+	],
+	timestamp: 'starting_at',
+	customer: ['api_key_id', 'workspace_id'],
+	batchApi: matches('service_tier', /^batch$/),
+	longContext: matches('context_window', /^200k/i),
+};

@@ -1,0 +1,101 @@
+import { isObject, type Json } from '../../collections';
+import { badField } from '../../errors';
+import { at, firstAt, opened, type Paths, stepsOf } from '../path';
+import { anthropicMessages, anthropicUsage } from './anthropic';
+import { langChain, langChainUsage, n8nChatModel, openTelemetry } from './frameworks';
+import { cloudflare, helicone, kong, liteLlm, openRouterGeneration } from './gateways';
+import {
+	ollamaChat,
+	openAiChat,
+	openAiEmbeddings,
+	openAiResponses,
+	openAiUsage,
+	xaiChat,
+} from './openai';
+import { bedrock, cohere, gemini, ollama } from './providers';
+import { record, total } from './record';
+import type { Shape } from './shape';
+import { vercelAi4, vercelAi5, vercelAi5Anthropic, vercelAi5Google, vercelAi6 } from './vercel-ai';
+
+/** Any other usage object that counts `input_tokens` and `output_tokens`. */
+const nestedRecord: Shape = {
+	...record,
+	name: 'nested-record',
+	label: 'Usage Record Under "usage"',
+	roots: ['usage'],
+	omitsZeros: false,
+};
+
+/** The first that fits is used, so a shape stands before those whose fields it shares. */
+export const SHAPES: readonly Shape[] = [
+	total,
+	openAiUsage,
+	anthropicUsage,
+	liteLlm,
+	cohere,
+	langChain,
+	langChainUsage,
+	openAiResponses,
+	openAiEmbeddings,
+	xaiChat,
+	ollamaChat,
+	openAiChat,
+	anthropicMessages,
+	record,
+	nestedRecord,
+	gemini,
+	vercelAi6,
+	vercelAi5Anthropic,
+	vercelAi5Google,
+	vercelAi5,
+	bedrock,
+	vercelAi4,
+	ollama,
+	openRouterGeneration,
+	helicone,
+	cloudflare,
+	kong,
+	openTelemetry,
+	n8nChatModel,
+];
+
+function rootWith(body: Json, { roots }: Shape, ...marks: Array<Paths | undefined>) {
+	for (const path of roots) {
+		const root = path ? opened(at(body, path)) : body;
+		if (isObject(root) && marks.some((mark) => firstAt(root, mark) !== undefined)) return root;
+	}
+	return undefined;
+}
+
+/** The object in `body` that holds the counts. */
+export const usageOf = (body: Json, shape: Shape): Json | undefined =>
+	rootWith(body, shape, shape.counts.input, shape.counts.output, shape.marks);
+
+function fits(body: Json, shape: Shape): boolean {
+	const usage = shape.marks ? rootWith(body, shape, shape.marks) : usageOf(body, shape);
+	return usage !== undefined && (shape.when?.(body) ?? true);
+}
+
+export const detectShape = (body: Json): Shape | undefined =>
+	SHAPES.find((shape) => fits(body, shape)) ??
+	SHAPES.find((shape) => shape.evenWithoutCounts?.(body));
+
+/** APIs that answer in another's shape. */
+const ALIASES = new Map([
+	...['mistral', 'deepseek', 'groq', 'openrouter'].map((name) => [name, openAiChat] as const),
+	...['xai-responses', 'openrouter-responses'].map((name) => [name, openAiResponses] as const),
+]);
+
+export function shapeNamed(name: unknown): Shape {
+	const shape = SHAPES.find((known) => known.name === name) ?? ALIASES.get(name as string);
+	if (shape) return shape;
+	const names = SHAPES.map((known) => known.name).sort();
+	throw badField('shape', name, 'is unknown', `Leave it out, or use one of ${names.join(', ')}.`);
+}
+
+const pathsIn = (value: unknown): string[] =>
+	typeof value === 'string' ? value.split(' + ') : Object.values(value ?? {}).flatMap(pathsIn);
+
+/** Every key on a path to one of the given parts of a shape. */
+export const keysOf = (...parts: unknown[]): Set<string> =>
+	new Set(pathsIn(parts).flatMap((path) => stepsOf(path).map(({ key }) => key)));

@@ -1,0 +1,121 @@
+import { both, has, isTrue, matches } from '../path';
+import { type CountPaths, type Shape, USAGE_OR_FLAT } from './shape';
+
+/** Chat Completions, with the names that compatible providers give to the same counts. */
+export const CHAT_COUNTS = {
+	input: 'prompt_tokens',
+	output: 'completion_tokens',
+	inside: {
+		cache: [
+			'prompt_tokens_details.cached_tokens',
+			'prompt_token_details.cached_tokens',
+			'prompt_cache_hit_tokens',
+			'num_cached_tokens',
+			'cached_tokens',
+			'cache_read_input_tokens',
+		],
+		cacheWrite: [
+			'prompt_tokens_details.cache_write_tokens',
+			'prompt_tokens_details.cache_creation_tokens',
+			'prompt_tokens_details.cache_creation_input_tokens',
+			'cache_creation_input_tokens',
+		],
+	},
+	reasoning: ['completion_tokens_details.reasoning_tokens', 'reasoning_tokens'],
+	total: 'total_tokens',
+	cacheWrite1h: 'prompt_tokens_details.cache_creation_token_details.ephemeral_1h_input_tokens',
+	audio: {
+		input: 'prompt_tokens_details.audio_tokens',
+		output: 'completion_tokens_details.audio_tokens',
+	},
+} satisfies CountPaths;
+
+export const openAiChat: Shape = {
+	name: 'openai-chat',
+	label: 'OpenAI Chat (Also Mistral, DeepSeek, Groq, OpenRouter)',
+	roots: ['usage', 'x_groq.usage', 'choices.0.usage', ''],
+	counts: CHAT_COUNTS,
+	id: 'request_id',
+	timestamp: ['created', 'created_at'],
+	customer: 'user',
+	failed: matches('choices.0.finish_reason', /^error$/),
+};
+
+export const xaiChat: Shape = {
+	...openAiChat,
+	name: 'xai-chat',
+	label: 'xAI Chat',
+	when: has('usage.num_sources_used', 'usage.cost_in_usd_ticks'),
+	reasoningBeside: true,
+};
+
+/** Ollama's compatible endpoint draws its ids from a thousand values. */
+export const ollamaChat: Shape = {
+	...openAiChat,
+	name: 'ollama-chat',
+	label: 'Ollama (OpenAI-Compatible)',
+	when: both(matches('system_fingerprint', /^fp_ollama$/), matches('id', /^\w+-\d{1,3}$/)),
+	idScope: ['created', 'usage.prompt_tokens', 'usage.completion_tokens'],
+};
+
+export const openAiEmbeddings: Shape = {
+	name: 'openai-embeddings',
+	label: 'OpenAI Embeddings',
+	roots: ['usage'],
+	when: has('data.0.embedding'),
+	counts: { input: ['prompt_tokens', 'total_tokens'], total: 'total_tokens' },
+};
+
+/** The Realtime API writes `token_details` where Responses writes `tokens_details`. */
+const details = (side: string, field: string) =>
+	['tokens', 'token'].map((word) => `${side}_${word}_details.${field}`);
+
+export const openAiResponses: Shape = {
+	name: 'openai-responses',
+	label: 'OpenAI Responses (Also xAI, OpenRouter)',
+	roots: USAGE_OR_FLAT,
+	marks: ['input_tokens_details', 'input_token_details.cached_tokens'],
+	counts: {
+		input: 'input_tokens',
+		output: 'output_tokens',
+		inside: {
+			cache: details('input', 'cached_tokens'),
+			cacheWrite: details('input', 'cache_write_tokens'),
+		},
+		reasoning: details('output', 'reasoning_tokens'),
+		total: 'total_tokens',
+		audio: {
+			input: details('input', 'audio_tokens'),
+			cache: details('input', 'cached_tokens_details.audio_tokens'),
+			output: details('output', 'audio_tokens'),
+		},
+	},
+	evenWithoutCounts: matches('object', /^response$/),
+	timestamp: 'created_at',
+	customer: ['user', 'safety_identifier'],
+	failed: matches('status', /^failed$/),
+};
+
+export const openAiUsage: Shape = {
+	name: 'openai-usage',
+	label: 'OpenAI Usage API',
+	roots: [''],
+	when: has('start_time'),
+	marks: ['num_model_requests', 'input_cached_tokens', 'input_uncached_tokens'],
+	evenWithoutCounts: matches('object', /^organization\.usage\./),
+	counts: {
+		input: 'input_tokens',
+		output: 'output_tokens',
+		inside: { cache: 'input_cached_tokens', cacheWrite: 'input_cache_write_tokens' },
+		audio: {
+			uncachedInput: 'input_audio_tokens',
+			cache: 'input_cached_audio_tokens',
+			output: 'output_audio_tokens',
+		},
+	},
+	bucket: ['object', 'project_id', 'user_id', 'api_key_id', 'batch', 'service_tier'],
+	timestamp: 'start_time',
+	customer: ['user_id', 'api_key_id', 'project_id'],
+	batchApi: isTrue('batch'),
+	longContext: () => false,
+};

@@ -1,0 +1,79 @@
+import { both, isTrue, matches } from '../path';
+import { type Shape, USAGE_OR_FLAT } from './shape';
+
+/** Google's REST API writes camelCase, and its Python SDK writes snake_case. */
+const bothCases = (...paths: string[]) =>
+	paths.flatMap((path) => [path, path.replace(/(?<=[a-z])[A-Z]/g, (c) => `_${c.toLowerCase()}`)]);
+
+const audioIn = (...lists: string[]) =>
+	bothCases(...lists.map((list) => `${list}[modality=AUDIO].tokenCount`));
+
+export const gemini: Shape = {
+	name: 'gemini',
+	label: 'Gemini',
+	roots: [...bothCases('usageMetadata'), ''],
+	counts: {
+		input: bothCases('promptTokenCount'),
+		output: bothCases('candidatesTokenCount', 'responseTokenCount'),
+		inside: { cache: bothCases('cachedContentTokenCount') },
+		beside: {
+			input: bothCases('toolUsePromptTokenCount'),
+			output: bothCases('thoughtsTokenCount'),
+		},
+		total: bothCases('totalTokenCount'),
+		audio: {
+			input: audioIn('promptTokensDetails', 'promptTokenDetails'),
+			cache: audioIn('cacheTokensDetails'),
+			output: audioIn('candidatesTokensDetails', 'responseTokensDetails'),
+		},
+	},
+	id: bothCases('responseId'),
+	model: bothCases('modelVersion'),
+	timestamp: bothCases('createTime'),
+	omitsZeros: true,
+};
+
+export const bedrock: Shape = {
+	name: 'bedrock-converse',
+	label: 'Amazon Bedrock Converse',
+	roots: ['usage', 'metadata.usage', ''],
+	counts: {
+		input: 'inputTokens',
+		output: 'outputTokens',
+		// The `…TokenCount` fields repeat the others, so they count only where those are absent.
+		beside: {
+			cache: ['cacheReadInputTokens', 'cacheReadInputTokenCount'],
+			cacheWrite: ['cacheWriteInputTokens', 'cacheWriteInputTokenCount'],
+		},
+		cacheWrite1h: 'cacheDetails[ttl=1h].inputTokens',
+		total: 'totalTokens',
+	},
+	id: ['$metadata.requestId', 'ResponseMetadata.RequestId'],
+	model: 'modelId',
+};
+
+/** Only billed units count. `tokens` and `cached_tokens` include text that Cohere does not bill. */
+export const cohere: Shape = {
+	name: 'cohere',
+	label: 'Cohere',
+	roots: [...USAGE_OR_FLAT, 'meta', 'delta.usage'],
+	marks: bothCases('billedUnits'),
+	counts: {
+		input: bothCases('billedUnits.inputTokens'),
+		output: bothCases('billedUnits.outputTokens'),
+	},
+	id: ['response_id', 'generation_id'],
+	failed: matches(['finish_reason', 'delta.finish_reason'], /^ERROR$/),
+};
+
+export const ollama: Shape = {
+	name: 'ollama',
+	label: 'Ollama',
+	roots: [''],
+	counts: { input: 'prompt_eval_count', output: 'eval_count' },
+	timestamp: 'created_at',
+	omitsZeros: true,
+	// Loading a model is answered like a request, and uses no tokens.
+	evenWithoutCounts: both(isTrue('done'), matches('done_reason', /^(un)?load$/)),
+	failed: matches('done_reason', /^(un)?load$/),
+};

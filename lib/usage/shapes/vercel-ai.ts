@@ -1,0 +1,134 @@
+import { isObject, type Json } from '../../collections';
+import { at, both, type Condition, either, firstAt, has, matches, textOf } from '../path';
+import type { CountPaths, Shape } from './shape';
+
+/** In versions 5 and 6, `usage` is the last step's alone. */
+const COMMON = {
+	roots: ['totalUsage', 'usage', ''],
+	id: 'response.id',
+	model: ['response.modelId', 'model.modelId', 'modelId'],
+	timestamp: 'response.timestamp',
+	failed: matches('finishReason', /^error$/),
+};
+
+const ANTHROPIC_WRITES = [
+	'$.providerMetadata.anthropic.cacheCreationInputTokens',
+	'$.providerMetadata.anthropic.usage.cache_creation_input_tokens',
+	'$.providerMetadata.bedrock.usage.cacheWriteInputTokens',
+];
+const ONE_HOUR_WRITES = [
+	'raw.cache_creation.ephemeral_1h_input_tokens',
+	'$.providerMetadata.anthropic.usage.cache_creation.ephemeral_1h_input_tokens',
+];
+
+export const vercelAi6: Shape = {
+	...COMMON,
+	name: 'vercel-ai-6',
+	label: 'Vercel AI SDK 6 and Later',
+	marks: 'inputTokenDetails',
+	counts: {
+		input: 'inputTokens',
+		output: 'outputTokens',
+		inside: {
+			cache: 'inputTokenDetails.cacheReadTokens',
+			cacheWrite: 'inputTokenDetails.cacheWriteTokens',
+		},
+		reasoning: 'outputTokenDetails.reasoningTokens',
+		total: 'totalTokens',
+		cacheWrite1h: ONE_HOUR_WRITES,
+	},
+};
+
+/** The provider that the body names, or else its model. A gateway passes the provider's on. */
+function providerOf(body: Json): string {
+	const metadata = at(body, 'providerMetadata');
+	const named = [
+		textOf(firstAt(body, ['provider', 'model.provider'])),
+		...(isObject(metadata) ? Object.keys(metadata) : []),
+	].find((name) => name && name !== 'gateway');
+	if (named) return named;
+	const model = [...COMMON.model, 'model'].map((path) => textOf(at(body, path))).join(' ');
+	return /claude|amazon|gemini|gpt|\bo\d|grok|deepseek|stral/i.exec(model)?.[0] ?? '';
+}
+
+const providerIs =
+	(pattern: RegExp): Condition =>
+	(body) =>
+		pattern.test(providerOf(body));
+
+const V5_COUNTS: CountPaths = {
+	input: 'inputTokens',
+	output: 'outputTokens',
+	inside: { cache: 'cachedInputTokens' },
+	reasoning: 'reasoningTokens',
+	total: 'totalTokens',
+};
+
+const under = (field: string) => COMMON.roots.map((root) => (root ? `${root}.${field}` : field));
+
+export const vercelAi5: Shape = {
+	...COMMON,
+	name: 'vercel-ai-5',
+	label: 'Vercel AI SDK 5',
+	// Without one of these it cannot be told from a Bedrock reply, and is read the same.
+	when: either(
+		has(...under('cachedInputTokens'), ...under('reasoningTokens')),
+		has('totalUsage', 'providerMetadata', 'response.modelId', 'finishReason'),
+	),
+	counts: V5_COUNTS,
+	refusal: {
+		when: both(providerIs(/^$/), matches(under('cachedInputTokens'), /^[1-9]/)),
+		message: 'provider is empty, and it decides whether inputTokens includes cachedInputTokens',
+		fix: 'Add a provider field such as "anthropic" or "openai".',
+	},
+};
+
+const fromProvider = (pattern: RegExp) => ({
+	...COMMON,
+	when: both(vercelAi5.when as Condition, providerIs(pattern)),
+});
+
+export const vercelAi5Anthropic: Shape = {
+	...fromProvider(/anthropic|bedrock|claude|amazon/i),
+	name: 'vercel-ai-5-anthropic',
+	label: 'Vercel AI SDK 5 With Anthropic or Bedrock',
+	// Its total leaves the cache out, so there is nothing to check against.
+	counts: {
+		input: 'inputTokens',
+		output: 'outputTokens',
+		beside: { cache: 'cachedInputTokens', cacheWrite: ANTHROPIC_WRITES },
+		cacheWrite1h: ONE_HOUR_WRITES,
+	},
+};
+
+export const vercelAi5Google: Shape = {
+	...fromProvider(/google|vertex|gemini/i),
+	name: 'vercel-ai-5-google',
+	label: 'Vercel AI SDK 5 With Google',
+	counts: V5_COUNTS,
+	reasoningBeside: true,
+};
+
+export const vercelAi4: Shape = {
+	...COMMON,
+	name: 'vercel-ai-4',
+	label: 'Vercel AI SDK 4',
+	counts: {
+		input: 'promptTokens',
+		output: 'completionTokens',
+		inside: {
+			// Mistral's and OpenRouter's own SDKs use these camelCase names too.
+			cache: ['$.providerMetadata.openai.cachedPromptTokens', 'promptTokensDetails.cachedTokens'],
+			cacheWrite: 'promptTokensDetails.cacheWriteTokens',
+		},
+		beside: {
+			cache: [
+				'$.providerMetadata.anthropic.cacheReadInputTokens',
+				'$.providerMetadata.bedrock.usage.cacheReadInputTokens',
+			],
+			cacheWrite: ANTHROPIC_WRITES,
+		},
+		total: 'totalTokens',
+	},
+	timestamp: ['response.timestamp', 'created'],
+};

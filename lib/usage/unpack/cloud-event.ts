@@ -1,0 +1,67 @@
+import { isObject, type Json } from '../../collections';
+import { badField } from '../../errors';
+import { rateClassNamed } from '../../pricing/rate-class';
+import { decodeText, isBlank } from '../../tables';
+import { firstAt, opened, parseJson, textOf } from '../path';
+import { detectShape } from '../shapes';
+import { record } from '../shapes/record';
+import { joinId } from '../values';
+import {
+	type Context,
+	type Envelope,
+	forMember,
+	type Part,
+	withDefaults,
+	withOverrides,
+} from './part';
+import { quantitiesIn } from './quantities';
+
+/** Kong's and OpenMeter's words for the side that tokens were on. */
+const SIDES = new Map([
+	['request', 'input'],
+	['system', 'input'],
+	['response', 'output'],
+]);
+const TOKEN_TYPES = ['input', 'output', 'cache', 'cache_write'];
+
+/** An event that holds the tokens of one type. Senders may give each type's event the same id. */
+function oneTokenType(data: Json, context: Context): Part {
+	const { tokens, type, token_type, ...rest } = data;
+	const given = textOf(type ?? token_type).toLowerCase();
+	const tokenType = SIDES.get(given) ?? rateClassNamed(given) ?? '';
+	if (!TOKEN_TYPES.includes(tokenType)) {
+		const fix = `Use one of ${TOKEN_TYPES.join(', ')}.`;
+		return { value: data, context, fault: badField('data.type', type, 'is not a token type', fix) };
+	}
+	const { model, stripe_customer_id, billable } = rest;
+	const status_code = firstAt(rest, ['http_status', 'response_http_status', 'status_code']);
+	return {
+		value: { model, stripe_customer_id, billable, status_code, [`${tokenType}_tokens`]: tokens },
+		shape: record,
+		context: forMember(context, given),
+	};
+}
+
+function dataOf({ data }: Json): unknown {
+	// In binary mode, a body that n8n did not parse comes as bytes.
+	return ArrayBuffer.isView(data) ? parseJson(decodeText(data as Uint8Array)) : opened(data);
+}
+
+export const cloudEvent: Envelope = (event, context, { quantities }) => {
+	const isEvent =
+		'specversion' in event || ('subject' in event && 'type' in event && 'data' in event);
+	if (!isEvent) return undefined;
+	const { id, source, subject, time, ...beside } = event;
+	const inner = withOverrides(withDefaults(context, { timestamp: time, ...beside }), {
+		// An event's id is unique only within its source.
+		id: isBlank(id) ? undefined : joinId([textOf(source), textOf(id)]),
+		customer_ref: subject,
+	});
+	const data = dataOf(event);
+	if (!isObject(data)) return [{ value: data, context: inner }];
+	if ('tokens' in data && !isObject(data.tokens)) return [oneTokenType(data, inner)];
+	if (detectShape(data)) return [{ value: data, context: inner }];
+	return (
+		quantitiesIn(textOf(event.type), data, inner, quantities) ?? [{ value: data, context: inner }]
+	);
+};

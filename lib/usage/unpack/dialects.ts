@@ -1,0 +1,118 @@
+import { isObject, type Json } from '../../collections';
+import {
+	at,
+	both,
+	type Condition,
+	either,
+	has,
+	isFalse,
+	isTrue,
+	matches,
+	type Paths,
+} from '../path';
+import { anthropicMessages } from '../shapes/anthropic';
+import { openAiChat, openAiResponses } from '../shapes/openai';
+import { bedrock, cohere, gemini, ollama } from '../shapes/providers';
+import type { Shape } from '../shapes/shape';
+
+/** How one API streams. Its counts are cumulative, so a later chunk's overwrite an earlier one's. */
+export interface Dialect {
+	/** Of the reply that the chunks add up to. */
+	shape: Shape;
+	isChunk: Condition;
+	/** Chunks that look like whole replies, and count as chunks only in what is known to be a stream. */
+	mayBeChunk?: Condition;
+	/** What the chunks of one reply share. */
+	id?: Paths;
+	starts?: Condition;
+	/** The answer is complete, although a chunk with usage may follow. */
+	finishes?: Condition;
+	/** Nothing follows. */
+	closes?: Condition;
+	/** The part of the reply that a chunk holds. By default, the chunk itself. */
+	reply?: (chunk: Json) => unknown;
+	/** Until a chunk like this comes, the output count is only a placeholder. */
+	settles?: Condition;
+	/** The parts of a chunk that hold generated text. */
+	generated: (chunk: Json) => unknown;
+}
+
+const typeIs = (pattern: RegExp) => matches('type', pattern);
+const listAt = (value: unknown): Json[] => (Array.isArray(value) ? value.filter(isObject) : []);
+
+export const DIALECTS: readonly Dialect[] = [
+	{
+		shape: openAiChat,
+		isChunk: either(
+			matches('object', /\.chunk$/),
+			both(has('choices.0.delta'), (chunk) => !has('choices.0.message')(chunk)),
+		),
+		mayBeChunk: has('choices', 'usage.prompt_tokens'),
+		id: 'id',
+		finishes: both(has('usage', 'x_groq.usage'), (chunk) => !at(chunk, 'choices.0.delta.content')),
+		generated: ({ choices }) => listAt(choices).map(({ delta, text }) => delta ?? text),
+	},
+	{
+		shape: openAiResponses,
+		isChunk: typeIs(/^response\./),
+		starts: typeIs(/^response\.created$/),
+		closes: typeIs(/^response\.(completed|incomplete|failed|done)$/),
+		reply: ({ response }) => response,
+		generated: (chunk) => (typeIs(/audio\.delta$/)(chunk) ? undefined : chunk.delta),
+	},
+	{
+		shape: anthropicMessages,
+		isChunk: typeIs(/^(message|content_block)_(start|delta|stop)$/),
+		starts: typeIs(/^message_start$/),
+		closes: typeIs(/^message_stop$/),
+		// A fallback model announces itself in a content block.
+		reply: (chunk) =>
+			chunk.message ?? {
+				usage: chunk.usage,
+				stop_reason: at(chunk, 'delta.stop_reason'),
+				model: at(chunk, 'content_block.to.model'),
+			},
+		settles: has('usage.output_tokens'),
+		generated: ({ delta }) => delta,
+	},
+	{
+		shape: gemini,
+		isChunk: either(
+			has('responseId'),
+			both(has('candidates', 'usage_metadata.prompt_token_count'), has('response_id')),
+			both(has('candidates'), (chunk) => !has('stripe_customer_id', 'id')(chunk)),
+		),
+		mayBeChunk: has('usageMetadata', 'candidates'),
+		id: ['id', 'responseId', 'response_id'],
+		finishes: has('candidates.0.finishReason', 'candidates.0.finish_reason'),
+		generated: ({ candidates }) => candidates,
+	},
+	{
+		shape: bedrock,
+		isChunk: has(
+			...['messageStart', 'messageStop', 'metadata.usage.inputTokens'],
+			...['contentBlockStart', 'contentBlockDelta', 'contentBlockStop'],
+		),
+		starts: has('messageStart'),
+		closes: has('metadata.usage'),
+		reply: ({ metadata }) => metadata,
+		generated: ({ contentBlockDelta }) => contentBlockDelta,
+	},
+	{
+		shape: cohere,
+		isChunk: either(
+			typeIs(/^(message|content|tool-call|tool-plan|citation)-(start|delta|end)$/),
+			matches('event_type', /^(stream-start|text-generation|stream-end)$/),
+		),
+		starts: matches(['type', 'event_type'], /^(message|stream)-start$/),
+		closes: matches(['type', 'event_type'], /^(message|stream)-end$/),
+		reply: ({ response, delta }) => response ?? delta,
+		generated: ({ delta, text }) => delta ?? text,
+	},
+	{
+		shape: ollama,
+		isChunk: both(has('model'), either(isTrue('done'), isFalse('done'))),
+		closes: isTrue('done'),
+		generated: ({ message, response, thinking }) => [thinking, message ?? response],
+	},
+];
