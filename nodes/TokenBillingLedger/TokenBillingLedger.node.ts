@@ -1,6 +1,6 @@
 import type { IExecuteFunctions, INodeType, INodeTypeDescription } from 'n8n-workflow';
 import { NodeConnectionTypes } from 'n8n-workflow';
-import { withNodeErrors } from '../shared/errors';
+import { executeSafely } from '../shared/errors';
 import { operations, properties } from './router';
 
 const OUTPUT_NAMES = {
@@ -28,6 +28,6 @@ export class TokenBillingLedger implements INodeType {
 
 	async execute(this: IExecuteFunctions) {
 		const operation = this.getNodeParameter('operation', 0) as keyof typeof operations;
-		return await withNodeErrors(this, () => operations[operation].execute(this));
+		return await executeSafely(this, () => operations[operation].execute(this));
 	}
 }

@@ -1,6 +1,6 @@
 import type { IDataObject, IExecuteFunctions, INode, INodeExecutionData } from 'n8n-workflow';
 import { NodeApiError, NodeOperationError } from 'n8n-workflow';
-import { BillingError } from '../../lib/errors';
+import { BillingError, explain } from '../../lib/errors';
 import { escapeHtml } from '../../lib/html';
 import { StripeError } from '../../lib/stripe/stripe-error';
 
@@ -32,6 +32,23 @@ export async function withNodeErrors<T>(
 		return await work();
 	} catch (error) {
 		throw toNodeError(context.getNode(), error);
+	}
+}
+
+/**
+ * The frame of every `execute`. A node that throws while On Error says to continue has its input
+ * passed on by n8n as if it had succeeded, so the error is given as an item instead.
+ */
+export async function executeSafely(
+	context: IExecuteFunctions,
+	work: () => INodeExecutionData[][] | Promise<INodeExecutionData[][]>,
+): Promise<INodeExecutionData[][]> {
+	try {
+		return await work();
+	} catch (thrown) {
+		if (!context.continueOnFail()) throw toNodeError(context.getNode(), thrown);
+		const error = thrown instanceof BillingError ? explain(thrown) : (thrown as Error).message;
+		return [context.getInputData().map((_, from) => toItem({ json: { error }, from }))];
 	}
 }
 
