@@ -22,10 +22,14 @@ function sign(body: string, secret: string): string {
 	return `t=${time},v1=${createHmac('sha256', secret).update(`${time}.${body}`).digest('hex')}`;
 }
 
+export function isDeliverable(url: string): boolean {
+	const { protocol, hostname } = new URL(url);
+	return protocol === 'http:' && LOOPBACK_HOSTS.includes(hostname);
+}
+
 function post({ url, body, signature }: Delivery): Promise<number> {
 	return new Promise((resolve, reject) => {
-		const { protocol, hostname } = new URL(url);
-		if (protocol !== 'http:' || !LOOPBACK_HOSTS.includes(hostname)) {
+		if (!isDeliverable(url)) {
 			throw new Error('Not sent: the simulator delivers only to http on loopback.');
 		}
 		const headers = {
