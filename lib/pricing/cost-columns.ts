@@ -1,6 +1,5 @@
 import type { Json } from '../collections';
-import { isBlank } from '../tables';
-import { isCurrency } from './currency';
+import { isBlank, isCurrency } from '../tables';
 import { rateClassNamed } from './rate-class';
 
 const MODEL_COLUMNS = ['model_id', 'model', 'model_name'];

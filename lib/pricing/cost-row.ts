@@ -101,7 +101,7 @@ export function parseCostRow(row: Json, mark: DecimalMark): ModelCost {
 		provider: parseText(row.provider, 'provider'),
 		id,
 		aliases: parseNames(row.aliases, 'aliases'),
-		longContextThreshold: parseThreshold(row.long_context_threshold, mark),
+		longContextThreshold: parseThreshold(row.long_context_threshold),
 		currency: agreed(currencies, 'The currency'),
 		currencySign: agreed(signs, 'The currency sign'),
 		costsPer1k,

@@ -1,13 +1,10 @@
 import { Decimal } from '../decimal';
 import { badField } from '../errors';
+import { isCurrency } from '../tables';
 
 // Stripe's lists, which are not ISO's: it takes ISK, UGX, HUF and TWD with two decimals.
 const NO_DECIMALS = 'BIF CLP DJF GNF JPY KMF KRW MGA PYG RWF VND VUV XAF XOF XPF'.split(' ');
 const THREE_DECIMALS = 'BHD JOD KWD OMR TND'.split(' ');
-
-const ISO_CODES = new Set(Intl.supportedValuesOf('currency'));
-
-export const isCurrency = (code: string): boolean => ISO_CODES.has(code);
 
 /** An ISO 4217 code in upper case. */
 export function parseCurrency(value: unknown, field = 'currency'): string {

@@ -1,7 +1,6 @@
 import { Decimal } from '../decimal';
 import { BillingError, quote } from '../errors';
-import { parseInRange } from '../tables';
-import { isCurrency } from './currency';
+import { isCurrency, parseInRange } from '../tables';
 import type { ModelCost } from './types';
 
 export interface Exchange {

@@ -1,6 +1,6 @@
 import { uniqueBy } from '../collections';
 import { attempt, badField, BillingError, quote } from '../errors';
-import { type DecimalMark, isBlank, parseInRange } from '../tables';
+import { isBlank, parseInRange } from '../tables';
 import { MAX_MODEL_ID_LENGTH } from './model-match';
 import type { PriceType } from './types';
 
@@ -50,10 +50,12 @@ export const parseNames = (value: unknown, field: string): string[] =>
 		.map((name) => name.trim())
 		.filter(Boolean);
 
-export const parseThreshold = (value: unknown, mark: DecimalMark): number | null =>
-	isBlank(value) || value === 0 || value === '0'
-		? null
-		: parseInRange(value, 'long_context_threshold', [1000, 1e9], mark).toNumber();
+export function parseThreshold(value: unknown): number | null {
+	if (isBlank(value) || value === 0 || value === '0') return null;
+	// No threshold is below 1000, so 200,000 can only be read one way.
+	const plain = typeof value === 'string' ? value.replace(/^(\d{1,3})[.,](\d{3})$/, '$1$2') : value;
+	return parseInRange(plain, 'long_context_threshold', [1000, 1e9]).toNumber();
+}
 
 export function parsePriceType(value: unknown, field: string): PriceType {
 	const type = PRICE_TYPES.find((name) => name === parseText(value, field).toLowerCase());

@@ -29,10 +29,7 @@ export function markupFor(
 }
 
 /** A mistyped override would otherwise leave its model at the global markup without a word. */
-export const unusedOverrideWarnings = (
-	costs: ModelCost[],
-	{ overrides }: PriceSettings,
-): string[] =>
+export const unusedOverrideWarnings = (costs: ModelCost[], overrides: MarkupOverride[]): string[] =>
 	overrides
 		.filter((override) => {
 			const classes = costs

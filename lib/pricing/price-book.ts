@@ -64,8 +64,14 @@ export function latestRows<T extends object>(rows: readonly T[]): T[] {
 }
 
 function parseRow(row: Json, mark: DecimalMark) {
+	if (!('client_price_per_1k' in row)) {
+		throw new BillingError(
+			'It has no client_price_per_1k, so it is not a price',
+			'Turn costs into prices first, with Compute Token Prices.',
+		);
+	}
 	const money = (field: string) => parseInRange(row[field], field, [0, MAX_PER_1K], mark);
-	const optional = (field: string) => (isBlank(row[field]) ? ZERO : money(field));
+	const optional = (field: string) => (isBlank(row[field]) ? undefined : money(field));
 	return {
 		provider: parseText(row.provider, 'provider'),
 		model: parseModelId(row.model_id),
@@ -77,52 +83,48 @@ function parseRow(row: Json, mark: DecimalMark) {
 		type: isBlank(row.price_type) ? undefined : parsePriceType(row.price_type, 'price_type'),
 		...parseTierBounds(row.tier_start_1k, row.tier_end_1k, mark),
 		aliases: parseNames(row.aliases, 'aliases'),
-		threshold: parseThreshold(row.long_context_threshold, mark),
+		threshold: parseThreshold(row.long_context_threshold),
 	};
 }
 
 type Row = ReturnType<typeof parseRow>;
+type Rows = [Row, ...Row[]];
 
-function toPrice(rows: [Row, ...Row[]]): Price {
-	const [first] = rows;
-	const distinct = [...groupBy(rows, (row) => row.upToTokens).values()].map((same) => {
-		agreed(
-			same.map((row) => row.pricePer1k),
-			'client_price_per_1k',
-		);
+const agreedOn = <T>(rows: Row[], field: string, valueOf: (row: Row) => T | null | undefined) =>
+	agreed(rows.map(valueOf), field);
+
+/** A row that is there twice counts once, since a save can be repeated. */
+function toTiers(rows: Rows): Price['tiers'] {
+	const byBounds = groupBy(rows, (row) => `${row.fromTokens} ${row.upToTokens}`);
+	const distinct = [...byBounds.values()].map((same) => {
+		agreedOn(same, 'client_price_per_1k', (row) => row.pricePer1k);
 		return same[0];
 	});
-	const ordered = orderTiers(distinct as typeof rows);
-	const tiers = ordered.map(({ upToTokens, pricePer1k }) => ({ upToTokens, pricePer1k }));
-	const type = agreed(
-		rows.map((row) => row.type),
-		'price_type',
-	);
+	const tiers = orderTiers(distinct as Rows).map(({ upToTokens, pricePer1k }) => ({
+		upToTokens,
+		pricePer1k,
+	}));
+	return tiers as Price['tiers'];
+}
+
+function toPrice(rows: Rows): Price {
+	const [{ provider, model, tokenType }] = rows;
+	const tiers = toTiers(rows);
+	const type = agreedOn(rows, 'price_type', (row) => row.type);
 	if (type === 'flat' && tiers.length > 1) {
 		throw new BillingError(
 			'A flat price has several tiers',
 			'Set price_type to volume or graduated.',
 		);
 	}
-	const shared = (values: Decimal[], field: string) =>
-		agreed(
-			values.filter((value) => !value.isZero()),
-			field,
-		) ?? ZERO;
 	return {
-		provider: first.provider,
-		model: first.model,
-		tokenType: first.tokenType,
-		costPer1k: shared(
-			rows.map((row) => row.costPer1k),
-			'cost_per_1k',
-		),
-		overheadPer1k: shared(
-			rows.map((row) => row.overheadPer1k),
-			'overhead_per_1k',
-		),
+		provider,
+		model,
+		tokenType,
+		costPer1k: agreedOn(rows, 'cost_per_1k', (row) => row.costPer1k) ?? ZERO,
+		overheadPer1k: agreedOn(rows, 'overhead_per_1k', (row) => row.overheadPer1k) ?? ZERO,
 		type: type ?? (tiers.length > 1 ? 'volume' : 'flat'),
-		tiers: tiers as Price['tiers'],
+		tiers,
 	};
 }
 
@@ -149,12 +151,7 @@ export function readPriceBook(input: readonly object[]): PriceBook {
 	);
 	const mark = detectDecimalMark(items.map((item) => item.client_price_per_1k));
 	const rows = items.map((item, index) => at(place(index), () => parseRow(item, mark)));
-	const currency = at('The price table', () =>
-		agreed(
-			rows.map((row) => row.currency),
-			'currency',
-		),
-	);
+	const currency = at('The price table', () => agreedOn(rows, 'currency', (row) => row.currency));
 	const models = [...groupBy(rows, (row) => row.model)].map(([id, same]) => toModel(id, same));
 	const candidates = modelMatcher(models);
 	return {

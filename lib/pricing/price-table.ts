@@ -1,3 +1,4 @@
+import { uniqueBy } from '../collections';
 import { Decimal, ZERO } from '../decimal';
 import { BillingError, quote } from '../errors';
 import type { CostEntry } from './cost-table';
@@ -94,27 +95,40 @@ export interface PriceTable {
 	warnings: string[];
 }
 
-export function computePriceTable(costEntries: CostEntry[], settings: PriceSettings): PriceTable {
+/** `settingsFor` gives the settings of an input item, since an expression can vary them. */
+export function computePriceTable(
+	costEntries: CostEntry[],
+	settingsFor: (item: number) => PriceSettings,
+): PriceTable {
+	const used = new Set<PriceSettings>();
+	let size = 0;
+	const entries = costEntries.map(({ row, result }) => {
+		if (size > MAX_PRICE_ROWS) {
+			throw new BillingError(
+				`The price table has over ${MAX_PRICE_ROWS} rows`,
+				'Use fewer models or tiers.',
+			);
+		}
+		if (result instanceof BillingError) return { row, result };
+		return readRow(row, () => {
+			const settings = settingsFor(row.item);
+			used.add(settings);
+			size += result.costsPer1k.size * settings.tiers.length;
+			return priceModel(result, settings);
+		});
+	});
 	const costs = successes(costEntries);
-	const size =
-		costs.reduce((count, cost) => count + cost.costsPer1k.size, 0) * settings.tiers.length;
-	if (size > MAX_PRICE_ROWS) {
-		throw new BillingError(
-			`The price table would have ${size} rows, and the limit is ${MAX_PRICE_ROWS}`,
-			'Use fewer models or tiers.',
-		);
-	}
-	const entries = costEntries.map(({ row, result }) =>
-		result instanceof BillingError
-			? { row, result }
-			: readRow(row, () => priceModel(result, settings)),
+	const overrides = uniqueBy(
+		[...used].flatMap((settings) => settings.overrides),
+		({ model, tokenType }) => `${tokenType} ${model}`,
 	);
-	const rows = successes(entries).flat();
 	// What is wrong with a cost comes before what rounding did, since only a few warnings are shown.
 	const warnings = [
-		...unusedOverrideWarnings(costs, settings),
+		...unusedOverrideWarnings(costs, overrides),
 		...costs.flatMap((cost) => cost.warnings),
-		...rows.flatMap((row) => row.warnings),
+		...successes(entries)
+			.flat()
+			.flatMap((row) => row.warnings),
 	];
 	return { entries, warnings };
 }

@@ -87,7 +87,7 @@ function parseOverrides(rows: Json[]): MarkupOverride[] {
 			const model = parseModelId(row.model_id);
 			const forAll = isBlank(row.token_type) || row.token_type === ALL_TOKEN_TYPES;
 			const tokenType = forAll ? ALL_TOKEN_TYPES : parseRateClass(row.token_type);
-			const key = `${tokenType} ${model}`;
+			const key = `${tokenType} ${model.toLowerCase()}`;
 			if (seen.has(key))
 				throw new BillingError(
 					`${quote(model)} already has one for ${tokenType} tokens`,

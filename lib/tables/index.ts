@@ -1,3 +1,4 @@
+export { isCurrency } from './currency-sign';
 export { decodeText, detectEncoding } from './decode';
 export { isBlank, normaliseHeader, normaliseKeys } from './headers';
 export {

@@ -1,13 +1,12 @@
 import { Decimal } from '../decimal';
 import { badField } from '../errors';
+import { splitCurrency } from './currency-sign';
 import { cleanText, isBlank } from './headers';
 
 export type DecimalMark = '.' | ',';
 
 const MAX_LENGTH = 64;
 const PLAIN = /^\d+(?:\.\d+)?$/;
-const SIGN = String.raw`[A-Z]{0,2}\p{Sc}|[A-Z]{3}|zł|Kč|kr\.?`;
-const CURRENCY_SIGN = new RegExp(String.raw`^([+-]?)(${SIGN})\s*|\s*(${SIGN})$`, 'u');
 const NUMBER = /^([+-]?)([\d.,\s'’]+?)(e[+-]?\d{1,2})?$/i;
 /** One separator before three digits: a decimal in one country, and a thousand in the next. */
 const AMBIGUOUS = /^[1-9]\d{0,2}([.,])\d{3}$/;
@@ -17,16 +16,14 @@ const GROUPED = /^[1-9]\d{0,2}([.,\s'’])(?:\d{2,3}\1)*\d{3}(?:(?!\1)([.,])(\d*
 const tidy = (text: string) => cleanText(text).normalize('NFKC').replace('−', '-');
 
 /** The currency sign or code written beside a number. */
-export function currencySignOf(value: unknown): string | undefined {
-	const found =
-		typeof value === 'string' && value.length <= MAX_LENGTH && CURRENCY_SIGN.exec(tidy(value));
-	return found ? (found[2] ?? found[3]) : undefined;
-}
+export const currencySignOf = (value: unknown): string | undefined =>
+	typeof value === 'string' && value.length <= MAX_LENGTH
+		? splitCurrency(tidy(value)).sign
+		: undefined;
 
 function partsOf(text: string) {
 	if (text.length > MAX_LENGTH) return undefined;
-	const [, sign, digits, exponent = ''] =
-		NUMBER.exec(tidy(text).replace(CURRENCY_SIGN, '$1')) ?? [];
+	const [, sign, digits, exponent = ''] = NUMBER.exec(splitCurrency(tidy(text)).rest) ?? [];
 	const found = digits && (UNGROUPED.exec(digits) ?? GROUPED.exec(digits));
 	if (!found) return undefined;
 	const [, , mark, fraction] = found;

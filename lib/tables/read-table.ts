@@ -69,8 +69,9 @@ function parseRows(text: string, delimiter: string): string[][] {
 	return data;
 }
 
-/** Also drops the apostrophe that keeps a spreadsheet from running a cell as a formula. */
-const readCell = (cell: string) => cleanText(cell).replace(/^'(?=[=+\-@])/, '');
+/** Drops quotation marks that follow a space, and the apostrophe that keeps a formula as text. */
+const readCell = (cell: string) =>
+	cleanText(cell.replace(/^ +"([^"]*)" *$/, '$1')).replace(/^'(?=[=+\-@])/, '');
 
 function readRow(names: string[], cells: string[]): Record<string, string> {
 	const width = names.findLastIndex((name) => name !== '') + 1;
@@ -84,9 +85,9 @@ function readRow(names: string[], cells: string[]): Record<string, string> {
 	return rowFrom(names.map((name, column) => [name, readCell(cells[column] ?? '')]));
 }
 
-/** Blank rows, the dashes under a Markdown header, and the header again where files were joined. */
+/** Blank rows, Markdown's dashes and fences, and the header again where files were joined. */
 const holdsNoData = (cells: string[], header: string[]) =>
-	cells.every((cell) => /^(?::?-{3,}:?)?$/.test(cleanText(cell))) ||
+	cells.every((cell) => /^(?::?-{3,}:?|```)?$/.test(cleanText(cell))) ||
 	header.every((name, column) => cleanText(name) === cleanText(cells[column] ?? ''));
 
 /** Reads a delimited table from a file's bytes or from pasted text, however it was saved. */

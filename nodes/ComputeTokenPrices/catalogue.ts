@@ -8,6 +8,7 @@ import {
 } from '../../lib/pricing/catalogue';
 import { parseNames } from '../../lib/pricing/fields';
 import type { ModelCost } from '../../lib/pricing/types';
+import { itemsToRead } from './rows';
 
 export const catalogueField: INodeProperties = {
 	displayName: 'Catalogue Model Names or IDs',
@@ -30,7 +31,9 @@ export async function getCatalogueModels(): Promise<INodePropertyOptions[]> {
 }
 
 export function readCatalogueCosts(context: IExecuteFunctions): ModelCost[] {
-	const keys = parseNames(context.getNodeParameter('catalogueModels', 0, []), 'Catalogue Models');
+	const keys = itemsToRead(context, 'catalogueModels').flatMap((item) =>
+		parseNames(context.getNodeParameter('catalogueModels', item, []), 'Catalogue Models'),
+	);
 	const groups = context.getNodeParameter('options.rateClasses', 0, RATE_GROUPS) as RateGroup[];
-	return keys.map((key) => catalogueCost(key, groups, Date.now()));
+	return [...new Set(keys)].map((key) => catalogueCost(key, groups, Date.now()));
 }

@@ -24,17 +24,20 @@ const SOURCES = {
 };
 export type Source = keyof typeof SOURCES;
 
+const SOURCE_FIELD: INodeProperties = {
+	displayName: 'Source',
+	name: 'source',
+	type: 'options',
+	noDataExpression: true,
+	default: '',
+};
+
 /** The first source is the default. */
-export function sourceField(...sources: [Source, ...Source[]]): INodeProperties {
-	return {
-		displayName: 'Source',
-		name: 'source',
-		type: 'options',
-		noDataExpression: true,
-		default: sources[0],
-		options: sources.map((value) => ({ ...SOURCES[value], value })),
-	};
-}
+export const sourceField = (...sources: [Source, ...Source[]]): INodeProperties => ({
+	...SOURCE_FIELD,
+	default: sources[0],
+	options: sources.map((value) => ({ ...SOURCES[value], value })),
+});
 
 export const pricesNodeField: INodeProperties = {
 	...earlierNodeField({

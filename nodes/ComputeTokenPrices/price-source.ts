@@ -4,7 +4,6 @@ import { BillingError } from '../../lib/errors';
 import { readCostTable } from '../../lib/pricing/cost-table';
 import { type PriceBook, readPriceBook } from '../../lib/pricing/price-book';
 import { computePriceTable, type PriceTable } from '../../lib/pricing/price-table';
-import { parseSettings } from '../../lib/pricing/settings';
 import { orThrow } from '../../lib/pricing/source-rows';
 import { rowsFromParameter, rowsOf } from '../shared/earlier-node';
 import { showWarnings } from '../shared/hints';
@@ -19,7 +18,7 @@ import {
 import { priceFields } from './price-fields';
 import { priceOptionsField } from './price-options';
 import { readCostRows } from './read-costs';
-import { typedList } from './rows';
+import { readSettings } from './read-settings';
 
 const READY_PRICES: Source[] = ['inputPrices', 'node'];
 
@@ -48,23 +47,19 @@ export function withPriceSource(
 
 /** Prices from the node's own costs and settings. */
 export async function priceTableOf(context: IExecuteFunctions): Promise<PriceTable> {
-	const settings = parseSettings({
-		...context.getNodeParameter('options', 0, {}),
-		currency: context.getNodeParameter('currency', 0),
-		globalMarkup: context.getNodeParameter('globalMarkup', 0),
-		roundingIncrement: context.getNodeParameter('roundingIncrement', 0),
-		tiering: context.getNodeParameter('tiering', 0),
-		tiers: typedList(context, 'tiers'),
-		overrides: typedList(context, 'markupOverrides'),
-	});
-	const costs = readCostTable(await readCostRows(context), readCatalogueCosts(context));
+	const rows = await readCostRows(context);
+	const settingsFor = readSettings(
+		context,
+		rows.some(({ item }) => item > 0),
+	);
+	const costs = readCostTable(rows, readCatalogueCosts(context));
 	if (costs.length === 0) {
 		throw new BillingError(
 			'There are no costs to price',
 			'Pick catalogue models, or give rows with model_id, input_cost_per_1k and output_cost_per_1k. Source says where the rows are.',
 		);
 	}
-	const table = computePriceTable(costs, settings);
+	const table = computePriceTable(costs, settingsFor);
 	showWarnings(context, table.warnings);
 	return table;
 }

@@ -71,6 +71,12 @@ export const fields = withPriceSource(
 	],
 );
 
+/** A price does not depend on the customer, but usage is read only if it has one. */
+const ANYONE = '(anyone)';
+
+const withoutAnyone = ({ customer_ref, ...usage }: Usage): Usage =>
+	customer_ref && customer_ref !== ANYONE ? { ...usage, customer_ref } : usage;
+
 const typedCall = (context: IExecuteFunctions, item: number) =>
 	Object.fromEntries(callFields.map(({ name }) => [name, context.getNodeParameter(name, item)]));
 
@@ -86,13 +92,13 @@ export async function execute(context: IExecuteFunctions) {
 	const book = await priceBookOf(context);
 	const isTyped = context.getNodeParameter('usageSource', 0) === 'manual';
 	const hasBudget = !isBlank(context.getNodeParameter('budget', 0, '', { rawExpressions: true }));
-	const now = Date.now();
+	const options = { now: Date.now(), defaults: { customer_ref: ANYONE } };
 	const outcomes: Outcome[] = [];
 	const warnings = new Set<string>();
 	for (const [from, { json }] of context.getInputData().entries()) {
-		const read = await readUsage(isTyped ? typedCall(context, from) : json, { now });
+		const read = await readUsage(isTyped ? typedCall(context, from) : json, options);
 		const budgetOf = hasBudget ? () => context.getNodeParameter('budget', from) : undefined;
-		for (const usage of read.usage) {
+		for (const usage of read.usage.map(withoutAnyone)) {
 			const result = attempt(() => priceOne(usage, book, budgetOf));
 			if (result instanceof BillingError) outcomes.push(rejection(result, usage, from));
 			else {

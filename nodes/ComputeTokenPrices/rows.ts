@@ -13,12 +13,15 @@ export const inputRows = (
 		isHeader,
 	).map(({ index, values }) => ({ item: index, values }));
 
-/** The items to read a parameter for: each one if it maps their fields, and else only the first. */
-export function itemsToRead(context: IExecuteFunctions, parameter: string): number[] {
+/** Whether a parameter has an expression whose value may differ from item to item. */
+export function isMapped(context: IExecuteFunctions, parameter: string): boolean {
 	const raw = context.getNodeParameter(parameter, 0, '', { rawExpressions: true });
-	const isMapped = /\$(?:json|input\.item|itemIndex)\b|\)\.item\b/.test(JSON.stringify(raw));
-	return isMapped ? context.getInputData().map((_, index) => index) : [0];
+	return /\$(?:json|binary|input\.item|itemIndex|node)\b|\)\.item/.test(JSON.stringify(raw));
 }
+
+/** The items to read a parameter for: each one if it is mapped, and else only the first. */
+export const itemsToRead = (context: IExecuteFunctions, parameter: string): number[] =>
+	isMapped(context, parameter) ? [...context.getInputData().keys()] : [0];
 
 /** The rows of a list that is typed into the node. */
 export const typedList = (context: IExecuteFunctions, parameter: string, item = 0) =>

@@ -1,0 +1,22 @@
+import { readPriceBook } from '../../../lib/pricing/price-book';
+
+export const priceRow = (token_type, client_price_per_1k, more = {}) => ({
+	model_id: 'm',
+	token_type,
+	client_price_per_1k,
+	...more,
+});
+
+/** A book for the one model `m`, from its prices per 1K by rate class. */
+export const bookOf = (prices, more = {}) =>
+	readPriceBook(Object.entries(prices).map(([type, price]) => priceRow(type, price, more)));
+
+export const record = (counts) => ({
+	model: 'm',
+	timestamp: '2026-12-01T09:00:00.000Z',
+	input_tokens: 0,
+	output_tokens: 0,
+	cache_tokens: 0,
+	cache_write_tokens: 0,
+	...counts,
+});
