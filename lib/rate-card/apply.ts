@@ -27,13 +27,22 @@ function refuseConflicts(changes: Change[]): void {
 	);
 }
 
+interface Written {
+	id: string;
+	live_version?: string;
+}
+
 // Each call gets a fresh idempotency key. One derived from the body would replay a day-old reply:
 // the first price, when an amount goes from A to B and back, or an error that has since passed.
 // A run is safe to repeat because it plans from what Stripe holds.
 const send = (client: StripeClient, { method, path, params, apiVersion }: StripeRequest) =>
 	method === 'DELETE'
-		? client.delete<{ id: string }>(path, params, { apiVersion })
-		: client.post<{ id: string }>(path, params, { apiVersion });
+		? client.delete<Written>(path, params, { apiVersion })
+		: client.post<Written>(path, params, { apiVersion });
+
+/** A version goes live by an edit of its rate card or plan, and that is what Stripe replies with. */
+const idIn = (reply: Written, { object }: Change) =>
+	object.endsWith('_version') ? reply.live_version : reply.id;
 
 /** Makes the planned changes in order, or none where one is a conflict. */
 export async function applyChanges(client: StripeClient, changes: Change[]): Promise<Change[]> {
@@ -46,7 +55,9 @@ export async function applyChanges(client: StripeClient, changes: Change[]): Pro
 	};
 	for (const change of changes) {
 		let { id } = change;
-		for (const request of change.requests?.(idOf) ?? []) ({ id } = await send(client, request));
+		for (const request of change.requests?.(idOf) ?? []) {
+			id = idIn(await send(client, request), change);
+		}
 		applied.push({ ...change, id });
 	}
 	return applied;

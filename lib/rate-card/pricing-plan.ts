@@ -47,37 +47,35 @@ function containerChange(card: RateCard, object: Container, held?: Versioned): C
 }
 
 /** Makes the latest version live, after an edit by this run or by one that was cut off. */
-function publish(card: RateCard, object: Container, edited: boolean, held?: Versioned): Change[] {
-	if (!edited && held?.live_version === held?.latestVersion) return [];
-	return [
-		{
-			object,
-			key: planKeyFor(card),
-			action: 'update',
-			id: held?.id,
-			reason: 'Its latest version is not live',
-			requests: (idOf) => [
-				post(pathOf(card, object, idOf), { live_version: 'latest' }, PREVIEW_VERSION),
-			],
-		},
+function versionChange(card: RateCard, of: Container, edited: boolean, held?: Versioned): Change {
+	const subject = { object: `${of}_version`, key: planKeyFor(card) } as const;
+	const requests = (idOf: IdOf) => [
+		post(pathOf(card, of, idOf), { live_version: 'latest' }, PREVIEW_VERSION),
 	];
+	if (!held?.live_version) return create(subject, requests);
+	const isOld = edited || held.live_version !== held.latestVersion;
+	const reason = isOld ? 'A later version is to go live' : undefined;
+	return replaceIf(reason, { ...subject, id: held.live_version }, requests);
 }
 
-/** A component's version cannot be edited, so new rates need a new component. */
+/**
+ * A component names a version of the rate card, so that a subscription's plan version says which
+ * rates it pays. That cannot be edited, so new rates need a new component.
+ */
 function componentChange(card: RateCard, state: PricingPlanState, ratesEdited: boolean): Change {
 	const subject = { object: 'plan_component', key: planKeyFor(card) } as const;
 	const components = (idOf: IdOf) => `${pathOf(card, 'pricing_plan', idOf)}/components`;
-	const add = (idOf: IdOf) =>
-		post(
-			components(idOf),
-			{ type: 'rate_card', rate_card: { id: idOf('rate_card', subject.key) } },
-			PREVIEW_VERSION,
-		);
+	const add = (idOf: IdOf) => {
+		const rate_card = {
+			id: idOf('rate_card', subject.key),
+			version: idOf('rate_card_version', subject.key),
+		};
+		return post(components(idOf), { type: 'rate_card', rate_card }, PREVIEW_VERSION);
+	};
 	const { rateCard } = state;
 	const held = rateCard && state.components.find(({ rate_card }) => rate_card?.id === rateCard.id);
 	if (!held) return create(subject, (idOf) => [add(idOf)]);
-	const version = held.rate_card?.version ?? 'latest';
-	const isOld = version !== 'latest' && (ratesEdited || version !== rateCard.latestVersion);
+	const isOld = ratesEdited || held.rate_card?.version !== rateCard.latestVersion;
 	const reason = isOld ? 'It holds an earlier version of the rate card' : undefined;
 	return replaceIf(reason, { ...subject, id: held.id }, (idOf) => [
 		{ method: 'DELETE', path: components(idOf) + path`/${held.id}`, ...PREVIEW },
@@ -98,9 +96,9 @@ export function pricingPlanChanges(
 		...meteredItemChanges(card, state, meters),
 		containerChange(card, 'rate_card', state.rateCard),
 		...rates,
-		...publish(card, 'rate_card', ratesEdited, state.rateCard),
+		versionChange(card, 'rate_card', ratesEdited, state.rateCard),
 		containerChange(card, 'pricing_plan', state.plan),
 		component,
-		...publish(card, 'pricing_plan', component.action !== 'keep', state.plan),
+		versionChange(card, 'pricing_plan', component.action !== 'keep', state.plan),
 	];
 }

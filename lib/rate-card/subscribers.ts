@@ -1,7 +1,7 @@
 import type Stripe from 'stripe';
 import type { StripeClient } from '../stripe/client';
 import { BASED_ON, isManaged } from './ownership';
-import { PREVIEW, readPricingPlan } from './preview';
+import { PREVIEW } from './preview';
 import type { Change, ObjectKind, RateCard } from './types';
 
 /** A subscription that does not bill by the table, and will not until it is moved. */
@@ -62,20 +62,18 @@ async function outdatedOnPrices(client: StripeClient, card: RateCard, changes: C
 	return outdated;
 }
 
-async function outdatedOnPlan(client: StripeClient, card: RateCard, changes: Change[]) {
-	const plan = await readPricingPlan(client, card);
-	if (!plan) return [];
+async function outdatedOnPlan(client: StripeClient, changes: Change[]) {
+	const [planId] = idsByKey(changes, 'pricing_plan').values();
+	const [versionId] = idsByKey(changes, 'pricing_plan_version').values();
+	if (!planId) return [];
 	const subscriptions = await client.list<PlanSubscription>(
 		'/v2/billing/pricing_plan_subscriptions',
-		{ pricing_plan: plan.id },
+		{ pricing_plan: planId },
 		PREVIEW,
 	);
-	const isUnwritten = changes.some(({ id }) => id === undefined);
 	return subscriptions
 		.filter(({ servicing_status }) => servicing_status !== 'canceled')
-		.filter(
-			({ pricing_plan_version }) => isUnwritten || pricing_plan_version !== plan.latestVersion,
-		)
+		.filter(({ pricing_plan_version }) => pricing_plan_version !== versionId)
 		.map(({ id, pricing_plan_version }) => ({
 			subscription: id,
 			old_plan_version: pricing_plan_version,
@@ -89,5 +87,5 @@ export const outdatedSubscriptions = (
 	changes: Change[],
 ): Promise<OutdatedSubscription[]> =>
 	card.meter.layout === 'sharedMeter'
-		? outdatedOnPlan(client, card, changes)
+		? outdatedOnPlan(client, changes)
 		: outdatedOnPrices(client, card, changes);

@@ -49,8 +49,10 @@ export type ObjectKind =
 	| 'metered_item'
 	| 'rate_card'
 	| 'rate'
+	| 'rate_card_version'
 	| 'pricing_plan'
-	| 'plan_component';
+	| 'plan_component'
+	| 'pricing_plan_version';
 
 /** The ID of an object that exists already, or that an earlier change creates. */
 export type IdOf = (object: ObjectKind, key: string) => string;
@@ -66,6 +68,6 @@ export interface Change {
 	/** The object that it takes the place of. */
 	replaces?: string;
 	reason?: string;
-	/** The calls that make the change. The last one's reply is the object. */
+	/** The calls that make the change. The last one's reply has the object's ID. */
 	requests?: (idOf: IdOf) => StripeRequest[];
 }
