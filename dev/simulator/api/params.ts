@@ -5,7 +5,7 @@ import { isFields } from './messages';
 export type Param<T> = (value: unknown, name: string, json: boolean) => T;
 export type Read<P> = P extends Param<infer T> ? T : never;
 type Shape = Record<string, Param<unknown>>;
-type Values<S extends Shape> = { [K in keyof S]: Read<S[K]> };
+export type Values<S extends Shape> = { [K in keyof S]: Read<S[K]> };
 
 const refuse = (name: string, problem: string, code?: string): never => {
 	throw new ParamError(`Invalid ${name}: ${problem}`, name, code);

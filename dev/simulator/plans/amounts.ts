@@ -1,5 +1,5 @@
 import { invalid } from '../api/errors';
-import { decimal, fields, list, oneOf, type Read } from '../api/params';
+import { decimal, fields, list, oneOf, type Read, type Values } from '../api/params';
 import { checkBounds } from '../catalogue/price-params';
 import { singleTier, type Tariff } from '../invoicing/tariff';
 
@@ -15,15 +15,11 @@ export const amountFields = {
 	tiers: list(tier),
 };
 
-const amountParams = fields({}, amountFields);
+type GivenAmounts = Partial<Values<typeof amountFields>>;
 
-export type Amounts = Read<typeof amountParams> & { tiers: Array<Read<typeof tier>> };
+export type Amounts = GivenAmounts & { tiers: Array<Read<typeof tier>> };
 
-export function readAmounts({
-	unit_amount,
-	tiering_mode,
-	tiers = [],
-}: Read<typeof amountParams>): Amounts {
+export function readAmounts({ unit_amount, tiering_mode, tiers = [] }: GivenAmounts): Amounts {
 	const tiered = tiers.length > 0;
 	if (tiered === Boolean(unit_amount) || tiered !== Boolean(tiering_mode)) {
 		throw invalid(

@@ -3,7 +3,17 @@ import type { Collection } from '../account/collection';
 import { invalid } from '../api/errors';
 import { mergeMetadata, type Metadata, metadata } from '../api/metadata';
 import { pageV2, pagingByToken, passes } from '../api/paging';
-import { fields, flag, integer, list, none, oneOf, orEmpty, type Read, text } from '../api/params';
+import {
+	fields,
+	flag,
+	integer,
+	list,
+	none,
+	oneOf,
+	orEmpty,
+	type Values,
+	text,
+} from '../api/params';
 import { route } from '../api/route';
 import { interval } from '../catalogue/price-params';
 
@@ -20,8 +30,6 @@ export const tax_behavior = oneOf('exclusive', 'inclusive');
 export const serviceCycle = { service_interval: interval, service_interval_count: integer(1) };
 export const lookup_keys = list(text(), 10);
 
-const labelParams = fields({}, labels);
-
 export function checkLookupKey(
 	others: CatalogueObject[],
 	key: string | null | undefined,
@@ -36,7 +44,7 @@ export function checkLookupKey(
 export function labelled(
 	stamp: StampV2,
 	others: CatalogueObject[],
-	params: Read<typeof labelParams>,
+	params: Partial<Values<typeof labels>>,
 ): CatalogueObject {
 	checkLookupKey(others, params.lookup_key);
 	return { ...stamp, lookup_key: params.lookup_key, metadata: mergeMetadata({}, params.metadata) };
