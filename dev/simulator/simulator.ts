@@ -21,7 +21,7 @@ export interface SimulatorOptions extends Partial<Settings> {
 	key?: KeyOptions;
 }
 
-export type Outcome =
+type Outcome =
 	| { status: number; headers: Record<string, string>; body: unknown }
 	| { status: 0; problem: string; mayHaveArrived: true };
 

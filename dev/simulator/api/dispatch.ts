@@ -66,7 +66,7 @@ function errorReply(request: LoggedRequest, error: unknown): Reply {
 }
 
 /** An internal error of Stripe's, which strikes inside its idempotency layer. */
-export interface Crash {
+interface Crash {
 	reply: Reply;
 	afterWrite: boolean;
 }

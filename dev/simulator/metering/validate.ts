@@ -8,7 +8,7 @@ const MAX_LEAD_MS = 5 * MINUTE_MS;
 const MAX_DIGITS = 15;
 const MAX_DIMENSION_COMBINATIONS = 100;
 
-export interface Problem {
+interface Problem {
 	/** Its code in an error report. */
 	code: string;
 	message: string;

@@ -5,7 +5,7 @@ import { seconds } from '../account/time';
 const TIMEOUT_MS = 20_000;
 const LOOPBACK_HOSTS = ['127.0.0.1', 'localhost', '[::1]'];
 
-export interface Delivery {
+interface Delivery {
 	url: string;
 	type: string;
 	body: string;
