@@ -28,24 +28,21 @@ export const listSearch = {
 	searchSubscriptions: searchWith(pickSubscriptions),
 };
 
-const fromList = (searchListMethod: keyof typeof listSearch) =>
-	({
-		displayName: 'From List',
-		name: 'list',
-		type: 'list',
-		typeOptions: { searchListMethod, searchable: true },
-	}) as const;
-
-const byId = (example: string) =>
-	({ displayName: 'By ID', name: 'id', type: 'string', placeholder: `e.g. ${example}` }) as const;
-
 export const customerField: INodeProperties = {
 	displayName: 'Customer',
 	name: 'customer',
 	type: 'resourceLocator',
 	required: true,
 	default: { mode: 'list', value: '' },
-	modes: [fromList('searchCustomers'), byId('cus_Nf2rFeUf')],
+	modes: [
+		{
+			displayName: 'From List',
+			name: 'list',
+			type: 'list',
+			typeOptions: { searchListMethod: 'searchCustomers', searchable: true },
+		},
+		{ displayName: 'By ID', name: 'id', type: 'string', placeholder: 'e.g. cus_Nf2rFeUf' },
+	],
 };
 
 export const subscriptionField: INodeProperties = {
@@ -54,7 +51,15 @@ export const subscriptionField: INodeProperties = {
 	type: 'resourceLocator',
 	required: true,
 	default: { mode: 'list', value: '' },
-	modes: [fromList('searchSubscriptions'), byId('sub_1MowQVLk')],
+	modes: [
+		{
+			displayName: 'From List',
+			name: 'list',
+			type: 'list',
+			typeOptions: { searchListMethod: 'searchSubscriptions', searchable: true },
+		},
+		{ displayName: 'By ID', name: 'id', type: 'string', placeholder: 'e.g. sub_1MowQVLk' },
+	],
 };
 
 export const meterField: INodeProperties = {
@@ -64,8 +69,13 @@ export const meterField: INodeProperties = {
 	required: true,
 	default: { mode: 'list', value: '' },
 	modes: [
-		fromList('searchMeters'),
-		byId('mtr_61Q8nQMq'),
+		{
+			displayName: 'From List',
+			name: 'list',
+			type: 'list',
+			typeOptions: { searchListMethod: 'searchMeters', searchable: true },
+		},
+		{ displayName: 'By ID', name: 'id', type: 'string', placeholder: 'e.g. mtr_61Q8nQMq' },
 		{
 			displayName: 'By Event Name',
 			name: 'eventName',

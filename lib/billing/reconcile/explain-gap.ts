@@ -1,4 +1,4 @@
-import { type Decimal, ZERO } from '../../decimal';
+import { type Decimal, sum } from '../../decimal';
 
 /** The search doubles with each event. */
 const MAX_EVENTS = 16;
@@ -10,8 +10,7 @@ const MAX_EVENTS = 16;
 export function explainGap(values: Decimal[], gap: Decimal): boolean[] | undefined {
 	if (values.some((value) => value.lte(0))) return undefined;
 	if (gap.isZero()) return values.map(() => false);
-	if (gap.eq(values.reduce((total, value) => total.plus(value), ZERO)))
-		return values.map(() => true);
+	if (gap.eq(sum(values))) return values.map(() => true);
 	if (values.length > MAX_EVENTS) return undefined;
 	const choices: boolean[][] = [];
 	const search = (taken: boolean[], left: Decimal): void => {

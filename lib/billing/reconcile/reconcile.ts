@@ -1,5 +1,6 @@
 import { groupBy, uniqueBy } from '../../collections';
 import { ID_RETENTION_MS } from '../../ledger/limits';
+import { isManaged } from '../../rate-card/ownership';
 import type { StripeClient } from '../../stripe/client';
 import { DAY_MS, HOUR_MS, startOfHour, toIso } from '../../time';
 import { inParallel } from '../in-parallel';
@@ -13,11 +14,17 @@ import { stripeHours } from './stripe-hours';
 /** Receipts of an older hour may be pruned, and Stripe's total would then seem too high. */
 export const MAX_WINDOW_DAYS = ID_RETENTION_MS / DAY_MS - 2;
 
+interface Span {
+	windowMs: number;
+	lagMs: number;
+}
+
 interface Window {
 	startMs: number;
 	endMs: number;
 	/** Stripe's summaries may not yet hold what was sent after this. */
 	settledMs: number;
+	/** The first hour whose receipts are surely all there. */
 	oldestMs: number;
 }
 
@@ -32,14 +39,27 @@ const mustWait = (hour: LedgerHour, { endMs, settledMs }: Window) =>
 	hour.unsettled || hour.hourMs >= endMs || hour.changedMs > settledMs;
 
 /** Stripe bills a subscriber's usage even where the ledger sent none, so those are read too. */
-async function subscribedPairs(stripe: StripeClient, ours: Meter[]): Promise<Pair[]> {
-	const names = new Map(ours.map((meter) => [meter.id, meter.event_name]));
+async function subscribedPairs(
+	stripe: StripeClient,
+	meters: Meter[],
+	known: LedgerHour[],
+): Promise<Pair[]> {
+	const names = new Map(meters.map((meter) => [meter.id, meter.event_name]));
+	const posted = new Set(known.map((hour) => hour.eventName));
 	return (await listSubscriptions(stripe)).flatMap((subscription) =>
-		meteredItems(subscription).flatMap(({ meter }) => {
+		meteredItems(subscription).flatMap(({ meter, price }) => {
 			const eventName = names.get(meter);
-			return eventName ? [{ customer: subscription.customer, eventName }] : [];
+			const isOurs = eventName && (isManaged(price) || posted.has(eventName));
+			return isOurs ? [{ customer: subscription.customer, eventName }] : [];
 		}),
 	);
+}
+
+function windowAt(now: number, { windowMs, lagMs }: Span): Window {
+	const settledMs = now - lagMs;
+	const oldestMs = startOfHour(now - (MAX_WINDOW_DAYS + 1) * DAY_MS);
+	const startMs = Math.max(startOfHour(settledMs - windowMs), oldestMs);
+	return { startMs, endMs: startOfHour(settledMs) + HOUR_MS, settledMs, oldestMs };
 }
 
 function report(verdicts: Verdict[], waiting: LedgerHour[], window: Window) {
@@ -69,43 +89,23 @@ function report(verdicts: Verdict[], waiting: LedgerHour[], window: Window) {
 }
 
 /** Holds the ledger against Stripe's summaries, per customer, meter and hour. It writes nothing. */
-export async function reconcile(
-	stripe: StripeClient,
-	rows: LedgerRows,
-	{ windowMs, lagMs }: { windowMs: number; lagMs: number },
-) {
-	const now = stripe.connection.clock.now();
-	const endMs = startOfHour(now - lagMs);
-	const oldestMs = startOfHour(now - (MAX_WINDOW_DAYS + 1) * DAY_MS);
-	const startMs = Math.max(startOfHour(endMs - windowMs), oldestMs);
-	const window = { startMs, endMs, oldestMs, settledMs: now - lagMs };
-
+export async function reconcile(stripe: StripeClient, rows: LedgerRows, span: Span) {
+	const window = windowAt(stripe.connection.clock.now(), span);
+	const { startMs, endMs, oldestMs } = window;
 	const known = ledgerHours(rows);
-	const due = [...known.values()].filter((hour) => isDue(hour, window));
-	const waiting = due.filter((hour) => mustWait(hour, window));
-	const ready = due.filter((hour) => !mustWait(hour, window));
-	const tooOld = ready
-		.filter((hour) => hour.hourMs < oldestMs && hour.doubts.length > 0)
-		.map((hour) => leaveUndecided(hour, 'The receipts of its hour may have been pruned'));
-	const readyByPair = groupBy(
-		ready.filter((hour) => hour.hourMs >= oldestMs),
-		pairKey,
-	);
-
-	const names = new Set([...known.values()].map((hour) => hour.eventName));
-	const meters = (await listMeters(stripe)).filter((meter) => names.has(meter.event_name));
-	const recent = [...known.values()].filter(
-		(hour) => hour.hourMs >= oldestMs && isDue(hour, window),
-	);
-	const pairs = uniqueBy<Pair>([...recent, ...(await subscribedPairs(stripe, meters))], pairKey);
+	const all = [...known.values()];
+	const due = all.filter((hour) => hour.hourMs >= oldestMs && isDue(hour, window));
+	const dueByPair = groupBy(due, pairKey);
+	const meters = await listMeters(stripe);
+	const pairs = uniqueBy<Pair>([...due, ...(await subscribedPairs(stripe, meters, all))], pairKey);
 
 	const verdicts = await inParallel(pairs, async (pair) => {
 		const { customer, eventName } = pair;
-		const hours = readyByPair.get(pairKey(pair)) ?? [];
+		const hours = (dueByPair.get(pairKey(pair)) ?? []).filter((hour) => !mustWait(hour, window));
 		const inStripe = await stripeHours(stripe, {
 			customer,
 			meters: meters.filter((meter) => meter.event_name === eventName),
-			startMs: Math.min(startMs, endMs - HOUR_MS, ...hours.map((hour) => hour.hourMs)),
+			startMs: Math.min(startMs, ...hours.map((hour) => hour.hourMs)),
 			endMs,
 		});
 		const onlyInStripe = [...inStripe.byHour]
@@ -114,5 +114,9 @@ export async function reconcile(
 			.map(([hourMs]) => emptyHour(customer, eventName, hourMs));
 		return [...hours, ...onlyInStripe].map((hour) => judgeHour(hour, inStripe));
 	});
+	const tooOld = all
+		.filter((hour) => hour.hourMs < oldestMs && hour.doubts.length > 0)
+		.map((hour) => leaveUndecided(hour, 'The receipts of its hour may have been pruned'));
+	const waiting = due.filter((hour) => mustWait(hour, window));
 	return report([...verdicts.flat(), ...tooOld], waiting, window);
 }
