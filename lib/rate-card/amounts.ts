@@ -14,7 +14,7 @@ export interface HeldAmounts {
 const plain = (value: string | number) => new Decimal(value).toString();
 
 /** Such as `0.032`, or `graduated 0.032 up to 1000000, 0.024`. Equal amounts give equal text. */
-export function describeAmounts({ tiering, tiers }: HeldAmounts): string {
+function describeAmounts({ tiering, tiers }: HeldAmounts): string {
 	const parts = tiers.map(({ upToUnits, minorPerUnit, flatMinor }) => {
 		const flat = plain(flatMinor ?? 0) === '0' ? '' : ` plus ${flatMinor} flat`;
 		const bound = upToUnits == null ? '' : ` up to ${plain(upToUnits)}`;

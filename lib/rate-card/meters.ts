@@ -23,7 +23,7 @@ export async function readMeters(client: StripeClient, card: RateCard) {
 }
 
 /** Why a meter would not count our events as the prices assume, if it would not. */
-export function meterProblem(card: RateCard, wanted: CardMeter, meter: Meter): string | undefined {
+function meterProblem(card: RateCard, wanted: CardMeter, meter: Meter): string | undefined {
 	const keys = card.meter.payloadKeys;
 	const differs = (what: string, held: string, needed: string) =>
 		held === needed ? undefined : `Its ${what} is ${quote(held)} where ${quote(needed)} is needed`;

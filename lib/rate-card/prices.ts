@@ -40,7 +40,7 @@ function heldAmounts(price: Stripe.Price): HeldAmounts {
 }
 
 /** How a price in Stripe, read with its tiers, differs from the table, if it does. */
-export function priceDifference(
+function priceDifference(
 	card: RateCard,
 	wanted: CardPrice,
 	price: Stripe.Price,

@@ -1,7 +1,7 @@
 import type { MeterConfig } from '../metering/layout';
 import type { StripeRequest } from '../stripe/http';
 
-export interface CardTier {
+interface CardTier {
 	/** Inclusive. Null is unbounded. */
 	upToUnits: number | null;
 	/** Stripe's unit: minor units of the currency for one token or spend unit, as a decimal string. */

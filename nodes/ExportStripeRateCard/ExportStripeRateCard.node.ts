@@ -1,5 +1,6 @@
 import type { IExecuteFunctions, INodeType, INodeTypeDescription } from 'n8n-workflow';
 import { NodeConnectionTypes } from 'n8n-workflow';
+import { executeSafely } from '../shared/errors';
 import { stripeCredential } from '../shared/transport';
 import { properties, route } from './router';
 
@@ -10,8 +11,7 @@ export class ExportStripeRateCard implements INodeType {
 		icon: { light: 'file:exportStripeRateCard.svg', dark: 'file:exportStripeRateCard.dark.svg' },
 		group: ['output'],
 		version: 1,
-		subtitle:
-			'={{ $parameter.operation + ": " + $parameter.layout.replace(/[A-Z]/g, " $&").toLowerCase() }}',
+		subtitle: '={{ $parameter.operation }}',
 		description: 'Turn token prices into CSV files, or into meters and prices in Stripe',
 		defaults: { name: 'Export Stripe Rate Card' },
 		inputs: [NodeConnectionTypes.Main],
@@ -24,6 +24,6 @@ export class ExportStripeRateCard implements INodeType {
 	};
 
 	async execute(this: IExecuteFunctions) {
-		return [await route(this)];
+		return await executeSafely(this, () => route(this));
 	}
 }

@@ -1,6 +1,5 @@
 import type { IExecuteFunctions, INodeExecutionData, INodeProperties } from 'n8n-workflow';
-import { BillingError, explain } from '../../lib/errors';
-import { finish, toItem, toNodeError } from '../shared/errors';
+import { toItem } from '../shared/errors';
 import { apply } from './apply.operation';
 import { exportFiles } from './export.operation';
 import { inputFields, readInput } from './input';
@@ -40,16 +39,9 @@ export const properties: INodeProperties[] = [
 ];
 
 /** Gives one item. A rate card is all of its prices or none, so it also fails as a whole. */
-export async function route(context: IExecuteFunctions): Promise<INodeExecutionData[]> {
+export async function route(context: IExecuteFunctions): Promise<INodeExecutionData[][]> {
 	const operation = operations[context.getNodeParameter('operation', 0) as keyof typeof operations];
 	const from = context.getInputData().map((_, index) => index);
-	try {
-		const { json, ...files } = await operation(context, readInput(context));
-		return [{ ...toItem({ json, from }), ...files }];
-	} catch (error) {
-		if (!(error instanceof BillingError && context.continueOnFail())) {
-			throw toNodeError(context.getNode(), error);
-		}
-		return finish(context, [{ json: {}, from, failure: explain(error) }], () => error.message);
-	}
+	const { json, ...files } = await operation(context, readInput(context));
+	return [[{ ...toItem({ json, from }), ...files }]];
 }

@@ -151,7 +151,7 @@ describe('Export', () => {
 		[[{}], 'There are no prices'],
 		[[ROWS[0], row('m', 'output', 'abc')], 'Price row 2: client_price_per_1k is "abc"'],
 		[[ROWS[0], row('m', 'input', '1')], 'client_price_per_1k is both "0.32" and "1"'],
-		[[ROWS[0], { error: 'an earlier node failed' }], 'Price row 2: model_id is empty'],
+		[[ROWS[0], { error: 'an earlier node failed' }], 'Price row 2: It has no client_price_per_1k'],
 	])('%j fails the whole card', async (items, message) => {
 		expect((await runNode(node, { items })).error.message).toContain(message);
 	});
@@ -183,6 +183,18 @@ describe('Plan and Apply', () => {
 			{ lookup_key: 'ai_tokens_m_output', unit_amount_decimal: '0.048' },
 			{ lookup_key: 'ai_tokens_m_input', unit_amount_decimal: '0.032' },
 		]);
+	});
+
+	test('catalogue models with their special rates apply, and the next plan keeps them', async () => {
+		const catalogueModels = ['anthropic/claude-sonnet-4-5', 'openai/gpt-4o-mini'];
+		const { output: rows } = await runNode(new ComputeTokenPrices(), {
+			parameters: { source: 'catalogue', catalogueModels },
+		});
+		expect(rows.map(({ token_type }) => token_type)).toContain('cache_write_1h');
+		const { output } = await run('apply', rows);
+		expect(simulator.account.prices.all()).toHaveLength(rows.length);
+		const again = await run('plan', output[0].price_table);
+		expect(again.output[0].counts).toMatchObject({ keep: 3 * rows.length, create: 0, replace: 0 });
 	});
 
 	test('Plan shows a conflict, and Apply refuses it', async () => {
@@ -232,6 +244,21 @@ describe('Plan and Apply', () => {
 		expect(hints).toContainEqual(expect.stringContaining('does not invoice'));
 	});
 
+	test('a subscription with more items than Stripe embeds is read in full', async () => {
+		const rows = Array.from({ length: 22 }, (_, n) => row(`m${n}`, 'input', '1'));
+		await run('apply', rows);
+		await subscribe('cus_many');
+		const { output, hints } = await run('plan', rows);
+		expect(output[0].subscriptions_to_move).toEqual([]);
+		expect(hints).toEqual([expect.stringContaining('flexible billing mode')]);
+		const parameters = {
+			operation: 'apply',
+			layout: 'meterPerPrice',
+			options: { billingMode: 'classic' },
+		};
+		expect((await run('apply', rows, { parameters })).error.message).toContain('holds 20 items');
+	});
+
 	test('a key that may not read subscriptions applies, and says what it could not check', async () => {
 		const key = simulator.createKey({ without: ['subscriptions'] });
 		const { output } = await run('apply', ROWS, { key });
@@ -243,7 +270,7 @@ describe('Plan and Apply', () => {
 		const key = simulator.createKey({ without: ['prices'] });
 		const result = await run('apply', ROWS, { key, onError: 'continueErrorOutput' });
 		expect(result.output).toEqual([]);
-		expect(result.secondOutput).toMatchObject([{ error: expect.stringContaining('Prices: Read') }]);
+		expect(result.secondOutput[0].error).toContain('Prices: Read');
 		expect(JSON.stringify(result)).not.toMatch(/price_table|rk_live/);
 	});
 });

@@ -4,25 +4,21 @@ import { toMinorUnits } from '../../lib/pricing/currency';
 import { predictInvoice } from '../../lib/pricing/invoice';
 import { readPriceBook } from '../../lib/pricing/price-book';
 import { rateUsage } from '../../lib/pricing/rate-usage';
-import { StripeClient } from '../../lib/stripe/client';
 import { HOUR_MS } from '../../lib/time';
 import { ComputeTokenPrices } from '../../nodes/ComputeTokenPrices/ComputeTokenPrices.node';
 import { CreateMeterEvent } from '../../nodes/CreateMeterEvent/CreateMeterEvent.node';
 import { ExportStripeRateCard } from '../../nodes/ExportStripeRateCard/ExportStripeRateCard.node';
-import { connectionTo } from '../lib/rate-card/support';
 import { runChain, runNode } from '../support/engine';
-import { useSimulator } from '../support/simulator';
+import { stripeClient, useSimulator } from '../support/simulator';
 
 // Costs become prices, prices go into the simulator, usage is posted, and the simulator invoices it.
 // It shares no code with lib/, so its invoice checks our prediction and our units.
 
 const RUNS = Number(process.env.INVOICE_RUNS ?? 6);
-const PREVIEW = { apiVersion: '2026-08-12.preview' };
 const MODELS = ['acme-4.1', 'Other/Model:8b', '=1+1'];
 const customer = 'cus_1';
 
 const simulator = useSimulator({ key: { preview: true } });
-const stripe = new StripeClient(connectionTo((request) => simulator.sender()(request)));
 
 async function outputOf(running) {
 	const { error, output } = await running;
@@ -40,40 +36,21 @@ async function applyPrices(costs, pricing, layout) {
 	return result;
 }
 
-/** Subscribes the customer to what Apply wrote, and gives the call that previews their invoice. */
-async function subscribe({ changes, layout, currency }) {
+/** Subscribes the customer to what Apply wrote, and gives the ID that their invoices go by. */
+async function subscribe({ changes, layout }) {
 	const ids = (kind) => changes.filter(({ object }) => object === kind).map(({ id }) => id);
 	simulator.addCustomer(customer);
-	if (layout !== 'sharedMeter') {
-		const items = ids('price').map((price) => ({ price }));
-		const { id } = await stripe.post('/v1/subscriptions', { customer, items });
-		return () => stripe.post('/v1/invoices/create_preview', { subscription: id });
-	}
-	const post = (path, body = {}) => stripe.post(path, body, PREVIEW);
-	const day_of_month = new Date(simulator.account.nowMs).getUTCDate();
-	const type = 'pricing_plan_subscription_details';
-	const details = {
-		pricing_plan: ids('pricing_plan')[0],
-		pricing_plan_version: ids('pricing_plan_version')[0],
-	};
-	const { id } = await post('/v2/billing/intents', {
-		currency: currency.toLowerCase(),
-		cadence_data: {
-			billing_cycle: { type: 'month', month: { day_of_month } },
-			payer: { billing_profile_data: { customer } },
-		},
-		actions: [{ type: 'subscribe', subscribe: { type, [type]: details } }],
-	});
-	await post(`/v2/billing/intents/${id}/reserve`);
-	const { cadence } = await post(`/v2/billing/intents/${id}/commit`);
-	return () => post('/v1/invoices/create_preview', { billing_cadence: cadence });
+	if (layout === 'sharedMeter')
+		return simulator.subscribeToPlan(customer, ids('pricing_plan')[0]).id;
+	const items = ids('price').map((price) => ({ price }));
+	return (await stripeClient(simulator).subscriptions.create({ customer, items })).id;
 }
 
 async function invoiceFor({ costs, pricing, requests }, layout) {
 	simulator.reset();
 	simulator.clock.advance(-3 * HOUR_MS);
 	const applied = await applyPrices(costs, pricing, layout);
-	const preview = await subscribe(applied);
+	const payer = await subscribe(applied);
 	simulator.clock.advance(3 * HOUR_MS);
 	const timestamp = new Date(Date.now() - 2 * HOUR_MS).toISOString();
 	const records = requests.map((request, index) => ({
@@ -90,7 +67,11 @@ async function invoiceFor({ costs, pricing, requests }, layout) {
 			credential: simulator.credential(),
 		}),
 	);
-	return { invoice: await preview(), records, book: readPriceBook(applied.price_table) };
+	return {
+		invoice: simulator.upcomingInvoice(payer),
+		records,
+		book: readPriceBook(applied.price_table),
+	};
 }
 
 const decimal = (min, max, places) =>

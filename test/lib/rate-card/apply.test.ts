@@ -167,6 +167,16 @@ test('the spend meter does not change its currency under its subscribers', async
 	expect(await failure(apply(inYen))).toContain('counts USD, and cannot also count JPY');
 });
 
+test('the same amount in another currency is another price', async () => {
+	const { apply } = openAccount();
+	const cardIn = (currency) => cardOf([row('m', 'input', '1', { currency })], 'meterPerPrice');
+	await apply(cardIn('USD'));
+	expect((await apply(cardIn('EUR'))).at(-1)).toMatchObject({
+		action: 'replace',
+		reason: 'Its currency is USD',
+	});
+});
+
 test('our archived price is replaced, and our archived product is restored', async () => {
 	const { apply, client } = openAccount();
 	const card = cardOf([row('m', 'input', '1')], 'meterPerPrice');
