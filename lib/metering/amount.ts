@@ -1,15 +1,13 @@
-import { isObject, type Json } from '../collections';
+import type { Json } from '../collections';
 import { Decimal } from '../decimal';
 import { badField, BillingError } from '../errors';
 import type { PriceBook } from '../pricing/price-book';
 import { parseRateClass } from '../pricing/rate-class';
 import { rateUsage } from '../pricing/rate-usage';
-import { isBlank, parseDecimal } from '../tables';
+import { isBlank } from '../tables';
 import { parseTimestamp } from '../usage/timestamp';
 import { isQuantity, type Usage, type UsageRecord } from '../usage/types';
-
-const MAX_TEXT_LENGTH = 500;
-const MAX_DIMENSIONS = 20;
+import { readDimensions, readName, readTokenAmount } from '../usage/values';
 
 /** One customer's use of one model and token type, checked and ready to become an event. */
 export interface Amount {
@@ -25,44 +23,25 @@ export interface Amount {
 	dimensions?: Record<string, string>;
 }
 
-export function readText(value: unknown, field: string, fix: string): string {
-	const text = typeof value === 'number' ? String(value) : value;
-	if (isBlank(text)) throw new BillingError(`${field} is missing`, fix);
-	if (typeof text !== 'string') throw badField(field, value, 'is not text', fix);
-	if (text.length <= MAX_TEXT_LENGTH) return text.trim();
-	throw badField(field, value, `is over ${MAX_TEXT_LENGTH} characters`, fix);
+export function requiredName(value: unknown, field: string, fix: string): string {
+	const name = readName(value, field);
+	if (name) return name;
+	throw new BillingError(`${field} is missing`, fix);
 }
 
 /** Stripe accepts any text as the customer, and drops the event later if it knows no such one. */
 function readCustomer(value: unknown): string {
 	const fix = "Give the customer's ID from Stripe, such as cus_A1b2C3.";
-	const id = readText(value, 'stripe_customer_id', fix);
+	const id = requiredName(value, 'stripe_customer_id', fix);
 	if (/^cus_\S+$/.test(id)) return id;
 	throw badField('stripe_customer_id', value, "is not a Stripe customer's ID", fix);
 }
 
 function readValue(value: unknown): Decimal {
-	const number = parseDecimal(value, 'value');
-	if (number.isNegative()) {
-		const fix = 'Post only usage. To undo an event, cancel it with Stripe Usage Billing.';
-		throw badField('value', value, 'is negative', fix);
-	}
+	const number = readTokenAmount(value, 'value');
 	if (number.isInteger()) return number;
 	const fix = 'Count in a smaller unit, or use the hourly workflow, which carries fractions over.';
 	throw badField('value', value, 'is not a whole number', fix);
-}
-
-function readDimensions(value: unknown): Record<string, string> | undefined {
-	if (isBlank(value)) return undefined;
-	const fix = `Give an object of at most ${MAX_DIMENSIONS} names with their text.`;
-	if (!isObject(value) || Object.keys(value).length > MAX_DIMENSIONS) {
-		throw badField('dimensions', value, 'cannot go into an event', fix);
-	}
-	const entries = Object.entries(value).map(([name, text]) => [
-		name,
-		text === '' ? text : readText(text, 'A dimension', fix),
-	]);
-	return entries.length > 0 ? Object.fromEntries(entries) : undefined;
 }
 
 /** Reads an hourly or daily total. A time with no zone is read in `zone`. */
@@ -75,12 +54,12 @@ export function readTotal(row: Json, zone: string): Amount {
 	}
 	return {
 		customer: readCustomer(row.stripe_customer_id),
-		model: readText(row.model, 'model', 'Name the model, such as gpt-4o.'),
+		model: requiredName(row.model, 'model', 'Name the model, such as gpt-4o.'),
 		tokenType: parseRateClass(row.token_type),
 		value: readValue(row.value),
 		timeMs: isBlank(row.timestamp) ? undefined : parseTimestamp(row.timestamp, zone),
 		period: row.period === 'day' ? 'day' : 'hour',
-		batch: isBlank(row.batch) ? '' : readText(row.batch, 'batch', 'Use a short name or number.'),
+		batch: readName(row.batch, 'batch') ?? '',
 		dimensions: readDimensions(row.dimensions),
 	};
 }

@@ -1,10 +1,10 @@
 import type { Json } from '../collections';
 import { attempt, BillingError } from '../errors';
-import { isBlank, normaliseKeys } from '../tables';
+import { normaliseKeys } from '../tables';
 import { toIso } from '../time';
 import { readUsage } from '../usage/read';
 import type { Usage } from '../usage/types';
-import { amountsOfRequest, readText, readTotal } from './amount';
+import { amountsOfRequest, requiredName, readTotal } from './amount';
 import { type EventPlan, notPosted, rejection } from './event-plan';
 import type { Identity, Target } from './to-event';
 
@@ -43,33 +43,38 @@ function planTotal(plan: EventPlan, item: PlanItem): void {
 		const amount = readTotal(row, item.zone);
 		const identity: Identity =
 			item.identifyBy === 'custom'
-				? { by: 'custom', id: readText(item.customIdentifier, 'The identifier', 'Fill it in.') }
+				? { by: 'custom', id: requiredName(item.customIdentifier, 'The identifier', 'Fill it in.') }
 				: { by: 'hour' };
 		plan.add(index, amount, identity, target, given);
 	});
 	if (fault instanceof BillingError) plan.leave(index, given, rejection(fault));
 }
 
+/**
+ * The time that the reader gives to usage that has none. It is left out of the event, since a retry
+ * would differ by it. It is just ahead, so that no time stamped by an earlier node can equal it.
+ */
+const standInMs = (plan: EventPlan) => plan.now + 1;
+
 function planUsage(plan: EventPlan, { index, target }: PlanItem, usage: Usage): void {
 	const fault = attempt(() => {
 		const { id } = usage;
-		if (isBlank(id)) {
+		if (!id) {
 			const fix = "Give each request a unique id, or map the provider's under Fields.";
 			throw new BillingError('id is missing, so a retry could bill this request twice', fix);
 		}
-		// The reader gives the present time to usage that has none. A retry would differ by it.
-		const isUntimed = usage.timestamp === toIso(plan.now);
+		const isUntimed = usage.timestamp === toIso(standInMs(plan));
 		for (const amount of amountsOfRequest(usage, target.book)) {
 			const timed = isUntimed ? { ...amount, timeMs: undefined } : amount;
-			plan.add(index, timed, { by: 'request', id: String(id) }, target, { id });
+			plan.add(index, timed, { by: 'request', id }, target, { id });
 		}
 	});
 	if (fault instanceof BillingError) plan.leave(index, { ...usage }, rejection(fault));
 }
 
 async function planRequest(plan: EventPlan, item: PlanItem): Promise<void> {
-	const input = { ...withoutResult(item.json), ...item.fields };
-	const { usage, rejected } = await readUsage(input, { now: plan.now, zone: item.zone });
+	const options = { now: standInMs(plan), zone: item.zone, fields: item.fields };
+	const { usage, rejected } = await readUsage(withoutResult(item.json), options);
 	for (const record of usage) planUsage(plan, item, record);
 	for (const { reason, data } of rejected) {
 		plan.leave(item.index, { data }, notPosted('rejected', reason));

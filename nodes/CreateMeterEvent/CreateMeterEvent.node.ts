@@ -1,7 +1,6 @@
 import type { IExecuteFunctions, INodeType, INodeTypeDescription } from 'n8n-workflow';
 import { NodeConnectionTypes } from 'n8n-workflow';
-import { withNodeErrors } from '../shared/errors';
-import { stripeCredential } from '../shared/transport';
+import { executeSafely } from '../shared/errors';
 import { apiFields, deliver } from './deliver';
 import * as postPrepared from './postPrepared.operation';
 import * as postUsage from './postUsage.operation';
@@ -21,7 +20,13 @@ export class CreateMeterEvent implements INodeType {
 		inputs: [NodeConnectionTypes.Main],
 		outputs: [NodeConnectionTypes.Main],
 		usableAsTool: true,
-		credentials: [{ ...stripeCredential, displayOptions: { hide: { dryRun: [true] } } }],
+		credentials: [
+			{
+				name: 'stripeRestrictedKeyApi',
+				required: true,
+				displayOptions: { hide: { dryRun: [true] } },
+			},
+		],
 		properties: [
 			{
 				displayName: 'Operation',
@@ -52,7 +57,7 @@ export class CreateMeterEvent implements INodeType {
 
 	async execute(this: IExecuteFunctions) {
 		const operation = this.getNodeParameter('operation', 0) as keyof typeof operations;
-		return await withNodeErrors(this, async () => [
+		return await executeSafely(this, async () => [
 			await deliver(this, await operations[operation].plan(this)),
 		]);
 	}

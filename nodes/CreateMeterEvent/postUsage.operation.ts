@@ -6,6 +6,7 @@ import type { Identity } from '../../lib/metering/to-event';
 import { checkZone } from '../../lib/usage/timestamp';
 import { earlierNodeField } from '../shared/earlier-node';
 import { layoutField, meterOptions } from '../shared/meter-fields';
+import { perItem } from '../shared/per-item';
 import { deliveryOptions } from './deliver';
 import { mappedFields } from './fields';
 import { targetReader } from './target';
@@ -98,14 +99,6 @@ export const properties = fields.map((field) => ({
 	...field,
 	displayOptions: { show: { operation: ['postUsage'], ...field.displayOptions?.show } },
 }));
-
-/** Reads once, unless one of the named parameters holds an expression and so can differ by item. */
-function perItem<T>(context: IExecuteFunctions, names: string[], read: (index: number) => T) {
-	const { parameters } = context.getNode();
-	if (/[:[,]"=/.test(JSON.stringify(names.map((name) => parameters[name])))) return read;
-	const constant = read(0);
-	return () => constant;
-}
 
 export async function plan(context: IExecuteFunctions): Promise<Planned[]> {
 	const identifyBy = context.getNodeParameter('identifyBy', 0) as Identity['by'];

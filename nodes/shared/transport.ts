@@ -14,7 +14,7 @@ import type { Clock, HttpReply, NoReply, Send } from '../../lib/stripe/http';
 
 export const CREDENTIAL = 'stripeRestrictedKeyApi';
 
-/** The entry for a node description's `credentials`. */
+/** Spread it into an object literal in a node's `credentials`: n8n's lint cannot read a bare name. */
 export const stripeCredential: INodeCredentialDescription = { name: CREDENTIAL, required: true };
 
 const TIMEOUT_MS = 30_000;

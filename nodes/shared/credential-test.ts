@@ -1,3 +1,0 @@
-export { stripeCredential } from './transport';
-
-export const credentialTest = {};
