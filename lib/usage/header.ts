@@ -56,7 +56,7 @@ const ownTime = (body: Json, shape?: Shape): unknown =>
 	firstAt(body, 'timestamp') ?? (firstAt(body, shape?.timestamp) || undefined);
 
 function bucketOf(body: Json, shape?: Shape): unknown {
-	if (!shape?.bucket) return firstAt(body, 'report_bucket');
+	if (!shape?.bucket || !firstAt(body, shape.timestamp)) return firstAt(body, 'report_bucket');
 	return joinId([shape.name, ...shape.bucket.map((path) => textOf(at(body, path)))]);
 }
 

@@ -89,6 +89,11 @@ export const isTrue = (paths: Paths) => matches(paths, /^(true|yes|1)$/i);
 export const isFalse = (paths: Paths) => matches(paths, /^(false|no|0)$/i);
 export const isHttpError = (paths: Paths) => matches(paths, /^[45]\d\d$/);
 
+export const not =
+	(condition: Condition): Condition =>
+	(body) =>
+		!condition(body);
+
 export const either =
 	(...conditions: Condition[]): Condition =>
 	(body) =>

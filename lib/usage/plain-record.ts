@@ -1,6 +1,5 @@
 import type { Json } from '../collections';
 import { attempt } from '../errors';
-import { normaliseHeader } from '../tables';
 import { toIso } from '../time';
 import { MAX_NAME_LENGTH } from './limits';
 import { parseTimestamp } from './timestamp';
@@ -21,8 +20,13 @@ const OWN_KEYS = new Set([
 	'cache_write_tokens',
 ]);
 
-/** Fields that exports and databases add, and that change nothing. */
-const BYSTANDERS = new Set(['provider', 'row_number', 'customer_ref', 'created_at', 'updated_at']);
+/** Fields that logs, sheets and tables add, and that change nothing beside the ones above. */
+const BYSTANDERS = new Set([
+	...['provider', 'customer_ref', 'user', 'user_id', 'session_id', 'trace_id', 'endpoint', 'route'],
+	...['cost', 'latency_ms', 'duration_ms', 'row_number', 'created_at', 'createdAt', 'updatedAt'],
+]);
+
+const CANONICAL_TIME = /^[\d-]{10}T(?!24)[\d:]{8}\.\d{3}Z$/;
 
 const isName = (value: unknown): value is string =>
 	typeof value === 'string' &&
@@ -32,14 +36,15 @@ const isName = (value: unknown): value is string =>
 
 function hasOnlyKnownKeys(json: Json): boolean {
 	for (const key in json) {
-		if (!OWN_KEYS.has(key) && !BYSTANDERS.has(normaliseHeader(key))) return false;
+		if (!OWN_KEYS.has(key) && !BYSTANDERS.has(key)) return false;
 	}
 	return true;
 }
 
 function isoOf(timestamp: unknown, zone: string | undefined): string | undefined {
 	const ms = attempt(() => parseTimestamp(timestamp, zone));
-	return typeof ms === 'number' ? toIso(ms) : undefined;
+	if (typeof ms !== 'number') return undefined;
+	return typeof timestamp === 'string' && CANONICAL_TIME.test(timestamp) ? timestamp : toIso(ms);
 }
 
 /** A usage record that needs no mending, or nothing. */

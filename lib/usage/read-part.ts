@@ -130,7 +130,7 @@ export async function readPart(
 ): Promise<Array<Usage | RejectedUsage>> {
 	const { shape, context } = part;
 	if (part.leftOut) return [];
-	const own = isObject(part.value) ? part.value : {};
+	const own = isObject(part.value) && !ArrayBuffer.isView(part.value) ? part.value : {};
 	const body = { ...context.defaults, ...own, ...context.overrides };
 	if (shape && isLeftOut(body, shape, options)) return [];
 

@@ -1,6 +1,6 @@
 import type { IExecuteFunctions, INodeType, INodeTypeDescription } from 'n8n-workflow';
 import { NodeConnectionTypes } from 'n8n-workflow';
-import { finish, withNodeErrors } from '../shared/errors';
+import { executeSafely, finish } from '../shared/errors';
 import * as aggregate from './aggregate.operation';
 import { mappedFields, options, quantities } from './fields';
 import * as normalize from './normalize.operation';
@@ -55,7 +55,7 @@ export class AggregateTokenUsage implements INodeType {
 
 	async execute(this: IExecuteFunctions) {
 		const operation = this.getNodeParameter('operation', 0) as keyof typeof operations;
-		return await withNodeErrors(this, async () => [
+		return await executeSafely(this, async () => [
 			finish(this, await operations[operation].execute(this), summarise),
 		]);
 	}

@@ -1,16 +1,12 @@
-import { both, has, matches } from '../path';
+import { has, matches, not } from '../path';
 import type { Shape } from './shape';
-
-/** A serialised LangChain message holds its fields under `kwargs` or `data`. */
-const inMessage = (...paths: string[]) =>
-	paths.flatMap((path) => [path, `kwargs.${path}`, `data.${path}`]);
 
 const ONE_HOUR_WRITES = 'input_token_details.ephemeral_1h_input_tokens';
 
 export const langChain: Shape = {
 	name: 'langchain',
 	label: 'LangChain',
-	roots: inMessage('usage_metadata'),
+	roots: ['usage_metadata'],
 	counts: {
 		input: 'input_tokens',
 		output: 'output_tokens',
@@ -26,8 +22,7 @@ export const langChain: Shape = {
 		cacheWrite1h: ONE_HOUR_WRITES,
 		audio: { input: 'input_token_details.audio', output: 'output_token_details.audio' },
 	},
-	id: inMessage('id'),
-	model: inMessage('response_metadata.model_name', 'response_metadata.model'),
+	model: ['response_metadata.model_name', 'response_metadata.model'],
 };
 
 /** `usage_metadata` sent without its message. */
@@ -78,5 +73,5 @@ export const n8nChatModel: Shape = {
 	label: 'n8n Chat Model',
 	roots: ['tokenUsage', 'tokenUsageEstimate'],
 	counts: { input: 'promptTokens', output: 'completionTokens', total: 'totalTokens' },
-	estimated: both(has('tokenUsageEstimate'), (body) => !has('tokenUsage')(body)),
+	estimated: not(has('tokenUsage')),
 };

@@ -101,8 +101,7 @@ export const openAiUsage: Shape = {
 	label: 'OpenAI Usage API',
 	roots: [''],
 	when: has('start_time'),
-	marks: ['num_model_requests', 'input_cached_tokens', 'input_uncached_tokens'],
-	evenWithoutCounts: matches('object', /^organization\.usage\./),
+	marks: 'num_model_requests',
 	counts: {
 		input: 'input_tokens',
 		output: 'output_tokens',

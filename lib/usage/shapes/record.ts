@@ -1,4 +1,4 @@
-import { either, has, isFalse, isHttpError, isTrue, matches } from '../path';
+import { either, has, isFalse, isHttpError, isTrue, matches, not } from '../path';
 import type { Shape } from './shape';
 
 const HEADER = {
@@ -50,6 +50,6 @@ export const total: Shape = {
 	label: 'Hourly Total',
 	roots: [''],
 	marks: 'token_type',
-	when: (body) => !has('input_tokens', 'output_tokens')(body),
+	when: not(has('input_tokens', 'output_tokens')),
 	counts: { input: 'value' },
 };

@@ -1,5 +1,5 @@
 import { isObject, type Json } from '../../collections';
-import { at, both, type Condition, either, firstAt, has, matches, textOf } from '../path';
+import { at, both, type Condition, firstAt, has, matches, textOf } from '../path';
 import type { CountPaths, Shape } from './shape';
 
 /** In versions 5 and 6, `usage` is the last step's alone. */
@@ -66,15 +66,17 @@ const V5_COUNTS: CountPaths = {
 
 const under = (field: string) => COMMON.roots.map((root) => (root ? `${root}.${field}` : field));
 
+/** Without one of these it cannot be told from a Bedrock reply, and is read the same. */
+const isVersion5 = has(
+	...['cachedInputTokens', 'reasoningTokens'].flatMap(under),
+	...['totalUsage', 'providerMetadata', 'response.modelId', 'finishReason'],
+);
+
 export const vercelAi5: Shape = {
 	...COMMON,
 	name: 'vercel-ai-5',
 	label: 'Vercel AI SDK 5',
-	// Without one of these it cannot be told from a Bedrock reply, and is read the same.
-	when: either(
-		has(...under('cachedInputTokens'), ...under('reasoningTokens')),
-		has('totalUsage', 'providerMetadata', 'response.modelId', 'finishReason'),
-	),
+	when: isVersion5,
 	counts: V5_COUNTS,
 	refusal: {
 		when: both(providerIs(/^$/), matches(under('cachedInputTokens'), /^[1-9]/)),
@@ -85,7 +87,7 @@ export const vercelAi5: Shape = {
 
 const fromProvider = (pattern: RegExp) => ({
 	...COMMON,
-	when: both(vercelAi5.when as Condition, providerIs(pattern)),
+	when: both(isVersion5, providerIs(pattern)),
 });
 
 export const vercelAi5Anthropic: Shape = {

@@ -8,6 +8,7 @@ import {
 	isFalse,
 	isTrue,
 	matches,
+	not,
 	type Paths,
 } from '../path';
 import { anthropicMessages } from '../shapes/anthropic';
@@ -40,16 +41,20 @@ export interface Dialect {
 const typeIs = (pattern: RegExp) => matches('type', pattern);
 const listAt = (value: unknown): Json[] => (Array.isArray(value) ? value.filter(isObject) : []);
 
+const isWholeChat = either(has('choices.0.message'), matches('object', /^chat\.completion$/));
+const isUsageChunk: Condition = ({ choices, usage }) =>
+	Array.isArray(choices) && choices.length === 0 && isObject(usage);
+
 export const DIALECTS: readonly Dialect[] = [
 	{
 		shape: openAiChat,
 		isChunk: either(
 			matches('object', /\.chunk$/),
-			both(has('choices.0.delta'), (chunk) => !has('choices.0.message')(chunk)),
+			both(either(has('choices.0.delta'), isUsageChunk), not(isWholeChat)),
 		),
-		mayBeChunk: has('choices', 'usage.prompt_tokens'),
+		mayBeChunk: both(has('choices', 'usage.prompt_tokens'), not(isWholeChat)),
 		id: 'id',
-		finishes: both(has('usage', 'x_groq.usage'), (chunk) => !at(chunk, 'choices.0.delta.content')),
+		finishes: both(has('usage', 'x_groq.usage'), not(has('choices.0.delta.content'))),
 		generated: ({ choices }) => listAt(choices).map(({ delta, text }) => delta ?? text),
 	},
 	{
@@ -79,8 +84,8 @@ export const DIALECTS: readonly Dialect[] = [
 		shape: gemini,
 		isChunk: either(
 			has('responseId'),
-			both(has('candidates', 'usage_metadata.prompt_token_count'), has('response_id')),
-			both(has('candidates'), (chunk) => !has('stripe_customer_id', 'id')(chunk)),
+			both(has('response_id'), has('model_version')),
+			both(has('candidates'), not(has('stripe_customer_id', 'id'))),
 		),
 		mayBeChunk: has('usageMetadata', 'candidates'),
 		id: ['id', 'responseId', 'response_id'],

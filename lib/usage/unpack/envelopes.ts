@@ -1,6 +1,8 @@
 import { isObject } from '../../collections';
-import { at, firstAt, has, objectsAt, opened } from '../path';
+import { at, firstAt, has, objectsAt, opened, textOf } from '../path';
 import { detectShape } from '../shapes';
+import { anthropicUsage } from '../shapes/anthropic';
+import { openAiUsage } from '../shapes/openai';
 import { helicone } from '../shapes/gateways';
 import { type Envelope, forMember, withDefaults, withOverrides } from './part';
 
@@ -26,9 +28,16 @@ export const reportBucket: Envelope = (body, context) => {
 	const { start_time, starting_at } = bucket;
 	return results.map((result) => ({
 		value: isObject(result) ? { ...result, start_time, starting_at } : result,
+		shape: starting_at ? anthropicUsage : openAiUsage,
 		context: { ...withDefaults(context, bucket), overrides: { ...context.overrides, timestamp } },
 	}));
 };
+
+/** A LangChain message as JSON. The outer id is its class's path. */
+export const langChainMessage: Envelope = (body, context) =>
+	'lc' in body && isObject(body.kwargs)
+		? [{ value: body.kwargs, context: withOverrides(context, { ...body, id: textOf(body.id) }) }]
+		: undefined;
 
 /** A line of the results file of OpenAI's or Anthropic's batch API. */
 export const batchResult: Envelope = (body, context, { billFailed }) => {

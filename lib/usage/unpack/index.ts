@@ -10,6 +10,7 @@ import {
 	agentSteps,
 	batchResult,
 	heliconeResponse,
+	langChainMessage,
 	records,
 	rejection,
 	reportBucket,
@@ -34,6 +35,7 @@ const ENVELOPES: Envelope[] = [
 	batchResult,
 	agentSteps,
 	heliconeResponse,
+	langChainMessage,
 ];
 
 /** Where API pages, HTTP nodes and stream events put their content. */

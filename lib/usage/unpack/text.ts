@@ -16,7 +16,12 @@ export const isUsageHeader = (names: string[]): boolean =>
 
 /** Broken JSON cannot be billed, but its counts and names tell the operator what it was. */
 function brokenJson(text: string, context: Context): Part {
-	const fields = [...text.slice(0, MAX_SALVAGED_LENGTH).matchAll(JSON_FIELD)];
+	const sample = text.slice(0, MAX_SALVAGED_LENGTH);
+	// What is nested may be content, so only counts are taken from there.
+	const flatLength = /^\s*.[^{[]*/.exec(sample)?.[0].length ?? 0;
+	const fields = [...sample.matchAll(JSON_FIELD)].filter(
+		({ index, 1: key = '' }) => index < flatLength || /token/i.test(key),
+	);
 	const fragments = Object.fromEntries(
 		fields.map(([, key, value = '']) => [key, parseJson(value)]),
 	);
