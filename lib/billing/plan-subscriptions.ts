@@ -51,6 +51,7 @@ async function toSubscription(stripe: StripeClient, raw: PlanSubscription): Prom
 		status: raw.servicing_status,
 		billingMode: '',
 		currency: plan.currency.toUpperCase(),
+		createdMs: startedMs,
 		startedMs,
 		periodStartMs: Math.max(startedMs, previousBillingMs(cadence, periodEndMs)),
 		periodEndMs,

@@ -22,6 +22,8 @@ export interface Subscription {
 	billingMode: string;
 	/** Upper case. */
 	currency: string;
+	createdMs: number;
+	/** Before `createdMs` where it was backdated. */
 	startedMs: number;
 	periodStartMs: number;
 	periodEndMs: number;
@@ -69,6 +71,7 @@ export async function toSubscription(
 		status: raw.status,
 		billingMode: raw.billing_mode?.type ?? 'classic',
 		currency: raw.currency.toUpperCase(),
+		createdMs: raw.created * SECOND_MS,
 		startedMs: raw.start_date * SECOND_MS,
 		periodStartMs: Math.min(...periods.map((item) => item.current_period_start)) * SECOND_MS,
 		periodEndMs: Math.min(...periods.map((item) => item.current_period_end)) * SECOND_MS,
@@ -102,12 +105,18 @@ export interface MeteredItem {
 	addedMs: number;
 }
 
-export const meteredItems = ({ items }: Subscription): MeteredItem[] =>
+/** The first items can be stamped a moment after their subscription. */
+const FIRST_ITEMS_MS = 2 * SECOND_MS;
+
+export const meteredItems = ({ items, createdMs, startedMs }: Subscription): MeteredItem[] =>
 	items.flatMap(({ id, price, created }) => {
 		const meter = price.recurring?.meter;
 		if (!meter) return [];
 		const includedTokens = Number(price.metadata[INCLUDED_TOKENS] ?? 0);
-		return [{ id, meter, price, includedTokens, addedMs: created * SECOND_MS }];
+		const isFirst = created * SECOND_MS <= createdMs + FIRST_ITEMS_MS;
+		return [
+			{ id, meter, price, includedTokens, addedMs: isFirst ? startedMs : created * SECOND_MS },
+		];
 	});
 
 export const feeItems = ({ items }: Subscription) =>

@@ -1,6 +1,6 @@
 import type { IExecuteFunctions, INodeType, INodeTypeDescription } from 'n8n-workflow';
 import { NodeConnectionTypes } from 'n8n-workflow';
-import { withNodeErrors } from '../shared/errors';
+import { executeSafely } from '../shared/errors';
 import { listSearch } from './locators';
 import { properties, route } from './router';
 
@@ -25,6 +25,6 @@ export class StripeUsageBilling implements INodeType {
 	methods = { listSearch };
 
 	async execute(this: IExecuteFunctions) {
-		return [await withNodeErrors(this, () => route(this))];
+		return await executeSafely(this, async () => [await route(this)]);
 	}
 }

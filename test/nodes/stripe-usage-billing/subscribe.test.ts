@@ -97,6 +97,19 @@ test('a prediction from receipts shows usage that Stripe lacks', async () => {
 	expect(hints[0]).toContain('differs from the prediction by -1.60 USD');
 });
 
+test('a subscription that was backdated in Stripe is predicted from its start', async () => {
+	await applyPrices([price('input', '1')]);
+	const backdate_start_date = Math.floor(simulator.clock.now() / 1000);
+	await use(2000);
+	const items = [{ price: simulator.account.prices.all()[0].id }];
+	const { id } = await stripeClient(simulator).subscriptions.create({
+		customer: 'cus_ada',
+		items,
+		backdate_start_date,
+	});
+	expect(await preview({ subscription_id: id })).toMatchObject({ total: '2.00', matches: true });
+});
+
 describe('repeating', () => {
 	beforeEach(() => applyPrices(TWO_PRICES));
 
