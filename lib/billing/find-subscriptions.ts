@@ -24,7 +24,7 @@ export const readSubscription = (stripe: StripeClient, id: string): Promise<Subs
 export const readCustomerName = async (stripe: StripeClient, id: string): Promise<string> =>
 	nameOf(await stripe.get<Stripe.Customer>(path`/v1/customers/${id}`));
 
-export const billsUsage = (subscription: Subscription): boolean =>
+const billsUsage = (subscription: Subscription): boolean =>
 	isBilling(subscription) && (!!subscription.pricingPlan || meteredItems(subscription).length > 0);
 
 /** Most accounts lack the preview, and Stripe does not document how it refuses them. */

@@ -9,13 +9,13 @@ import { nameOf, SUBSCRIPTIONS } from './subscriptions';
 const PAGE_SIZE = 100;
 const MIN_SEARCH_LENGTH = 3;
 
-export interface PickQuery {
+interface PickQuery {
 	filter: string;
 	/** From the page before. */
 	cursor?: string;
 }
 
-export interface PickPage {
+interface PickPage {
 	choices: Array<{ name: string; value: string }>;
 	cursor?: string;
 }

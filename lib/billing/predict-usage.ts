@@ -16,7 +16,7 @@ import { withIncluded } from './plans/included';
 import { type MeteredItem, meteredItems, type Subscription } from './subscriptions';
 
 /** A period's usage at the table's price, and the Stripe price that bills it. */
-export type PeriodUsage = PricedQuantity & { priceId?: string };
+type PeriodUsage = PricedQuantity & { priceId?: string };
 
 /** The spend meter's events already hold money, at the prices of their time. */
 const spendPrice = ({ eventName }: CardPrice): Price => ({

@@ -1,6 +1,6 @@
 import type { IExecuteFunctions, INodeProperties } from 'n8n-workflow';
 import { updateDisplayOptions } from 'n8n-workflow';
-import { count } from '../../lib/billing/wording';
+import { count } from '../../lib/wording';
 import { badField } from '../../lib/errors';
 import { finish } from '../shared/errors';
 import { connectToStripe } from '../shared/transport';

@@ -82,7 +82,7 @@ export const grantForPeriod = (stripe: StripeClient, subscription: Subscription,
 		},
 	);
 
-export interface Prepayment {
+interface Prepayment {
 	amount: Decimal;
 	/** Names the payment, so that it is credited once. */
 	reference: string;

@@ -7,7 +7,7 @@ import { listMeters } from '../meters';
 import { listPlanSubscriptions } from '../plan-subscriptions';
 import { isSharedMeter, type PriceTable } from '../plans/exported';
 import { isBilling, listSubscriptions, meteredItems, type Subscription } from '../subscriptions';
-import { count, someOf } from '../wording';
+import { count, someOf } from '../../wording';
 import { type Finding, finding, orOk } from './finding';
 
 /** One way in which a customer is billed for an event name. */

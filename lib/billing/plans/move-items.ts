@@ -5,7 +5,7 @@ import type { StripeClient } from '../../stripe/client';
 import { path } from '../../stripe/http';
 import { idOf } from '../stripe-values';
 import { type MeteredItem, meteredItems, type Subscription } from '../subscriptions';
-import { someOf } from '../wording';
+import { someOf } from '../../wording';
 import type { ExportedPrice, PriceTable } from './exported';
 import { usagePrice } from './plan-prices';
 

@@ -11,7 +11,7 @@ interface Place {
 	hour: string;
 }
 
-export interface Difference extends Place {
+interface Difference extends Place {
 	/** `missing` is in the ledger and not in Stripe. `extra` is the reverse. */
 	status: 'missing' | 'extra';
 	ledger_value: string;

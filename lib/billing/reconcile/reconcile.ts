@@ -6,7 +6,7 @@ import { DAY_MS, HOUR_MS, startOfHour, toIso } from '../../time';
 import { inParallel } from '../in-parallel';
 import { listMeters, type Meter } from '../meters';
 import { listSubscriptions, meteredItems } from '../subscriptions';
-import { count } from '../wording';
+import { count } from '../../wording';
 import { judgeHour, leaveUndecided, type Verdict } from './judge-hour';
 import { emptyHour, hourKey, type LedgerHour, ledgerHours, type LedgerRows } from './ledger-hours';
 import { stripeHours } from './stripe-hours';

@@ -2,7 +2,7 @@ import type Stripe from 'stripe';
 import { BillingError, explain } from '../../errors';
 import type { StripeClient } from '../../stripe/client';
 import { path } from '../../stripe/http';
-import { count } from '../wording';
+import { count } from '../../wording';
 
 type Report = Stripe.Events.V1BillingMeterErrorReportTriggeredEvent['data'];
 

@@ -1,5 +1,5 @@
 /** Stripe sends thin and snapshot events to separate destinations, each with its own secret. */
-export const PAYLOADS = ['thin', 'snapshot'] as const;
+const PAYLOADS = ['thin', 'snapshot'] as const;
 export type Payload = (typeof PAYLOADS)[number];
 
 /** What a user can listen for, and the Stripe events behind each. */
