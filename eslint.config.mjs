@@ -33,7 +33,11 @@ export default defineConfig(
 	},
 	{
 		files: ['lib/**/*.ts'],
-		rules: forbidImports(['n8n-*', '**/nodes/**', '**/dev/**'], 'lib/ knows nothing of n8n.'),
+		rules: {
+			...forbidImports(['n8n-*', '**/nodes/**', '**/dev/**'], 'lib/ knows nothing of n8n.'),
+			// The bundle removes both, so the scanner would not see a use that fails at run time.
+			'no-restricted-globals': ['error', 'setTimeout', 'console'],
+		},
 	},
 	{
 		files: ['dev/simulator/**/*.ts'],

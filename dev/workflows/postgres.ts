@@ -48,7 +48,6 @@ function translate(table: string, parameters: DataTableParameters, returning: st
 		String(value).startsWith('={{') ? `$${values.push(String(value))}` : `'${value}'`;
 	const fields = Object.entries(columns?.value ?? {}).map(([name, value]) => [`"${name}"`, term(value)]);
 	const conditions = (filters?.conditions ?? []).map(({ keyName, condition, keyValue }) => {
-		if (condition === 'isNotEmpty') return `"${keyName}" <> ''`;
 		// The version of a new ledger is null.
 		const operator = keyName === 'version' ? 'IS NOT DISTINCT FROM' : OPERATORS[condition];
 		if (!operator) throw new Error(`No SQL for the condition ${condition}`);

@@ -29,16 +29,20 @@ export interface Gate {
 	openedAt: number;
 }
 
-function billingTime(timeMs: number, billNow: boolean, { rules, now, openedAt }: Gate) {
-	if (billNow) return now;
+/** `present` takes the present time where that is safe, and `forced` takes it on a person's word. */
+export type Timing = 'own' | 'present' | 'forced';
+
+function billingTime(timeMs: number, timing: Timing, { rules, now, openedAt }: Gate) {
+	if (timing === 'forced') return now;
 	// Beyond this, the usage may have been billed and its id forgotten, so a person must decide.
 	const idsKnown = Math.max(timeMs, openedAt) > now - ID_RETENTION_MS + DAY_MS;
-	if (rules.billLateUsageNow && idsKnown && timeMs < now - LATE_AFTER_MS) return now;
+	const isLate = rules.billLateUsageNow && timeMs < now - LATE_AFTER_MS;
+	if (idsKnown && (isLate || timing === 'present')) return now;
 	return timeMs > now - TOO_OLD_MS ? timeMs : undefined;
 }
 
 /** Decides whether one piece of usage can be billed now: to whom, when and at which prices. */
-export function admit(usage: Usage, billNow: boolean, gate: Gate): Admitted | Hold {
+export function admit(usage: Usage, timing: Timing, gate: Gate): Admitted | Hold {
 	const { rules, now } = gate;
 	const hold = (cause: Hold['cause'], reason: string, heldBy = rules.hash): Hold => ({
 		cause,
@@ -47,7 +51,7 @@ export function admit(usage: Usage, billNow: boolean, gate: Gate): Admitted | Ho
 		rules: heldBy,
 	});
 
-	const timeMs = billingTime(Date.parse(usage.timestamp), billNow, gate);
+	const timeMs = billingTime(Date.parse(usage.timestamp), timing, gate);
 	if (timeMs === undefined) {
 		return hold(
 			'too_old',

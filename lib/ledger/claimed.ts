@@ -3,6 +3,7 @@ import { attempt, BillingError, explain, quote } from '../errors';
 import { toIso } from '../time';
 import { readUsage } from '../usage/read';
 import type { Usage } from '../usage/types';
+import type { Timing } from './admit';
 import { asUsage } from './events';
 import { RESTAMP_WINDOW_MS } from './limits';
 import { decodePayload, type Payload } from './payload';
@@ -15,7 +16,7 @@ export interface ClaimedRow {
 	id: number;
 	print: string;
 	receivedAt: number;
-	billNow: boolean;
+	timing: Timing;
 	usage: Array<{ usage: Usage; print?: string }>;
 	holds: Hold[];
 	/** An event in doubt that turned out to have reached Stripe. */
@@ -56,6 +57,13 @@ async function contentOf(
 	return { usage: edited(read.usage), holds: read.rejected.map(unreadable) };
 }
 
+/**
+ * Stripe invoices no usage from before a subscription item existed. Usage that waited for a price,
+ * a customer or a meter is older than its item, so under its own time it would be free.
+ */
+const timingAfter = (cause: string): Timing =>
+	['no_price', 'no_customer', 'rejected'].includes(cause) ? 'present' : 'own';
+
 async function readRow(row: StoredInboxRow): Promise<ClaimedRow> {
 	const decision = row.decision?.trim() ?? '';
 	const payload = attempt(() => decodePayload(row.payload));
@@ -70,7 +78,7 @@ async function readRow(row: StoredInboxRow): Promise<ClaimedRow> {
 		id: Number(row.id),
 		print: fingerprint('row', row.key || `#${row.id}`),
 		receivedAt: Date.parse(row.received_at) || 0,
-		billNow: decision === 'bill_now',
+		timing: decision === 'bill_now' ? 'forced' : timingAfter(row.cause),
 		usage: usage.map((one) => ({ usage: one, print: one.id && fingerprint('usage', one.id) })),
 		holds,
 		delivered,

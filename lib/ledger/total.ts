@@ -1,5 +1,5 @@
 import { toIso } from '../time';
-import { admit, type Gate, TOO_OLD_MS } from './admit';
+import { admit, type Gate, type Timing, TOO_OLD_MS } from './admit';
 import { type ClaimedRow, lookupFor } from './claimed';
 import { asUsage, heldInDoubt, receiptFor } from './events';
 import {
@@ -78,7 +78,7 @@ class Draft {
 			!tried &&
 			age > (rules.billLateUsageNow ? LATE_AFTER_MS : TOO_OLD_MS)
 		) {
-			this.bill(asUsage(event), false);
+			this.bill(asUsage(event), 'own');
 		} else this.carried.push(event);
 	}
 
@@ -94,13 +94,13 @@ class Draft {
 		for (const { usage, print } of row.usage) {
 			const unbilled = print ? seen.unbilled(print, usage) : usage;
 			if (!unbilled) tally.repeated++;
-			else if (this.bill(unbilled, row.billNow, usage) && print) seen.addUsage(print, usage);
+			else if (this.bill(unbilled, row.timing, usage) && print) seen.addUsage(print, usage);
 		}
 	}
 
 	/** Held usage is kept whole and its id stays unseen, so its release is like a first delivery. */
-	private bill(usage: Usage, billNow: boolean, whole = usage): boolean {
-		const admitted = admit(usage, billNow, this.gate);
+	private bill(usage: Usage, timing: Timing, whole = usage): boolean {
+		const admitted = admit(usage, timing, this.gate);
 		if ('cause' in admitted) this.holds.push({ ...admitted, payload: { usage: [whole] } });
 		else this.totals.add(admitted);
 		return !('cause' in admitted);

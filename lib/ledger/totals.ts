@@ -65,8 +65,9 @@ export class Totals {
 				remainders.get(key) ?? 0,
 			);
 			const value = due.toDecimalPlaces(WHOLE_UNIT_DECIMALS).floor();
-			if (due.equals(value)) remainders.delete(key);
-			else remainders.set(key, due.minus(value).toFixed());
+			const left = due.minus(value);
+			if (left.toDecimalPlaces(WHOLE_UNIT_DECIMALS).isZero()) remainders.delete(key);
+			else remainders.set(key, left.toFixed());
 
 			if (value.isZero()) return spend ? [this.event(total, this.batch, value, quantity)] : [];
 			return partsOf(value).map((part, index) =>

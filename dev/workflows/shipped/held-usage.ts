@@ -5,6 +5,7 @@ import { ledger } from '../ledger-nodes';
 import { builtIn, fieldOf, once, respondWithJson, webhook } from '../nodes';
 
 const readHeld = () => getRows(INBOX, ['state', 'eq', 'held']);
+const refuse = () => once(respondWithJson('={{ { error: $json.error } }}', { responseCode: 400 }));
 const own = (field: string) => `={{ $json.${field} }}`;
 
 export const workflow = new Canvas('Token billing: held usage')
@@ -17,16 +18,16 @@ export const workflow = new Canvas('Token billing: held usage')
 			onError: 'continueErrorOutput',
 		},
 	})
-	.add('Answer with the list', [5, 0], builtIn('respondToWebhook', 1.1, { options: {} }))
+	.add('Refuse the filter', [4, 0.5], refuse())
+	.add('Answer with the list', [4, -0.3], builtIn('respondToWebhook', 1.1, { options: {} }))
 	.connect('List held', 'Answer with the list')
+	.connect('List held', 'Refuse the filter', { output: 1 })
 	.note(
 		'## List\n`GET /webhook/token-billing/held` shows what is not billed, and why. Narrow it with `?cause=no_price`. Pick a **Header Auth** credential in both webhooks, then publish.',
-		[0, 0],
-		[5, 0],
-		{ color: 4 },
+		[0, -0.3], [5, 0.5], { color: 4 },
 	)
 
-	.row([0, 2], {
+	.row([0, 2.6], {
 		'Ask for a release': webhook('POST', 'held/release'),
 		'Create inbox table if new': createTable(INBOX),
 		'Read rows to choose from': readHeld(),
@@ -35,7 +36,7 @@ export const workflow = new Canvas('Token billing: held usage')
 			onError: 'continueErrorOutput',
 		},
 	})
-	.add('Release', [4, 1.6], {
+	.add('Release', [4, 2.1], {
 		...updateRows(
 			INBOX,
 			{ state: 'open', decision: own('decision'), stripe_customer_id: own('stripe_customer_id'), model: own('model') },
@@ -46,20 +47,19 @@ export const workflow = new Canvas('Token billing: held usage')
 	})
 	.add(
 		'Answer with the count',
-		[5, 2],
+		[5, 2.6],
 		once(respondWithJson("={{ { released: $('Choose rows').all(0).length } }}")),
 	)
 	.add(
 		'Refuse the request',
-		[4, 2.75],
-		once(respondWithJson('={{ { error: $json.error } }}', { responseCode: 400 })),
+		[4, 3.35],
+		refuse(),
 	)
 	.chain('Choose rows', 'Release', 'Answer with the count')
 	.connect('Choose rows', 'Answer with the count', { output: 1 })
 	.connect('Choose rows', 'Refuse the request', { output: 2 })
-	.connect('List held', 'Refuse the request', { output: 1 })
 	.note(
 		'## Release\n`POST /webhook/token-billing/held/release` with, say, `{"cause": "too_old", "decision": "bill_now"}` hands those rows to the next hourly run.',
-		[0, 1.6],
-		[5, 2.75],
+		[0, 2.1],
+		[5, 3.35],
 	);

@@ -32,11 +32,11 @@ const commit = (node: string) =>
 		),
 	);
 
-const [PREPARE, TIDY, CLAIM, FREEZE, POST] = [0, 2.25, 4, 6.25, 8.5];
+const [PREPARE, TIDY, CLAIM, FREEZE, POST] = [0, 1.7, 3.4, 6.6, 8.7];
 
 export const workflow = new Canvas('Token billing: hourly metering')
-	.add('Run now', [0, PREPARE + 0.5], manualTrigger())
-	.add('Every hour', [0, PREPARE - 0.25], schedule({ field: 'hours', triggerAtMinute: 5 }))
+	.add('Run now', [0, PREPARE], manualTrigger())
+	.add('Every hour', [0, PREPARE - 0.8], schedule({ field: 'hours', triggerAtMinute: 5 }))
 	.row([1, PREPARE], {
 		Settings: settings({ stripe_api: 'v2', bill_late_usage_now: false, keep_usage_days: 7 }),
 		'Create inbox table': createTable(INBOX),
@@ -50,8 +50,8 @@ export const workflow = new Canvas('Token billing: hourly metering')
 	.connect('Every hour', 'Settings')
 	.note(
 		'## Set up\nPick your Stripe credential in **Post to Stripe**, then publish. Prices and the meter layout come from the pricing workflow, so run that first. The tables are created on the first run.',
-		[0, PREPARE - 0.25],
-		[7, PREPARE + 0.5],
+		[0, PREPARE - 0.8],
+		[7, PREPARE],
 		{ color: 4 },
 	)
 
@@ -69,7 +69,7 @@ export const workflow = new Canvas('Token billing: hourly metering')
 		'Prune old receipts': deleteRows(RECEIPTS, ['recorded_at', 'lt', run('prune_history_before')]),
 		'Open ledger': once(upsertRow(LEDGER, { name: 'ledger' }, ['name', 'eq', 'ledger'])),
 		'Retry held usage': step(
-			updateRows(INBOX, { state: 'open' }, state('held'), ['rules', 'isNotEmpty'], ['rules', 'neq', run('rules_hash')]),
+			updateRows(INBOX, { state: 'open' }, state('held'), ['rules', 'neq', ''], ['rules', 'neq', run('rules_hash')]),
 		),
 	})
 	.connect('Create customers table', 'Read prices')
@@ -100,7 +100,7 @@ workflow.row([0, CLAIM], {
 });
 
 workflow
-	.row([3, CLAIM + 0.85], {
+	.row([3, CLAIM + 1.1], {
 		'Read held usage': getRows(INBOX, state('held')),
 		'Finish run': ledger('finishRun', progress),
 	})
@@ -108,14 +108,13 @@ workflow
 	.note(
 		'## Claim and total\nEach round takes a batch of any age and drops IDs that were billed before. When nothing is left, **Finish run** fails if any usage is not billed, and says why.',
 		[0, CLAIM],
-		[7, CLAIM + 0.85],
+		[7, CLAIM + 1.1],
 	);
 
-const row = FREEZE + 0.6;
 workflow
-	.row([0, row], { 'Freeze batch': commit('Total'), 'List held': splitList('Total', 'held') })
-	.add('Store held', [2, row - 0.4], insertRows(INBOX))
-	.row([3, row], {
+	.row([0, FREEZE], { 'Freeze batch': commit('Total'), 'List held': splitList('Total', 'held') })
+	.add('Store held', [2, FREEZE - 0.4], insertRows(INBOX))
+	.row([3, FREEZE], {
 		'Remember IDs': once(
 			insertRows(SEEN, {
 				seen_at: total('seen.seen_at'),
@@ -132,29 +131,28 @@ workflow
 	.connect('List held', 'Remember IDs', { output: 1 })
 	.note(
 		'## Freeze\nThe events are saved before any is sent, so a retry sends the same ones. If two runs overlap, one goes on and the other ends here.',
-		[0, row - 0.4],
-		[7, row],
+		[0, FREEZE - 0.4],
+		[7, FREEZE],
 	);
 
-const last = POST + 0.4;
 workflow
-	.add('List events', [0, last], splitList('Total', 'events'))
-	.add('Post to Stripe', [1, last - 0.4], {
+	.add('List events', [0, POST], splitList('Total', 'events'))
+	.add('Post to Stripe', [1, POST - 0.4], {
 		...ours('createMeterEvent', { operation: 'postPrepared', api: fieldOf('Settings', 'stripe_api') }),
 		onError: 'continueRegularOutput',
 	})
-	.row([2, last], {
+	.row([2, POST], {
 		Settle: ledger('settle', { runNode: 'Start run', totalNode: 'Total' }),
 		'List receipts': splitList('Settle', 'receipts'),
 	})
-	.add('Record receipts', [4, last - 0.4], insertRows(RECEIPTS))
-	.add('Save ledger', [5, last], commit('Settle'))
+	.add('Record receipts', [4, POST - 0.4], insertRows(RECEIPTS))
+	.add('Save ledger', [5, POST], commit('Settle'))
 	.chain('Mark usage done', 'List events', 'Post to Stripe', 'Settle')
 	.connect('List events', 'Settle', { output: 1 })
 	.chain('List receipts', 'Record receipts', 'Save ledger', 'Find open usage')
 	.connect('List receipts', 'Save ledger', { output: 1 })
 	.note(
 		'## Post, record and settle\nA duplicate counts as delivered. A failed event is tried again by the next run, and a rejected one is held.',
-		[0, last - 0.4],
-		[7, last],
+		[0, POST - 0.4],
+		[7, POST],
 	);

@@ -20,7 +20,7 @@ const end = storeUsage(workflow, [2, 0], 'Read usage', 'Acknowledge');
 workflow
 	.add('Acknowledge', end, once(respondWithJson(fieldOf('Pack rows', 'reply'))))
 	.note(
-		'## Receive\nPick a **Header Auth** credential, then publish. POST one record, a list, or a provider\'s reply. Give each an `id`, so that sending it again is safe.',
+		'## Receive\nPick a **Header Auth** credential, then publish. POST one record, a list, or a provider\'s reply. Give each an `id`, so that sending it again is safe. Estimates, failed requests and other quantities are set in **Read usage**.',
 		[0, 0],
 		[1, 0],
 		{ color: 4, textHeight: 208 },

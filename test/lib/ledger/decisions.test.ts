@@ -143,6 +143,8 @@ describe('holding', () => {
 		tables.customers = [{ customer_ref: 'team-7', stripe_customer_id: 'cus_B' }];
 		expect(await bill([unmapped])).toMatchObject({ left_behind: [] });
 		expect(values()).toEqual(['1', '2', '3']);
+		// Under its own time it would precede its subscription item, and Stripe would not invoice it.
+		expect(posted.slice(1).map((event) => event.timestamp)).toEqual([ago(0), ago(0)]);
 	});
 
 	test('usage older than 35 days is billed only on a decision, at the present time', async () => {
