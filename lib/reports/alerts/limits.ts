@@ -1,3 +1,4 @@
+import type { SubscriptionRow } from '../../billing/subscriptions';
 import type { Json } from '../../collections';
 import { Decimal } from '../../decimal';
 import { attempt, badField, BillingError, explain } from '../../errors';
@@ -9,18 +10,12 @@ import { addMonths, calendarMonth, type Period } from '../calendar';
 const MAX_LIMIT = 1e18;
 const LONGEST_MONTH_MS = 32 * DAY_MS;
 
-export interface Included {
-	model: string;
-	token_type: string;
-	tokens: number;
-}
-
 export interface Subscription {
 	id: string;
 	customer: string;
 	customerName: string;
 	period: Period;
-	included: Included[];
+	included: SubscriptionRow['included'];
 }
 
 /** Limits are monthly, so a longer period is watched a month at a time. */
