@@ -16,7 +16,7 @@ import { parseTimestamp } from './timestamp';
 import type { RejectedUsage, Usage } from './types';
 import type { Context, Part } from './unpack/part';
 import { readAmount, readDimensions, readTokenAmount } from './values';
-import { earlierWarnings, unreadColumns } from './warnings';
+import { earlierWarnings, rowWarnings } from './warnings';
 
 /** Usage whose amounts are read, and whose header is not checked yet. */
 interface Draft {
@@ -24,9 +24,11 @@ interface Draft {
 	amounts: Json;
 }
 
-const usageMissing = (hint: string) => new BillingError(`Usage missing: ${hint}`, FIX_MISSING);
-const FIX_MISSING =
-	'Send a whole reply with its usage, or a record with input_tokens and output_tokens. OpenAI streams need stream_options.include_usage.';
+const usageMissing = (cause: string) =>
+	new BillingError(
+		`Usage missing: ${cause}`,
+		'Send a whole reply with its usage, or a record with input_tokens and output_tokens. OpenAI streams need stream_options.include_usage.',
+	);
 
 /** The flags that are set, and the warnings if there are any. */
 const marked = (flags: Json, warnings: string[]): Json => ({
@@ -63,7 +65,7 @@ function recordOf(
 	return {
 		...counts,
 		...(long_context !== undefined && { long_context }),
-		...marked(flags, [...earlier, ...warnings, ...unreadColumns(body, shape)]),
+		...marked(flags, [...earlier, ...warnings, ...rowWarnings(body, shape)]),
 	};
 }
 

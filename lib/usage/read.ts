@@ -1,10 +1,10 @@
-import { isObject } from '../collections';
+import { isObject, type Json } from '../collections';
 import { isBlank } from '../tables';
 import { fieldsOf } from './header';
 import type { ReadOptions } from './options';
 import { readPlainRecord } from './plain-record';
 import { readPart } from './read-part';
-import { record, total } from './shapes/record';
+import { record } from './shapes/record';
 import type { RejectedUsage, Usage } from './types';
 import { unpack } from './unpack';
 import { withFiles } from './unpack/files';
@@ -19,22 +19,19 @@ export interface ReadResult {
 	skipped: number;
 }
 
+/** Counts that the user mapped or typed in make the input a usage record. */
+function mappedPart(input: unknown, fields: Json, context: Context): Part | undefined {
+	const amounts = Object.entries(fields).filter(([name]) => name.endsWith('_tokens'));
+	if (amounts.every(([, count]) => isBlank(count))) return undefined;
+	const value = { ...(isObject(input) && input), ...Object.fromEntries(amounts) };
+	return { value, context, shape: record };
+}
+
 async function partsOf(input: unknown, options: ReadOptions): Promise<Part[]> {
-	const fields = Object.entries(options.fields ?? {}).filter(([, value]) => !isBlank(value));
-	const context: Context = {
-		defaults: fieldsOf(options.defaults ?? {}),
-		overrides: fieldsOf(options.fields ?? {}),
-		shapeName: options.shape,
-	};
-	const amounts = Object.fromEntries(
-		fields.filter(([name]) => /_tokens$|^value$|^token_type$/.test(name)),
-	);
-	if (Object.keys(amounts).length > 0) {
-		const value = { ...(isObject(input) && input), ...amounts };
-		return [
-			{ value, context, shape: 'value' in amounts || 'token_type' in amounts ? total : record },
-		];
-	}
+	const { defaults = {}, fields = {}, shape: shapeName } = options;
+	const context: Context = { defaults: fieldsOf(defaults), overrides: fieldsOf(fields), shapeName };
+	const mapped = mappedPart(input, fields, context);
+	if (mapped) return [mapped];
 	const parts = unpack({ value: input, context }, options);
 	const again =
 		options.loadFiles &&

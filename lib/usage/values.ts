@@ -3,7 +3,7 @@ import type { Decimal } from '../decimal';
 import { badField, BillingError, withoutKeys } from '../errors';
 import { type DecimalMark, isBlank, parseDecimal } from '../tables';
 import { MAX_AMOUNT_DIGITS, MAX_DIMENSIONS, MAX_NAME_LENGTH, MAX_TOKEN_COUNT } from './limits';
-import { opened } from './path';
+import { opened, textOf } from './path';
 
 /** Control characters and halves of surrogate pairs, which a database or Stripe would refuse. */
 const UNSTORABLE = /[\p{Cc}\p{Cs}]/u;
@@ -43,10 +43,11 @@ export function readTokenAmount(value: unknown, field: string, mark?: DecimalMar
 
 export function readCount(value: unknown, field: string): number {
 	if (isCount(value)) return Math.abs(value);
+	const fix = 'Give the number of tokens that were used, such as 1200.';
+	if (!/^[-+\s]*\d/.test(textOf(value))) throw badField(field, value, 'is not a number', fix);
 	const amount = readTokenAmount(value, field);
 	if (amount.isInteger() && amount.lte(MAX_TOKEN_COUNT)) return amount.toNumber();
-	const problem = amount.isInteger() ? 'is too large' : 'is not a whole number';
-	throw badField(field, value, problem, 'Give the number of tokens that were used.');
+	throw badField(field, value, amount.isInteger() ? 'is too large' : 'is not a whole number', fix);
 }
 
 /** A name or an id, or nothing where it is blank. */

@@ -1,4 +1,5 @@
 import type { Json } from '../collections';
+import { isBlank } from '../tables';
 import { textOf } from './path';
 import { keysOf, SHAPES, usageOf } from './shapes';
 import type { Shape } from './shapes/shape';
@@ -16,15 +17,20 @@ export const earlierWarnings = ({ warnings }: Json): string[] =>
 
 const COUNT_KEYS = new Map(SHAPES.map((shape) => [shape, keysOf(shape.counts)]));
 
-/** A flat row is often typed by a person, and a misspelt column would go unbilled without a word. */
-export function unreadColumns(body: Json, shape: Shape): string[] {
+const isUnread = (body: Json, shape: Shape, key: string) =>
+	/^(?!max_)\w{1,40}_tokens?$/.test(key) &&
+	!COUNT_KEYS.get(shape)?.has(key) &&
+	/^[1-9][\d.,]*$/.test(textOf(body[key]));
+
+/** In a flat row, a misspelt column or an emptied cell would go unbilled without a word. */
+export function rowWarnings(body: Json, shape: Shape): string[] {
 	if (shape.bucket || usageOf(body, shape) !== body) return [];
-	const unread = Object.keys(body).filter(
-		(key) =>
-			/^(?!max_)\w{1,40}_tokens?$/.test(key) &&
-			!COUNT_KEYS.get(shape)?.has(key) &&
-			/^[1-9][\d.,]*$/.test(textOf(body[key])),
+	const unread = Object.keys(body).filter((key) => isUnread(body, shape, key));
+	const blank = ['input_tokens', 'output_tokens'].filter(
+		(key) => key in body && isBlank(body[key]),
 	);
-	if (unread.length === 0) return [];
-	return [`Not counted, since their meaning is unknown: ${unread.slice(0, 4).join(', ')}.`];
+	return [
+		...unread.slice(0, 4).map((key) => `${key} is not counted, since its meaning is unknown.`),
+		...blank.map((key) => `${key} is empty, and counts as 0.`),
+	];
 }

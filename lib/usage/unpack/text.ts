@@ -81,20 +81,32 @@ function rowsOf(text: string) {
 const withoutCells = ({ message, fix }: BillingError) =>
 	new BillingError(message.replace(/, (?:starting with|and hold) .*/s, ''), fix);
 
+/** Such a row may be the sum under the table, which would bill everything twice. */
+const UNTIMED = new BillingError(
+	'timestamp is empty, although other rows have one',
+	'Fill it in, or remove the row if it is a sum.',
+);
+
 function openTable(text: string, context: Context): Part[] {
 	const rows = rowsOf(text);
 	const decimalMark = detectDecimalMark(
 		rows.map(({ values }) => 'value' in values && values.value),
 	);
+	const isTimed = rows.some(({ values }) => 'timestamp' in values && values.timestamp);
 	return rows.map(({ line, values }) => {
 		const inner = { ...forMember(context, line), place: `Row ${line}`, decimalMark };
-		return values instanceof BillingError
-			? { value: undefined, context: inner, fault: withoutCells(values) }
-			: { value: values, context: inner };
+		if (values instanceof BillingError) {
+			return { value: undefined, context: inner, fault: withoutCells(values) };
+		}
+		return {
+			value: values,
+			context: inner,
+			fault: isTimed && !values.timestamp ? UNTIMED : undefined,
+		};
 	});
 }
 
-/** The lines of text, or of a file, with any line ends and without a byte-order mark. */
+/** Text or a file, without byte-order marks, which joined files have on later lines too. */
 function textOf(input: string | Uint8Array): string {
 	if (input.length > MAX_TEXT_LENGTH) {
 		const megabytes = MAX_TEXT_LENGTH / 1024 / 1024;
@@ -106,10 +118,12 @@ function textOf(input: string | Uint8Array): string {
 
 const linesOf = (text: string) => text.split(/\r*\n|\r/);
 
-export const eventsIn = (text: string): unknown[] => {
-	const value = parseJson(text);
-	return value === undefined ? serverSentEvents(linesOf(textOf(text))) : [value].flat();
-};
+/** The events in a stream's raw text: server-sent, or one JSON object on each line. */
+export function eventsIn(raw: string): unknown[] {
+	const text = textOf(raw).trimStart();
+	if (SERVER_SENT.test(text)) return serverSentEvents(linesOf(text));
+	return [parseJson(text) ?? linesOf(text).flatMap((line) => parseJson(line) ?? [])].flat();
+}
 
 /** JSON, JSON Lines, server-sent events or a delimited table. */
 export function openText(input: string | Uint8Array, context: Context): Part[] {

@@ -101,6 +101,13 @@ describe('files', () => {
 		expect(usage.map(({ value }) => value)).toEqual(['0.5', '1.25']);
 	});
 
+	test('the sum under a table is not billed again', async () => {
+		const csv = 'id,timestamp,input_tokens\na,2026-12-01,1\nb,2026-12-01,2\nTotal,,3';
+		const { usage, rejected } = await read(csv);
+		expect(usage.map(({ id }) => id)).toEqual(['a', 'b']);
+		expect(rejected[0].reason).toMatch(/^Row 4: timestamp is empty/);
+	});
+
 	test('a bad row or line is named, and the others are read', async () => {
 		const csv = await read('model,prompt_tokens,cached_tokens\na,10,4\nb,x,0\n');
 		expect([csv.usage.map(countsOf), csv.rejected[0].reason]).toEqual([

@@ -447,6 +447,7 @@ describe('counts that contradict each other are kept, with a warning', () => {
 			'exceed the input',
 		],
 		[{ tokens_in: null, tokens_out: 5 }, [0, 0, 0, 5], 'input count is missing'],
+		[{ input_tokens: '', output_tokens: 9 }, [0, 0, 0, 9], 'input_tokens is empty'],
 		[{ input_tokens: 5, ouput_tokens: 9 }, [5, 0, 0, 0], 'ouput_tokens'],
 		[{ input_tokens: 5, input_audio_tokens: 9 }, [5, 0, 0, 0], 'was cut'],
 	])('%j', async (body, counts, warning) => {

@@ -88,6 +88,7 @@ test.each(Object.entries(STREAMS))('%s is counted once, in any form', async (_na
 		{ events },
 		{ events: raw },
 		{ events: lines },
+		{ events: lines.join('\n') },
 		{ events: events.map((data) => ({ event: 'message', data: JSON.stringify(data) })) },
 		raw,
 		raw.replaceAll('\n', '\r\n'),
