@@ -44,7 +44,7 @@ function reasonsFor(
 	{ layout, currency }: ForecastTerms,
 ): string[] {
 	const fromCredits = lines.some((line) => !line.blendedCredit.eq(line.stripeCredit));
-	const rounding = `Stripe rounds ${layout === 'spendMeter' ? "the spend meter's line" : 'each line'}, the fee and the credit grant to ${currency}'s minor unit. The formula rounds nothing.`;
+	const rounding = `Stripe rounds ${layout === 'spendMeter' ? "the spend meter's line" : 'each line'}, the fee and the credit grant to ${currency}'s minor unit. The formula rounds none of them.`;
 	const credits =
 		"Free tokens on a graduated price are its first tokens in Stripe. The formula values them at that price's average.";
 	if (difference.isZero()) return [];
@@ -88,14 +88,14 @@ export function forecast(usage: PricedQuantity[], terms: ForecastTerms) {
 
 	const credit = roundToMinorUnit(sharedCredit.plus(total((line) => line.stripeCredit)), currency);
 	const stripe = predictInvoice(lines, { ...terms, credit });
-	const difference = stripe.total.minus(invoice);
+	const difference = stripe.total.minus(roundToMinorUnit(invoice, currency));
 	return {
 		currency,
 		invoice: text(invoice),
 		estimated_margin: text(margin),
 		estimated_margin_pct: marginPct(margin, invoice),
 		stripe_invoice: formatAmount(stripe.total, currency),
-		stripe_difference: text(difference),
+		stripe_difference: formatAmount(difference, currency),
 		notes: [...reasonsFor(difference, lines, terms), ...notesFor(lines, tokens, terms)],
 		platform_fee: text(platformFee),
 		usage_amount: text(amount),

@@ -3,8 +3,9 @@ import { attempt, BillingError, quote } from '../errors';
 import { decodeText } from './decode';
 import { cleanText, isBlank, normaliseHeader, rowFrom } from './headers';
 
-export const MAX_TABLE_BYTES = 50 * 1024 * 1024;
+const MAX_TABLE_BYTES = 50 * 1024 * 1024;
 export const MAX_ROWS_ABOVE_HEADER = 50;
+const MAX_ROWS = 2_000_000;
 const MAX_COLUMNS = 500;
 const SAMPLE_LENGTH = 256 * 1024;
 const DELIMITERS = [',', ';', '\t', '|'];
@@ -58,7 +59,13 @@ function findHeader(text: string, isHeader: TableOptions['isHeader']) {
 }
 
 function parseRows(text: string, delimiter: string): string[][] {
-	const { data, errors } = Papa.parse<string[]>(text, { delimiter, newline: '\n' });
+	const { data, errors } = Papa.parse<string[]>(text, {
+		delimiter,
+		newline: '\n',
+		preview: MAX_ROWS + 1,
+	});
+	if (data.length > MAX_ROWS)
+		throw new BillingError(`The table has over ${MAX_ROWS} rows`, 'Split it into smaller files.');
 	// A stray quote swallows the rows after it, so nothing that follows can be trusted.
 	if (errors[0]) {
 		throw new BillingError(

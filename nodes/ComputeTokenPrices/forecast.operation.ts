@@ -18,6 +18,8 @@ import { priceBookOf, withPriceSource } from './price-source';
 import { inputRows, rejection, typedList, typedRows } from './rows';
 
 const FEE_RANGE = [0, 1e12] as const;
+const DIFFERS =
+	"Stripe's invoice would differ from the formula's. See stripe_invoice, and notes for why.";
 
 export const fields = withPriceSource(
 	['inputPrices', 'node', 'input', 'catalogue', 'manual', 'file', 'text'],
@@ -54,17 +56,17 @@ export async function execute(context: IExecuteFunctions) {
 			'Add a row under Monthly Usage, or give input items with input_1k and output_1k.',
 		);
 	}
-	const notes: string[] = [];
+	const warnings: string[] = [];
 	const outcomes = usageByClient(rows, book).map(({ client, items, usage }) => {
 		const result =
 			usage instanceof BillingError
 				? usage
 				: attempt(() => forecast(usage, termsAt(context, items[0] ?? 0, book)));
 		if (result instanceof BillingError) return rejection(result, { client }, items);
-		notes.push(...result.notes);
+		if (Number(result.stripe_difference) !== 0) warnings.push(DIFFERS);
 		return { json: { client, ...result }, from: items };
 	});
-	showWarnings(context, notes);
+	showWarnings(context, warnings);
 	return finish(
 		context,
 		outcomes,

@@ -4,6 +4,7 @@ import { attempt, BillingError } from '../../lib/errors';
 import type { PriceBook } from '../../lib/pricing/price-book';
 import { priceUsage } from '../../lib/pricing/price-usage';
 import { isBlank, parseDecimal } from '../../lib/tables';
+import { inputsOf } from '../../lib/usage/items';
 import { readUsage } from '../../lib/usage/read';
 import type { Usage } from '../../lib/usage/types';
 import { finish, type Outcome } from '../shared/errors';
@@ -88,26 +89,34 @@ function priceOne(usage: Usage, book: PriceBook, budgetOf?: () => unknown) {
 		: priced;
 }
 
+function usageInputs(context: IExecuteFunctions) {
+	const items = context.getInputData();
+	return context.getNodeParameter('usageSource', 0) === 'manual'
+		? items.map((_, from) => ({ value: typedCall(context, from), from }))
+		: inputsOf(items.map(({ json }) => json));
+}
+
 export async function execute(context: IExecuteFunctions) {
 	const book = await priceBookOf(context);
-	const isTyped = context.getNodeParameter('usageSource', 0) === 'manual';
 	const hasBudget = !isBlank(context.getNodeParameter('budget', 0, '', { rawExpressions: true }));
 	const options = { now: Date.now(), defaults: { customer_ref: ANYONE } };
 	const outcomes: Outcome[] = [];
 	const warnings = new Set<string>();
-	for (const [from, { json }] of context.getInputData().entries()) {
-		const read = await readUsage(isTyped ? typedCall(context, from) : json, options);
-		const budgetOf = hasBudget ? () => context.getNodeParameter('budget', from) : undefined;
+	for (const { value, from } of usageInputs(context)) {
+		const read = await readUsage(value, options);
+		const budgetOf = hasBudget
+			? () => context.getNodeParameter('budget', [from].flat()[0] ?? 0)
+			: undefined;
 		for (const usage of read.usage.map(withoutAnyone)) {
 			const result = attempt(() => priceOne(usage, book, budgetOf));
-			if (result instanceof BillingError) outcomes.push(rejection(result, usage, from));
-			else {
+			if (result instanceof BillingError) {
+				outcomes.push(rejection(result, usage, from));
+			} else {
 				outcomes.push({ json: result, from });
 				result.warnings.forEach((warning) => warnings.add(warning));
 			}
 		}
-		for (const rejected of read.rejected)
-			outcomes.push({ json: rejected, from, failure: rejected.reason });
+		for (const json of read.rejected) outcomes.push({ json, from, failure: json.reason });
 		if (read.skipped > 0) warnings.add('Failed or non-billable requests are left out.');
 	}
 	showWarnings(context, warnings);

@@ -64,6 +64,7 @@ test.each([
 	['model,cost\na,1\n"b,2\nc,3', 'Row 3 has a quotation mark'],
 	[Buffer.from('PK\x03\x04rest'), 'workbook'],
 	[`model${',x'.repeat(500)}`, 'over 500 columns'],
+	[`model\n${'\n'.repeat(2e6)}`, 'over 2000000 rows'],
 	[new Uint8Array(51 * 1024 * 1024), 'larger than 50 MB'],
 ])('unreadable table %# is refused', (input, message) => {
 	expect(() => readTable(input, { isHeader })).toThrow(message);

@@ -39,7 +39,7 @@ test('follows Compute Prices with no mapping, by the blended formula', async () 
 			estimated_margin: '622',
 			stripe_invoice: '1382.00',
 			stripe_credit_grant: '148.00',
-			stripe_difference: '0',
+			stripe_difference: '0.00',
 		},
 	]);
 });
@@ -92,9 +92,10 @@ test('shows both invoices where free tokens fall in a graduated tier, and says w
 	};
 	const { output, hints } = await forecast(parameters, tiered('graduated'));
 	expect(output).toMatchObject([
-		{ invoice: '150', stripe_invoice: '100.00', stripe_difference: '-50' },
+		{ invoice: '150', stripe_invoice: '100.00', stripe_difference: '-50.00' },
 	]);
-	expect(hints[0]).toMatch('first tokens in Stripe');
+	expect(output[0].notes[0]).toMatch('first tokens in Stripe');
+	expect(hints).toEqual([expect.stringContaining('would differ')]);
 });
 
 test.each([

@@ -214,3 +214,11 @@ test('a repeated row counts once, and two different rows for a model are both re
 		/2 of 2.*more than once/,
 	);
 });
+
+test('bad settings never let cost rows through as if they were prices', async () => {
+	const { output, secondOutput } = await run({ globalMarkup: 11 }, [COST], {
+		onError: 'continueErrorOutput',
+	});
+	expect(output).toEqual([]);
+	expect(secondOutput).toMatchObject([{ error: expect.stringContaining('Global Markup') }]);
+});
