@@ -1,5 +1,5 @@
 export const count = (number: number, noun: string): string =>
-	`${number} ${noun}${number === 1 ? '' : 's'}`;
+	`${number.toLocaleString('en-US')} ${noun}${number === 1 ? '' : 's'}`;
 
 const MAX_NAMED = 5;
 

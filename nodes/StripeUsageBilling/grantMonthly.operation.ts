@@ -2,13 +2,12 @@ import { grantForPeriod } from '../../lib/billing/credits/grants';
 import { readSubscription } from '../../lib/billing/find-subscriptions';
 import { checkBilling } from '../../lib/billing/subscriptions';
 import { BillingError } from '../../lib/errors';
-import { readPriceBook } from '../../lib/pricing/price-book';
 import { toIso } from '../../lib/time';
 import { showWarnings } from '../shared/hints';
 import { creditFields, isInTokens, readCredit, whenInTokens } from './credit-fields';
 import { located, subscriptionField } from './locators';
 import { allItems, forEachItem, type Operation } from './operation';
-import { priceRows, pricesField, receiptsByCustomer, receiptsField } from './tables';
+import { pricesField, readPrices, receiptsByCustomer, receiptsField } from './tables';
 
 const NOTHING_TO_GRANT =
 	'The credit comes to less than the smallest unit of the currency, so none was granted.';
@@ -27,8 +26,8 @@ export const grantMonthly: Operation = {
 	],
 
 	async execute(context, stripe) {
-		const prices = isInTokens(context) ? priceRows(context) : undefined;
-		const book = prices && readPriceBook(prices.rows);
+		const prices = isInTokens(context) ? readPrices(context) : undefined;
+		const book = prices?.book;
 		const receiptsOf = receiptsByCustomer(context);
 		const warnings: string[] = [];
 		const outcomes = await forEachItem(

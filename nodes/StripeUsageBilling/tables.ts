@@ -1,6 +1,6 @@
 import type { IExecuteFunctions, INodeProperties } from 'n8n-workflow';
-import type { PriceTable } from '../../lib/billing/plans/exported';
-import { groupBy } from '../../lib/collections';
+import { groupBy, isObject, type Json } from '../../lib/collections';
+import { attempt, BillingError } from '../../lib/errors';
 import { distinctReceipts } from '../../lib/ledger/read';
 import type { Receipt } from '../../lib/ledger/tables';
 import { readPriceBook } from '../../lib/pricing/price-book';
@@ -20,11 +20,7 @@ export const pricesField = earlierNodeField({
 
 export const priceTableFields: INodeProperties[] = [
 	pricesField,
-	{
-		...layoutField,
-		description:
-			'The layout that the prices were exported with. Stored prices carry their own, which wins.',
-	},
+	{ ...layoutField, hint: 'Not used with stored or applied prices, which carry their own layout' },
 ];
 
 export const receiptsField = (description: string) =>
@@ -48,18 +44,27 @@ export const optionsField = (own: INodeProperties[] = []): INodeProperties => ({
 const isNamed = (context: IExecuteFunctions, parameter: string) =>
 	String(context.getNodeParameter(parameter, 0, '')).trim() !== '';
 
-/** The price rows, and the input items that are left to run the operation for. */
-export const priceRows = (context: IExecuteFunctions) =>
-	isNamed(context, 'pricesNode')
-		? { rows: rowsFromParameter(context, 'pricesNode'), indexes: allItems(context) }
-		: { rows: rowsOf(context.getInputData()), indexes: [0] };
+/** Export Stripe Rate Card passes its rows on under `price_table`. */
+const unpack = (rows: Json[]): Json[] =>
+	rows.flatMap((row) => (Array.isArray(row.price_table) ? row.price_table.filter(isObject) : row));
 
-export function readPriceTable(context: IExecuteFunctions): {
-	table: PriceTable;
-	indexes: number[];
-} {
-	const { rows, indexes } = priceRows(context);
-	const book = readPriceBook(rows);
+/** The prices, and the input items that are left to run the operation for. */
+export function readPrices(context: IExecuteFunctions) {
+	if (isNamed(context, 'pricesNode')) {
+		const rows = unpack(rowsFromParameter(context, 'pricesNode'));
+		return { rows, book: readPriceBook(rows), indexes: allItems(context) };
+	}
+	const rows = unpack(rowsOf(context.getInputData()));
+	const book = attempt(() => readPriceBook(rows));
+	if (!(book instanceof BillingError)) return { rows, book, indexes: [0] };
+	throw new BillingError(
+		`The input items are not a price table. ${book.message}`,
+		`${book.fix} If the prices come from another node, name it in Prices From Node.`,
+	);
+}
+
+export function readPriceTable(context: IExecuteFunctions) {
+	const { rows, book, indexes } = readPrices(context);
 	const card = buildRateCard(book, storedMeterConfig(rows) ?? readMeterConfig(context));
 	return { table: { book, card }, indexes };
 }

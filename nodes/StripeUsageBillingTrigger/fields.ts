@@ -56,7 +56,7 @@ export const properties: INodeProperties[] = [
 		displayOptions: { show: { setup: ['manual'] } },
 	},
 	{
-		displayName: 'Signing Secret for Thin Events',
+		displayName: 'Thin Signing Secret',
 		name: 'thinSecret',
 		type: 'string',
 		typeOptions: { password: true },
@@ -68,7 +68,7 @@ export const properties: INodeProperties[] = [
 		displayOptions: { show: { setup: ['manual'], events: ['meterError'] } },
 	},
 	{
-		displayName: 'Signing Secret for Snapshot Events',
+		displayName: 'Snapshot Signing Secret',
 		name: 'snapshotSecret',
 		type: 'string',
 		typeOptions: { password: true },

@@ -51,6 +51,13 @@ async function addTrigger(name, parameters, credentials) {
 	return { id, url: `${stack.n8n.url}/webhook/${canvas.toJSON().nodes[0].webhookId}/webhook` };
 }
 
+/** n8n registers a trigger after it has answered the request to publish. */
+async function publish(id) {
+	await api.activate(id);
+	const status = async () => (await api.call('GET', `/workflows/${id}/publication-status`)).status;
+	await waitFor('the publication', async () => (await status()) === 'published');
+}
+
 async function firstOutput(id) {
 	const execution = await waitFor('the trigger', async () => (await api.executions(id))[0]);
 	return (await api.finished(execution.id)).output('Trigger')[0];
@@ -100,8 +107,7 @@ test('a fee of 100 USD with 1,000 tokens included previews 180 USD for 3,000 tok
 
 test('an event dropped for an unknown customer raises the trigger and fails the reconciliation', async () => {
 	const { id, url } = await addTrigger('Automatic', {});
-	await api.activate(id);
-	await waitFor('two destinations', async () => (await destinations()).length === 2);
+	await publish(id);
 
 	await stack.sendUsage(record('b', 700, { stripe_customer_id: 'cus_typo' }));
 	await succeed(hourly);
@@ -125,6 +131,20 @@ test('an event dropped for an unknown customer raises the trigger and fails the 
 		body: (await simulator.deliveries())[0].body,
 	});
 	expect(unsigned.status).toBe(401);
+	await deactivate(id);
+	await waitFor('no destinations', async () => (await destinations()).length === 0);
+});
+
+test("a test in the editor leaves the published trigger's destination working", async () => {
+	const { id, url } = await addTrigger('Tested', { events: ['invoicePaid'] });
+	const pay = () => simulator.collectInvoice(simulator.addInvoice('cus_ada', 500).id, 'paid');
+	await publish(id);
+	await api.start(id, 'Trigger');
+	expect(await destinations()).toHaveLength(2);
+	pay();
+	await waitFor('the test to end', async () => (await destinations()).length === 1);
+	pay();
+	expect((await simulator.deliveries()).slice(2)).toMatchObject([{ url, status: 200 }]);
 	await deactivate(id);
 	await waitFor('no destinations', async () => (await destinations()).length === 0);
 });
@@ -175,7 +195,7 @@ test('a key that may not register is told of manual setup, where only fresh sign
 		stripeRestrictedKeyApi: await api.addCredential('stripeRestrictedKeyApi', 'Narrow', data),
 	};
 	const refused = await addTrigger('Refused', {}, credentials);
-	await expect(api.activate(refused.id)).rejects.toThrow('set Setup to Manual');
+	await expect(api.start(refused.id, 'Trigger')).rejects.toThrow('set Setup to Manual');
 
 	const secret = 'whsec_pasted';
 	const { id, url } = await addTrigger(
@@ -183,7 +203,7 @@ test('a key that may not register is told of manual setup, where only fresh sign
 		{ setup: 'manual', events: ['invoicePaid'], snapshotSecret: secret },
 		credentials,
 	);
-	await api.activate(id);
+	await publish(id);
 	const object = { id: 'in_1', customer: 'cus_ada', currency: 'usd', amount_paid: 18_000 };
 	const send = async (type, signing = {}) => {
 		const payload = JSON.stringify({ id: 'evt_1', type, created: 1, data: { object } }, null, 2);

@@ -3,12 +3,12 @@ import { Canvas } from '../builder';
 import { createTable, getOldestRow, getRows, updateRows } from '../data-tables';
 import { builtIn, fieldOf, ifTrue, manualTrigger, ours, schedule, settings } from '../nodes';
 
-const [SET_UP, COMPARE] = [0, 2.5];
+const [SET_UP, COMPARE] = [0, 1.75];
 
 export const workflow = new Canvas('Token billing: daily reconciliation')
-	.add('Run now', [0, SET_UP + 0.5], manualTrigger())
+	.add('Run now', [0, SET_UP], manualTrigger())
 	// Half an hour from the metering runs, so that the tables are at rest while they are read.
-	.add('Every day', [0, SET_UP - 0.25], schedule({ field: 'days', triggerAtHour: 6, triggerAtMinute: 35 }))
+	.add('Every day', [0, SET_UP - 0.8], schedule({ field: 'days', triggerAtHour: 6, triggerAtMinute: 35 }))
 	.row([1, SET_UP], {
 		Settings: settings({ days_to_compare: 2, lag_minutes: 60 }),
 		'Create inbox table': createTable(INBOX),
@@ -19,8 +19,8 @@ export const workflow = new Canvas('Token billing: daily reconciliation')
 	.connect('Every day', 'Settings')
 	.note(
 		'## Set up\nPick your Stripe credential in **Reconcile**, then publish. The key needs to read Billing Meters and Subscriptions. To be told when a run fails, choose an error workflow in the workflow settings.',
-		[0, SET_UP - 0.25],
-		[5.2, SET_UP + 0.5],
+		[0, SET_UP - 0.8],
+		[5.4, SET_UP],
 		{ color: 4 },
 	)
 
@@ -62,5 +62,5 @@ export const workflow = new Canvas('Token billing: daily reconciliation')
 	.note(
 		"## Compare and decide\nAn event in doubt is decided only where one answer alone fits Stripe's total, and the next metering run acts on it. The run fails on missing or extra usage: **Reconcile** lists each with its fix.",
 		[0, COMPARE],
-		[5.2, COMPARE + 1],
+		[5.4, COMPARE + 1],
 	);

@@ -3,7 +3,7 @@ import { Canvas } from '../builder';
 import { createTable, getRows } from '../data-tables';
 import { fieldOf, ifTrue, manualTrigger, once, ours, schedule, settings } from '../nodes';
 
-const [SET_UP, GRANT] = [0, 2.5];
+const [SET_UP, GRANT] = [0, 1.75];
 
 const credit = (operation: string, parameters: object = {}) =>
 	ours('stripeUsageBilling', {
@@ -16,8 +16,8 @@ const credit = (operation: string, parameters: object = {}) =>
 	});
 
 export const workflow = new Canvas('Token billing: monthly credits')
-	.add('Run now', [0, SET_UP + 0.5], manualTrigger())
-	.add('Every day', [0, SET_UP - 0.25], schedule({ field: 'days', triggerAtHour: 5, triggerAtMinute: 35 }))
+	.add('Run now', [0, SET_UP], manualTrigger())
+	.add('Every day', [0, SET_UP - 0.8], schedule({ field: 'days', triggerAtHour: 5, triggerAtMinute: 35 }))
 	.row([1, SET_UP], {
 		Settings: settings({ free_tokens_1k: 100 }),
 		'Create prices table': createTable(PRICES),
@@ -27,8 +27,8 @@ export const workflow = new Canvas('Token billing: monthly credits')
 	.connect('Every day', 'Settings')
 	.note(
 		'## Set up\nIn **Settings**, give the free tokens of each customer and month, in thousands. Pick your Stripe credential in the three Stripe steps, then publish. Run the pricing workflow first.',
-		[0, SET_UP - 0.25],
-		[4.2, SET_UP + 0.5],
+		[0, SET_UP - 0.8],
+		[4.4, SET_UP],
 		{ color: 4 },
 	)
 
@@ -55,5 +55,5 @@ export const workflow = new Canvas('Token billing: monthly credits')
 	.note(
 		"## Grant once a period\nPeriods begin on any day, so this runs daily and skips those that have their credit. Stripe's credit is money: the tokens are valued at each customer's blended price.",
 		[0, GRANT],
-		[4.2, GRANT + 1],
+		[4.4, GRANT + 1],
 	);

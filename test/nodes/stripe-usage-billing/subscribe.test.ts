@@ -1,3 +1,6 @@
+import { ExportStripeRateCard } from '../../../nodes/ExportStripeRateCard/ExportStripeRateCard.node';
+import { StripeUsageBilling } from '../../../nodes/StripeUsageBilling/StripeUsageBilling.node';
+import { runChain } from '../../support/engine';
 import { stripeClient } from '../../support/simulator';
 import { byId, DAY, FLAT_PLAN, INPUT, OUTPUT, price, receipt, useAccount } from './support';
 
@@ -54,6 +57,31 @@ test('the price rows can be the input items, and the operation then runs once', 
 	expect(await one('subscription', 'subscribe', parameters, { items: TWO_PRICES })).toMatchObject({
 		result: 'created',
 	});
+});
+
+test("it follows Export Stripe Rate Card's Apply with nothing set but the customer", async () => {
+	const { output } = await runChain(
+		[
+			{ items: TWO_PRICES },
+			{
+				node: new ExportStripeRateCard(),
+				parameters: { operation: 'apply', layout: 'meterPerPrice' },
+			},
+			{ node: new StripeUsageBilling(), parameters: ada },
+		],
+		{ credential: simulator.credential() },
+	);
+	expect(output).toMatchObject([{ result: 'created' }]);
+});
+
+test('input items that are not prices get a pointer to Prices From Node', async () => {
+	const { error } = await run(
+		'subscription',
+		'subscribe',
+		{ ...ada, pricesNode: '' },
+		{ items: [{ id: 'cus_ada' }] },
+	);
+	expect(error.description).toContain('name it in Prices From Node');
 });
 
 test('the spend meter bills money on one line, beside a fee', async () => {
