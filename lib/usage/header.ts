@@ -11,7 +11,7 @@ import type { Context } from './unpack/part';
 import { joinId, readName } from './values';
 
 /** What any body, envelope or query string may carry beside its own fields. */
-export const HEADER_FIELDS = [
+const HEADER_FIELDS = [
 	'id',
 	'stripe_customer_id',
 	'customer_ref',
@@ -31,11 +31,7 @@ export function fieldsOf(source: Json): Fields {
 	return fields;
 }
 
-export const CUSTOMER_PATHS = [
-	'stripe_customer_id',
-	'stripeCustomerId',
-	'metadata.stripe_customer_id',
-];
+const CUSTOMER_PATHS = ['stripe_customer_id', 'stripeCustomerId', 'metadata.stripe_customer_id'];
 
 function ownId(body: Json, shape?: Shape): unknown {
 	const id = firstAt(body, ['id', ...listOf(shape?.id)]);

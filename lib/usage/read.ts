@@ -12,7 +12,7 @@ import { type Context, isKnown, type Part } from './unpack/part';
 
 export type { ReadOptions };
 
-export interface ReadResult {
+interface ReadResult {
 	usage: Usage[];
 	rejected: RejectedUsage[];
 	/** Bodies that were left out: failed, answered from a gateway's cache, or not model calls. */

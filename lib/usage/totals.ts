@@ -8,7 +8,7 @@ import { isQuantity, type Total, type Usage } from './types';
 
 export type Period = 'hour' | 'day';
 
-export interface TotalsOptions {
+interface TotalsOptions {
 	period: Period;
 	/** With prices, each request is rated before it is summed. */
 	book?: PriceBook;

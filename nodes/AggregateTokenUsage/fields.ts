@@ -1,6 +1,7 @@
 import type { INodeProperties } from 'n8n-workflow';
 import { SHAPES } from '../../lib/usage/shapes';
 import { earlierNodeField } from '../shared/earlier-node';
+import { timeZoneOption } from '../shared/time-zone';
 
 const text = (
 	displayName: string,
@@ -146,14 +147,7 @@ export const options: INodeProperties = {
 			description: 'Name it only if the input is recognized as something else',
 			options: [{ name: 'Automatic', value: '' }, ...shapeOptions],
 		},
-		{
-			displayName: 'Time Zone',
-			name: 'timeZone',
-			type: 'string',
-			default: 'UTC',
-			placeholder: 'e.g. Europe/Berlin',
-			description: 'For timestamps that name no zone. Hours and days are always those of UTC.',
-		},
+		timeZoneOption,
 		{
 			displayName: 'Use Vercel AI Gateway Model Names',
 			name: 'vercelPreset',

@@ -29,8 +29,8 @@ export const openRouterGeneration: Shape = {
 };
 
 const inUsageObject = (paths: Paths) =>
-	['metadata.usage_object', 'metadata.additional_usage_values', 'response.usage'].flatMap((root) =>
-		listOf(paths).map((path) => `${root}.${path}`),
+	['metadata.usage_object.', 'metadata.additional_usage_values.', 'response.usage.', ''].flatMap(
+		(prefix) => listOf(paths).map((path) => prefix + path),
 	);
 
 /** LiteLLM puts the cache inside `prompt_tokens` for every provider, Anthropic included. */

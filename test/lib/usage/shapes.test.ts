@@ -353,6 +353,11 @@ test.each([
 		},
 		[5, 0, 0, 2],
 	],
+	[
+		"LiteLLM's log as a flat export",
+		{ spend: 1, ...chatUsage, cached_tokens: 600 },
+		[400, 600, 0, 80],
+	],
 	["Anthropic's usage alone", claudeUsage, [40, 700, 60, 9]],
 	[
 		"a flat row with OpenAI's name for the cache",
