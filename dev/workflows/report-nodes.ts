@@ -18,7 +18,7 @@ export const insertAndPass = (table: Table, values?: Record<string, unknown>) =>
 export const createTables = (...tables: Table[]): Record<string, NodeSpec> =>
 	Object.fromEntries(
 		tables.map((table) => [
-			`Create ${table.name.replace('billing_', '').replace('_', ' ')} table`,
+			`Create ${table.name.split('_').at(-1)} table`,
 			createTable(table),
 		]),
 	);

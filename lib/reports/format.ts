@@ -7,11 +7,7 @@ const moneyFormats = new Map<string, Intl.NumberFormat>();
 /** Intl reads a decimal string exactly, where a number would be a float. */
 const exact = (text: string) => text as Intl.StringNumericLiteral;
 
-export const formatNumber = (value: Decimal | number): string =>
-	plain.format(exact(new Decimal(value).toFixed()));
-
-export const count = (amount: number, noun: string): string =>
-	`${formatNumber(amount)} ${noun}${amount === 1 ? '' : 's'}`;
+export const formatNumber = (value: Decimal): string => plain.format(exact(value.toFixed()));
 
 function moneyFormat(currency: string): Intl.NumberFormat {
 	const digits = minorUnitDigits(currency);

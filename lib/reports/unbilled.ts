@@ -3,7 +3,8 @@ import { sum } from '../decimal';
 import { summariseHeld, unsettledEvents } from '../ledger/read';
 import type { Cause } from '../ledger/types';
 import { HOUR_MS } from '../time';
-import { count, formatMoney } from './format';
+import { count } from '../wording';
+import { formatMoney } from './format';
 
 /** Two hourly runs have passed it by. */
 const OVERDUE_AFTER_MS = 2 * HOUR_MS;

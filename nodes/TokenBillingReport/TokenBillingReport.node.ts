@@ -1,6 +1,6 @@
 import type { IExecuteFunctions, INodeType, INodeTypeDescription } from 'n8n-workflow';
 import { NodeConnectionTypes } from 'n8n-workflow';
-import { withNodeErrors } from '../shared/errors';
+import { executeSafely } from '../shared/errors';
 import { operations, properties } from './router';
 
 export class TokenBillingReport implements INodeType {
@@ -22,6 +22,6 @@ export class TokenBillingReport implements INodeType {
 
 	async execute(this: IExecuteFunctions) {
 		const operation = this.getNodeParameter('operation', 0) as keyof typeof operations;
-		return await withNodeErrors(this, () => operations[operation].execute(this));
+		return await executeSafely(this, () => operations[operation].execute(this));
 	}
 }

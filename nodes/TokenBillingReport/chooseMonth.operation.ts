@@ -1,10 +1,8 @@
 import type { INodeProperties } from 'n8n-workflow';
-import { attempt, BillingError, explain } from '../../lib/errors';
 import { parseMonth } from '../../lib/reports/calendar';
 import { readingWindow } from '../../lib/reports/window';
 import { rowsOf } from '../shared/earlier-node';
-import { finish } from '../shared/errors';
-import type { Operation } from '../TokenBillingLedger/operation';
+import { type Operation, toItems } from '../TokenBillingLedger/operation';
 
 export const monthField: INodeProperties = {
 	displayName: 'Month',
@@ -18,11 +16,7 @@ export const monthField: INodeProperties = {
 export const chooseMonth: Operation = {
 	fields: [monthField],
 	execute(context) {
-		const month = attempt(() => parseMonth(context.getNodeParameter('month', 0, ''), Date.now()));
-		const outcome =
-			month instanceof BillingError
-				? { json: {}, from: 0, failure: explain(month) }
-				: { json: readingWindow(month, rowsOf(context.getInputData())), from: 0 };
-		return [finish(context, [outcome], () => 'There is no such report')];
+		const month = parseMonth(context.getNodeParameter('month', 0, ''), Date.now());
+		return [toItems([readingWindow(month, rowsOf(context.getInputData()))])];
 	},
 };

@@ -220,7 +220,7 @@ describe('margin report', () => {
 		const largest = page.getByRole('region', { name: 'By customer' });
 		expect(await largest.getByRole('rowheader').first().textContent()).toBe(NAME);
 		expect(await largest.getByRole('rowheader').last().textContent()).toBe('992 others');
-		await page.getByText('All 1,000 customers').click();
+		await page.getByText(/All 1,?000 customers/).click();
 		expect(await page.locator('details[open] tbody tr').count()).toBe(1000);
 
 		expect(await page.locator('script, img').count()).toBe(0);

@@ -22,11 +22,11 @@ const postToSlack = builtIn('httpRequest', 4.2, {
 	options: { batching: { batch: { batchSize: 1, batchInterval: 1100 } }, timeout: 20_000 },
 });
 
-const [PREPARE, EVENT, MISSED, UNBILLED, LIMITS, SEND] = [0, 2.25, 3.1, 3.95, 4.8, 3.5];
+const [PREPARE, EVENT, MISSED, UNBILLED, LIMITS, SEND] = [0, 2, 2.85, 3.7, 4.55, 3.25];
 
 export const workflow = new Canvas('Token billing: alerts', SAVE_ONLY_FAILURES)
-	.add('Every hour', [0, PREPARE - 0.25], schedule({ field: 'hours', triggerAtMinute: 20 }))
-	.add('On Stripe event', [0, PREPARE + 0.5], ours('stripeUsageBillingTrigger', { events: ['meterError', 'invoicePaymentFailed'] }))
+	.add('Every hour', [0, PREPARE - 0.85], schedule({ field: 'hours', triggerAtMinute: 20 }))
+	.add('On Stripe event', [0, PREPARE - 0.05], ours('stripeUsageBillingTrigger', { events: ['meterError', 'invoicePaymentFailed'] }))
 	.row([1, PREPARE], {
 		Settings: settings({
 			slack_channel: '#billing',
@@ -41,8 +41,8 @@ export const workflow = new Canvas('Token billing: alerts', SAVE_ONLY_FAILURES)
 	.connect('On Stripe event', 'Settings')
 	.note(
 		'## Set up\nPick your Stripe credential in **On Stripe event** and **List subscriptions**, and a Slack bot token with `chat:write` in **Post to Slack**. Name the channel in **Settings**, invite the bot to it, and publish.',
-		[0, PREPARE - 0.25],
-		[9, PREPARE + 0.5],
+		[0, PREPARE - 0.85],
+		[9.25, PREPARE + 0.25],
 		{ color: 4 },
 	)
 

@@ -27,14 +27,15 @@ const respond = (responseCode: number, type: string, responseBody: string) =>
 		},
 	});
 
+// A blank, zero or negative setting must not delete the history.
 const FIRST_KEPT_DAY =
-	"={{ $now.toUTC().startOf('month').minus({ months: $('Settings').first().json.keep_history_months }).toISODate() }}";
+	"={{ $now.toUTC().startOf('month').minus({ months: Math.abs($('Settings').first().json.keep_history_months) || 1200 }).toISODate() }}";
 
-const [PREPARE, PAGE, KEEP] = [0, 2.25, 4.75];
+const [PREPARE, PAGE, KEEP] = [0, 2, 4.5];
 
 export const workflow = new Canvas('Token billing: margin report', SAVE_ONLY_FAILURES)
-	.add('Every day', [0, PREPARE - 0.25], schedule({ field: 'days', triggerAtHour: 3, triggerAtMinute: 35 }))
-	.add('Page requested', [0, PREPARE + 0.5], webhook('GET', 'margin-report', { authentication: 'basicAuth' }))
+	.add('Every day', [0, PREPARE - 0.85], schedule({ field: 'days', triggerAtHour: 3, triggerAtMinute: 35 }))
+	.add('Page requested', [0, PREPARE - 0.05], webhook('GET', 'margin-report', { authentication: 'basicAuth' }))
 	.row([1, PREPARE], {
 		Settings: settings({ title: 'Margin report', keep_history_months: 24 }),
 		...createTables(HISTORY, RECEIPTS, INBOX, LEDGER, CUSTOMERS, PRICES),
@@ -44,8 +45,8 @@ export const workflow = new Canvas('Token billing: margin report', SAVE_ONLY_FAI
 	.connect('Page requested', 'Settings')
 	.note(
 		'## Set up\nPick a **Basic Auth** credential in **Page requested**, and publish. Then open `/webhook/token-billing/margin-report` in a browser.',
-		[0, PREPARE - 0.25],
-		[8, PREPARE + 0.5],
+		[0, PREPARE - 0.85],
+		[9, PREPARE + 0.25],
 		{ color: 4 },
 	)
 

@@ -1,5 +1,6 @@
 import type { Decimal } from '../../decimal';
-import { count, formatMoney, formatPercent } from '../format';
+import { count } from '../../wording';
+import { formatMoney, formatPercent } from '../format';
 import { type Figures, figuresOf } from '../margins';
 import { largestOf, rowBar } from './charts';
 import { type Markup, markup } from './markup';

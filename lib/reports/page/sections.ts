@@ -1,6 +1,7 @@
 import type { Decimal } from '../../decimal';
+import { count } from '../../wording';
 import { formatTime } from '../calendar';
-import { count, formatMoney, formatPercent } from '../format';
+import { formatMoney, formatPercent } from '../format';
 import type { Figures, Margins } from '../margins';
 import type { Unbilled } from '../unbilled';
 import { breakdown, fullTable } from './breakdown';
