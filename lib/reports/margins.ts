@@ -13,7 +13,7 @@ export interface Figures {
 	marginPct: Decimal | null;
 }
 
-export interface Share extends Figures {
+interface Share extends Figures {
 	id: string;
 }
 

@@ -2,7 +2,7 @@ import { groupBy, type Json } from '../collections';
 import { sum } from '../decimal';
 import { summariseHeld, unsettledEvents } from '../ledger/read';
 import type { Cause } from '../ledger/types';
-import { HOUR_MS } from '../time';
+import { HOUR_MS, toIso } from '../time';
 import { count } from '../wording';
 import { formatMoney } from './format';
 
@@ -71,10 +71,9 @@ function unsettled(ledger: Json[], now: number): Unbilled[] {
 function waiting(inbox: Json[], now: number): Unbilled[] {
 	const rows = inbox.filter((row) => row.state === 'open');
 	if (rows.length === 0) return [];
-	// A released row keeps its old `received_at`, and has waited only since n8n last updated it.
-	const sinceMs = earliest(
-		rows.map((row) => String((row.cause && row.updatedAt) || row.received_at)),
-	);
+	// A released row keeps its old `received_at`. Only a Data Table knows when it was released.
+	const openedAt = (row: Json) => (row.cause ? (row.updatedAt ?? toIso(now)) : row.received_at);
+	const sinceMs = earliest(rows.map((row) => String(openedAt(row))));
 	const needsAttention = now - sinceMs > OVERDUE_AFTER_MS;
 	const records = rows.reduce((total, row) => total + Number(row.records), 0);
 	const reason = needsAttention

@@ -127,6 +127,7 @@ describe('alerts', () => {
 
 	test('a meter error is told at once, and a failed payment outlasts an outage of Slack', async () => {
 		const live = await stack.publish('alerts', toStandIn());
+		await waitFor('both destinations', () => simulator.account.destinations.all().length === 2);
 		simulator.configure({ anyCustomer: false });
 		await bill(record('a', 5, { stripe_customer_id: 'cus_unknown' }));
 		await waitFor('the alert', async () => (await tables.rows(SENT_ALERTS)).length > 0, 30_000);
@@ -159,6 +160,7 @@ describe('margin report', () => {
 		report = await stack.publish('margin-report');
 		url = `${stack.n8n.url}/webhook/token-billing/margin-report`;
 		browser = await launchBrowser();
+		await waitFor('the webhook', async () => (await fetch(url)).status !== 404);
 	});
 	afterAll(() => browser?.close());
 

@@ -16,7 +16,7 @@ interface StoredAlerts {
 	levels: Array<[key: string, level: number]>;
 }
 
-export interface SlackMessage {
+interface SlackMessage {
 	/** The request for chat.postMessage. */
 	body: Json & { text: string };
 	/** For billing_sent_alerts, once Slack has taken the message. */

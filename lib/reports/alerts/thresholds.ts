@@ -13,7 +13,7 @@ import { limitIn, periodOf, type Subscription } from './limits';
 
 const MAX_NAME_LENGTH = 100;
 
-export interface Watched {
+interface Watched {
 	receipts: ReceiptLine[];
 	customers: Json[];
 	subscriptions: Subscription[];

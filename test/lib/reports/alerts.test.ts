@@ -168,6 +168,7 @@ describe('unbilled usage', () => {
 		expect(
 			alerts([row('a', { state: 'open' }), released], ledger({ in_doubt_since: ago(0) })),
 		).toEqual([]);
+		expect(alerts([{ ...released, updatedAt: undefined }])).toEqual([]);
 		const stuck = alerts(
 			[row('a', { state: 'open', received_at: ago(3) })],
 			ledger({ failure: { reason: '401' } }),
