@@ -1,10 +1,11 @@
 import { MAX_WINDOW_DAYS, reconcile as compare } from '../../lib/billing/reconcile/reconcile';
+import { BillingError } from '../../lib/errors';
 import { parseInRange } from '../../lib/tables';
 import { DAY_MS, MINUTE_MS } from '../../lib/time';
 import { earlierNodeField, rowsFromParameter, rowsOfNode } from '../shared/earlier-node';
 import { showWarnings } from '../shared/hints';
 import type { Operation } from './operation';
-import { receiptsField } from './tables';
+import { isNamed, receiptsField } from './tables';
 
 const DEFAULT_DAYS = 2;
 const DEFAULT_LAG_MINUTES = 60;
@@ -67,6 +68,12 @@ export const reconcile: Operation = {
 			ledger: rowsFromParameter(context, 'ledgerNode'),
 			inbox: rowsFromParameter(context, 'inboxNode'),
 		};
+		if (rows.inbox.length > 0 && !isNamed(context, 'ledgerNode')) {
+			throw new BillingError(
+				'Events in doubt cannot be decided without the ledger, whose unsettled events may be in the same totals',
+				'Read billing_ledger in an earlier node, and name it in Ledger From Node.',
+			);
+		}
 		const json = await compare(stripe, rows, {
 			windowMs: parseInRange(days, 'Days to Compare', [1, MAX_WINDOW_DAYS]).toNumber() * DAY_MS,
 			lagMs: parseInRange(lagMinutes, 'Lag', [0, MAX_LAG_MINUTES]).toNumber() * MINUTE_MS,

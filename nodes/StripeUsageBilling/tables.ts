@@ -41,12 +41,14 @@ export const optionsField = (own: INodeProperties[] = []): INodeProperties => ({
 	options: [...own, ...meterOptions].sort((a, b) => a.displayName.localeCompare(b.displayName)),
 });
 
-const isNamed = (context: IExecuteFunctions, parameter: string) =>
+export const isNamed = (context: IExecuteFunctions, parameter: string) =>
 	String(context.getNodeParameter(parameter, 0, '')).trim() !== '';
 
 /** Export Stripe Rate Card passes its rows on under `price_table`. */
 const unpack = (rows: Json[]): Json[] =>
-	rows.flatMap((row) => (Array.isArray(row.price_table) ? row.price_table.filter(isObject) : row));
+	rows.flatMap<Json>((row) =>
+		Array.isArray(row.price_table) ? row.price_table.filter(isObject) : row,
+	);
 
 /** The prices, and the input items that are left to run the operation for. */
 export function readPrices(context: IExecuteFunctions) {

@@ -62,6 +62,17 @@ test('Reconcile reads its tables from earlier nodes, and warns of a difference',
 	expect(hints[0]).toContain('the ledger has 5 and Stripe has 0');
 });
 
+test('Reconcile decides nothing without the ledger', async () => {
+	const earlier = { Receipts: [], Inbox: [{ state: 'held', cause: 'in_doubt' }] };
+	const { error } = await run(
+		'usage',
+		'reconcile',
+		{ receiptsNode: 'Receipts', inboxNode: 'Inbox' },
+		{ earlier },
+	);
+	expect(error.description).toContain('Ledger From Node');
+});
+
 describe('the lists to pick from', () => {
 	const names = ({ choices }) => choices.map(({ name }) => name);
 
