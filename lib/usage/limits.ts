@@ -1,6 +1,6 @@
 export const MAX_TEXT_LENGTH = 50 * 1024 * 1024;
 export const MAX_LIST_LENGTH = 1_000_000;
-/** Lists and envelopes around one body. A file of batch results, sent to a webhook, has six. */
+/** Lists, texts and envelopes around one body. Real input has a handful. */
 export const MAX_NESTING = 16;
 
 /** A customer, model, token type or dimension. A Bedrock ARN has about 120 characters. */

@@ -124,7 +124,8 @@ test('calls through the Responses API, which n8n only estimates, are held', asyn
 	expect((await run(agent('What is six times seven?', true))).error).toBeUndefined();
 	const held = { state: 'held', reason: expect.stringContaining('estimates are not billed') };
 	expect(await stored(3)).toMatchObject([held, held, held]);
-	expect(await billed()).toEqual({});
+	expect((await api.run(hourly)).error).toContain('3 records held');
+	expect(simulator.totals()).toEqual({});
 });
 
 test('the intake reads each kind of body, and stores no text and no secret', async () => {

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { AggregateTokenUsage } from '../../nodes/AggregateTokenUsage/AggregateTokenUsage.node';
+import { ComputeTokenPrices } from '../../nodes/ComputeTokenPrices/ComputeTokenPrices.node';
 import { record } from '../lib/usage/support';
 import { runNode } from '../support/engine';
 import { withReferenceData } from '../support/reference-data';
@@ -385,6 +386,20 @@ test('three thirds of a CPU-core minute make one, and a lone third is kept', asy
 		{ value: expect.stringMatching(/^0\.3{23}4$/), dimensions: { pod_namespace: 'b' } },
 	]);
 	expect(values(await run([output[1], output[1], output[1]]))).toEqual([['unit', 1]]);
+});
+
+test('a CPU-core minute can be priced at 0.05 USD', async () => {
+	const costs = [{ model_id: 'cpu_core_minutes', unit_cost_per_1k: 25 }];
+	const Prices = (await runNode(new ComputeTokenPrices(), { items: costs })).output;
+	expect(Prices.map((row) => Number(row.client_price_per_1k) / 1000)).toEqual([0.05]);
+	const used = {
+		stripe_customer_id: 'cus_A',
+		model: 'cpu_core_minutes',
+		token_type: 'unit',
+		value: '1.5',
+	};
+	const result = await run([used], { pricesNode: 'Prices' }, { earlier: { Prices } });
+	expect(values(result)).toEqual([['unit', '1.5']]);
 });
 
 test('the Vercel preset names models as that gateway does', async () => {
