@@ -17,7 +17,7 @@ const digest = (text: string): string => objectHash(text, { algorithm: 'sha256' 
 const keyParts = (key: EventKey) => [key.eventName, key.customer, key.model, key.tokenType];
 
 /** `yyyy-mm-dd-hh` in UTC. */
-export const hourLabel = (ms: number): string => toIso(ms).slice(0, 13).replace('T', '-');
+const hourLabel = (ms: number): string => toIso(ms).slice(0, 13).replace('T', '-');
 
 /** The identifier of an hourly total. Stripe has stored these: the string must never change. */
 export function hourlyIdentifier(

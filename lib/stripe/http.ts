@@ -62,8 +62,7 @@ function formFields(name: string, value: unknown): Array<[string, string]> {
 	);
 }
 
-export const toForm = (params: object): string =>
-	new URLSearchParams(formFields('', params)).toString();
+const toForm = (params: object): string => new URLSearchParams(formFields('', params)).toString();
 
 export function encode(request: StripeRequest): HttpRequest {
 	const { method, params = {}, streamToken } = request;

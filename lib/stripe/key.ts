@@ -1,6 +1,6 @@
 import { BillingError, badField } from '../errors';
 
-export const STRIPE_URL = 'https://api.stripe.com';
+const STRIPE_URL = 'https://api.stripe.com';
 const STREAM_URL = 'https://meter-events.stripe.com';
 export const API_VERSION = '2026-11-18.endive';
 

@@ -7,19 +7,13 @@ import { checkZone } from '../../lib/usage/timestamp';
 import { earlierNodeField } from '../shared/earlier-node';
 import { layoutField, meterOptions } from '../shared/meter-fields';
 import { perItem } from '../shared/per-item';
+import { timeZoneOption } from '../shared/time-zone';
 import { deliveryOptions } from './deliver';
 import { mappedFields } from './fields';
 import { targetReader } from './target';
 
 const ownOptions: INodeProperties[] = [
-	{
-		displayName: 'Time Zone',
-		name: 'timeZone',
-		type: 'string',
-		default: 'UTC',
-		placeholder: 'e.g. Europe/Berlin',
-		description: 'For timestamps that name no zone. Hours and days are always those of UTC.',
-	},
+	timeZoneOption,
 	{
 		displayName: 'Use Vercel AI Gateway Meter',
 		name: 'vercelPreset',

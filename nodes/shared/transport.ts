@@ -12,7 +12,7 @@ import { StripeClient } from '../../lib/stripe/client';
 import { readCredential } from '../../lib/stripe/credential';
 import type { Clock, HttpReply, NoReply, Send } from '../../lib/stripe/http';
 
-export const CREDENTIAL = 'stripeRestrictedKeyApi';
+const CREDENTIAL = 'stripeRestrictedKeyApi';
 
 /** Spread it into an object literal in a node's `credentials`: n8n's lint cannot read a bare name. */
 export const stripeCredential: INodeCredentialDescription = { name: CREDENTIAL, required: true };
