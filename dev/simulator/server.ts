@@ -18,8 +18,8 @@ export class SimulatorServer extends Simulator {
 		request.on('end', () => void this.serve(request, Buffer.concat(chunks).toString(), response));
 	});
 
-	async listen(port = 0): Promise<this> {
-		await once(this.server.listen(port, '127.0.0.1', BACKLOG), 'listening');
+	async listen(): Promise<this> {
+		await once(this.server.listen(0, '127.0.0.1', BACKLOG), 'listening');
 		this.url = `http://127.0.0.1:${(this.server.address() as AddressInfo).port}`;
 		// Invoices and error reports fall due while no request arrives.
 		this.ticker = setInterval(() => this.gateway.account.catchUp(), TICK_MS).unref();
