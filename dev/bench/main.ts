@@ -30,5 +30,4 @@ async function main(names: string[]) {
 	}
 }
 
-process.once('SIGINT', () => process.exit(130));
 void main(process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS));

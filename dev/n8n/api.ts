@@ -65,6 +65,16 @@ export class N8nApi {
 	async activate(id: string): Promise<void> {
 		const { versionId } = await this.call<{ versionId: string }>('GET', `/workflows/${id}`);
 		await this.call('POST', `/workflows/${id}/activate`, { versionId });
+		// n8n answers before it has registered the triggers, and even if that then fails.
+		await waitFor(`workflow ${id} to be published`, async () => {
+			const state = await this.call<{ status: string }>(
+				'GET',
+				`/workflows/${id}/publication-status`,
+			);
+			if (state.status === 'failed')
+				throw new Error(`n8n did not publish it: ${JSON.stringify(state)}`);
+			return state.status === 'published';
+		});
 	}
 
 	/** Starts a workflow as the editor's button does: from the trigger named, or else its first. */

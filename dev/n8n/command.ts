@@ -20,6 +20,18 @@ export async function run(command: string, args: string[], options: SpawnOptions
 	return output;
 }
 
+/** Runs `cleanUp` when this process ends or is interrupted. The function given back cancels that. */
+export function atExit(cleanUp: () => void): () => void {
+	const interrupted = () => process.exit(130);
+	const signals = ['SIGINT', 'SIGTERM', 'SIGHUP'];
+	process.prependOnceListener('exit', cleanUp);
+	signals.forEach((signal) => process.once(signal, interrupted));
+	return () => {
+		process.off('exit', cleanUp);
+		signals.forEach((signal) => process.off(signal, interrupted));
+	};
+}
+
 /** Says what is being done, and keeps saying so while it takes long. */
 export async function withProgress<T>(label: string, work: () => Promise<T>): Promise<T> {
 	const started = Date.now();

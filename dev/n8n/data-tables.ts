@@ -41,6 +41,10 @@ export class DataTables {
 		await this.api.call('PATCH', `${await this.pathOf(table)}/rows`, { filter, data });
 	}
 
+	async create(table: Table): Promise<void> {
+		await this.pathOf(table);
+	}
+
 	async dropAll(): Promise<void> {
 		const { root, tables } = await this.list();
 		for (const { id } of tables) await this.api.call('DELETE', `${root}/${id}`);

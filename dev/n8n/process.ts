@@ -1,6 +1,6 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { freePort, waitFor } from './command';
+import { atExit, freePort, waitFor } from './command';
 import { N8N, NODE, RUNTIME_PATH } from './runtime';
 
 const OUTSIDE_CALLS = [
@@ -35,6 +35,7 @@ const inherited = () =>
 export class N8nProcess {
 	log = '';
 	private child?: ChildProcess;
+	private cancelAtExit?: () => void;
 
 	constructor(
 		private readonly command: 'start' | 'worker',
@@ -66,7 +67,7 @@ export class N8nProcess {
 			detached: process.platform !== 'win32',
 		});
 		this.child = child;
-		process.once('exit', this.signalGroup);
+		this.cancelAtExit = atExit(this.signalGroup);
 		for (const stream of [child.stdout, child.stderr])
 			stream.on('data', (data) => (this.log += data));
 		await waitFor('n8n to start', () => {
@@ -80,7 +81,7 @@ export class N8nProcess {
 
 	/** SIGKILL: nothing is flushed, as in a power cut. */
 	async kill(): Promise<void> {
-		process.off('exit', this.signalGroup);
+		this.cancelAtExit?.();
 		if (!this.child || this.child.exitCode !== null || this.child.signalCode !== null) return;
 		const exited = once(this.child, 'exit');
 		this.signalGroup();

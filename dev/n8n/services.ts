@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { freePort, run, waitFor } from './command';
+import { atExit, freePort, run, waitFor } from './command';
 
 const DEBIAN_POSTGRES = '/usr/lib/postgresql';
 
@@ -73,7 +73,7 @@ export async function startServices(): Promise<Services> {
 	];
 	const ended = Promise.all(servers.map((server) => once(server, 'exit')));
 	const interrupt = () => servers.forEach((server) => server.kill('SIGINT'));
-	process.once('exit', interrupt);
+	const cancelAtExit = atExit(interrupt);
 	await waitFor('PostgreSQL', () => succeeds(psql('postgres', 'CREATE DATABASE n8n')));
 	await psql('postgres', 'CREATE DATABASE ledger');
 	await waitFor('Redis', () => succeeds(run('redis-cli', ['-h', host, '-p', redisPort, 'ping'])));
@@ -100,7 +100,7 @@ export async function startServices(): Promise<Services> {
 		},
 		query: async (text) => (await psql('ledger', text)).trim(),
 		async stop() {
-			process.off('exit', interrupt);
+			cancelAtExit();
 			interrupt();
 			await ended;
 			rmSync(folder, { recursive: true, force: true });

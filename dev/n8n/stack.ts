@@ -24,12 +24,20 @@ export class Stack {
 	static async start(stripeCredential: object, options?: N8nOptions): Promise<Stack> {
 		const stack = new Stack(await startN8n(options));
 		const { secret } = stack;
-		await stack.addCredential('stripeRestrictedKeyApi', 'Stripe simulator', stripeCredential);
-		await stack.addCredential('httpHeaderAuth', 'Intake secret', {
-			name: SECRET_HEADER,
-			value: secret,
-		});
-		await stack.addCredential('httpBasicAuth', 'Report login', { user: 'owner', password: secret });
+		try {
+			await stack.addCredential('stripeRestrictedKeyApi', 'Stripe simulator', stripeCredential);
+			await stack.addCredential('httpHeaderAuth', 'Intake secret', {
+				name: SECRET_HEADER,
+				value: secret,
+			});
+			await stack.addCredential('httpBasicAuth', 'Report login', {
+				user: 'owner',
+				password: secret,
+			});
+		} catch (error) {
+			await stack.n8n.stop();
+			throw error;
+		}
 		return stack;
 	}
 

@@ -1,0 +1,72 @@
+import { resolve } from 'node:path';
+import { parseArgs } from 'node:util';
+import { OWNER } from '../n8n/api';
+import { withProgress } from '../n8n/command';
+import { packPackage } from '../n8n/package';
+import { installRuntime } from '../n8n/runtime';
+import { SECRET_HEADER, Stack } from '../n8n/stack';
+import { startSimulator } from '../simulator';
+import { runMainJob } from './main-job';
+import { report } from './report';
+import { readUsageFile, SAMPLE_FILE } from './usage-file';
+
+const OWN_FILE_NOTE =
+	'Your models have example costs, and usage older than an hour is billed at the present time.\n';
+
+/** Imports the other workflows too, and waits for Ctrl+C. Those that call outside stay unpublished. */
+async function keepOpen(stack: Stack) {
+	for (const name of ['held-usage', 'margin-report']) await stack.publish(name);
+	for (const name of [
+		'daily-reconciliation',
+		'monthly-credits',
+		'alerts',
+		'price-watch',
+		'bill-agent-run',
+	]) {
+		await stack.import(name);
+	}
+	const { url } = stack.n8n;
+	console.log(`
+Editor         ${url}   (${OWNER.email}, ${OWNER.password})
+Margin report  ${url}/webhook/token-billing/margin-report   (owner, ${stack.secret})
+Usage intake   ${url}/webhook/token-billing/usage   (${SECRET_HEADER}: ${stack.secret})
+Press Ctrl+C to stop. Nothing is kept.`);
+	await new Promise(() => {});
+}
+
+async function main() {
+	const { values, positionals } = parseArgs({
+		options: { 'keep-open': { type: 'boolean' } },
+		allowPositionals: true,
+	});
+	const [ownFile] = positionals;
+	// npm runs a script in the package's folder, and INIT_CWD is where the user typed the command.
+	const file = await readUsageFile(
+		ownFile ? resolve(process.env.INIT_CWD ?? '.', ownFile) : SAMPLE_FILE,
+	);
+	await installRuntime();
+	await withProgress('Building and packing the package', packPackage);
+
+	const simulator = await startSimulator();
+	const stack = await withProgress('Starting n8n and the Stripe simulator', () =>
+		Stack.start(simulator.credential()),
+	);
+	try {
+		const job = await withProgress('Pricing, subscribing, sending usage and metering twice', () =>
+			runMainJob(stack, simulator, file, { ownFile: ownFile !== undefined }),
+		);
+		const { text, faults } = report(job, file, simulator);
+		console.log(`\n${ownFile ? OWN_FILE_NOTE : ''}${text}\n`);
+		console.log(faults.join('\n') || 'The simulated Stripe account holds exactly what was sent.');
+		process.exitCode = faults.length > 0 ? 1 : 0;
+		if (values['keep-open']) await keepOpen(stack);
+	} finally {
+		await stack.n8n.stop();
+		await simulator.stop();
+	}
+}
+
+main().catch((error: Error) => {
+	console.error(`\nThe demo stopped: ${error.message}`);
+	process.exit(1);
+});
