@@ -58,16 +58,12 @@ export const getRows = (table: Table, ...conditions: Condition[]): NodeSpec => (
 	retryOnFail: true,
 });
 
-export const getOldestRow = (table: Table, ...conditions: Condition[]) =>
-	step(
-		rows('get', table, {
-			...where(conditions),
-			limit: 1,
-			orderBy: true,
-			orderByColumn: 'id',
-			orderByDirection: 'ASC',
-		}),
-	);
+const getFirstRow = (table: Table, orderByColumn: string, orderByDirection: string, conditions: Condition[] = []) =>
+	step(rows('get', table, { ...where(conditions), limit: 1, orderBy: true, orderByColumn, orderByDirection }));
+
+export const getOldestRow = (table: Table, ...conditions: Condition[]) => getFirstRow(table, 'id', 'ASC', conditions);
+
+export const getRowWithHighest = (table: Table, column: string) => getFirstRow(table, column, 'DESC');
 
 /** All items in one transaction. */
 export const insertRows = (table: Table, values?: Record<string, unknown>) =>
@@ -81,3 +77,11 @@ export const upsertRow = (table: Table, values: Record<string, unknown> | undefi
 
 export const deleteRows = (table: Table, ...conditions: Condition[]) =>
 	step(rows('deleteRows', table, { ...where(conditions), options: {} }));
+
+/** One step for each table, named for it. */
+export const createTables = (...tables: Table[]): Record<string, NodeSpec> =>
+	Object.fromEntries(tables.map((table) => [`Create ${table.name.split('_').at(-1)} table`, createTable(table)]));
+
+/** An insert that passes its rows on. */
+export const insertAndPass = (table: Table, values?: Record<string, unknown>) =>
+	rows('insert', table, { ...columns(table, values), options: {} });

@@ -25,3 +25,9 @@ export function storeUsage(canvas: Canvas, [column, row]: Cell, from: string, th
 		.connect('List rows', then, { output: 1 });
 	return [column + 4, row];
 }
+
+export const report = (operation: string, parameters: object = {}) =>
+	ours('tokenBillingReport', { operation, ...parameters });
+
+/** For a workflow whose runs hold weeks of receipts. To save each would fill n8n's database. */
+export const SAVE_ONLY_FAILURES = { saveDataSuccessExecution: 'none' };

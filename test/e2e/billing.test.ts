@@ -51,13 +51,6 @@ async function addTrigger(name, parameters, credentials) {
 	return { id, url: `${stack.n8n.url}/webhook/${canvas.toJSON().nodes[0].webhookId}/webhook` };
 }
 
-/** n8n registers a trigger after it has answered the request to publish. */
-async function publish(id) {
-	await api.activate(id);
-	const status = async () => (await api.call('GET', `/workflows/${id}/publication-status`)).status;
-	await waitFor('the publication', async () => (await status()) === 'published');
-}
-
 async function firstOutput(id) {
 	const execution = await waitFor('the trigger', async () => (await api.executions(id))[0]);
 	return (await api.finished(execution.id)).output('Trigger')[0];
@@ -107,7 +100,7 @@ test('a fee of 100 USD with 1,000 tokens included previews 180 USD for 3,000 tok
 
 test('an event dropped for an unknown customer raises the trigger and fails the reconciliation', async () => {
 	const { id, url } = await addTrigger('Automatic', {});
-	await publish(id);
+	await api.activate(id);
 
 	await stack.sendUsage(record('b', 700, { stripe_customer_id: 'cus_typo' }));
 	await succeed(hourly);
@@ -138,7 +131,7 @@ test('an event dropped for an unknown customer raises the trigger and fails the 
 test("a test in the editor leaves the published trigger's destination working", async () => {
 	const { id, url } = await addTrigger('Tested', { events: ['invoicePaid'] });
 	const pay = () => simulator.collectInvoice(simulator.addInvoice('cus_ada', 500).id, 'paid');
-	await publish(id);
+	await api.activate(id);
 	await api.start(id, 'Trigger');
 	expect(await destinations()).toHaveLength(2);
 	pay();
@@ -203,7 +196,7 @@ test('a key that may not register is told of manual setup, where only fresh sign
 		{ setup: 'manual', events: ['invoicePaid'], snapshotSecret: secret },
 		credentials,
 	);
-	await publish(id);
+	await api.activate(id);
 	const object = { id: 'in_1', customer: 'cus_ada', currency: 'usd', amount_paid: 18_000 };
 	const send = async (type, signing = {}) => {
 		const payload = JSON.stringify({ id: 'evt_1', type, created: 1, data: { object } }, null, 2);

@@ -57,6 +57,6 @@ test('the stored table stays as it was when apply is off, or fails', async () =>
 });
 
 test.each(['spendMeter', 'sharedMeter'])('%s is stored with the prices', async (layout) => {
-	expect((await runPricing({ layout, eventName: 'llm' })).error).toBeUndefined();
+	expect((await runPricing({ layout, event_name: 'llm' })).error).toBeUndefined();
 	expect(JSON.parse((await stored())[0].meter)).toMatchObject({ layout, eventName: 'llm' });
 });

@@ -59,6 +59,33 @@ test('a report bucket that grows is billed at its final size', async () => {
 	expect(simulator.events.map(({ value }) => value)).toEqual([100, 150, 50]);
 });
 
+test('reconciliation and the margin report read the ledger in PostgreSQL', async () => {
+	const reconciliation = await stack.import('postgres/daily-reconciliation', {
+		settings: { lag_minutes: 0 },
+	});
+	await stack.publish('postgres/margin-report');
+	simulator.addCustomer('cus_0');
+	simulator.configure({ anyCustomer: false });
+	const timestamp = hoursAgo(3);
+	await stack.sendUsage([record('a', 5000, { timestamp }), record('b', 1, { model: 'unpriced' })]);
+	await meter();
+	expect((await api.run(reconciliation)).output('Reconcile')).toMatchObject([{ agrees: true }]);
+
+	const authorization = `Basic ${btoa(`owner:${stack.secret}`)}`;
+	const reply = await stack.webhook(`margin-report?month=${timestamp.slice(0, 7)}`, {
+		headers: { authorization },
+	});
+	const page = await reply.text();
+	// 5,000 tokens at 0.32 per 1K, and the held record's model.
+	expect(page).toContain('1.60');
+	expect(page).toContain('unpriced');
+
+	await stack.sendUsage(record('c', 70, { stripe_customer_id: 'cus_unknown', timestamp }));
+	await meter();
+	const { error } = await api.run(reconciliation);
+	expect(error).toMatch(/missing/i);
+});
+
 test('after a worker is killed mid-run, the other bills the rest and nothing twice', async () => {
 	const { usage, due } = usageOf(400);
 	await stack.sendUsage(usage);

@@ -1,9 +1,9 @@
 import { CUSTOMERS, INBOX, LEDGER, PRICES, RECEIPTS } from '../../../lib/ledger/tables';
 import { SENT_ALERTS, STRIPE_EVENTS } from '../../../lib/reports/tables';
 import { Canvas } from '../builder';
-import { deleteRows, getOldestRow, getRows, insertRows } from '../data-tables';
+import { createTables, insertAndPass, deleteRows, getOldestRow, getRows, insertRows } from '../data-tables';
 import { builtIn, fieldOf, ifTrue, ours, schedule, settings, step } from '../nodes';
-import { createTables, insertAndPass, report, SAVE_ONLY_FAILURES } from '../report-nodes';
+import { report, SAVE_ONLY_FAILURES } from '../ledger-nodes';
 
 const NOW = '={{ $now.toUTC().toISO() }}';
 const ago = (duration: string) => `={{ $now.minus({ ${duration} }).toUTC().toISO() }}`;

@@ -1,6 +1,6 @@
 import { INBOX, LEDGER, RECEIPTS } from '../../../lib/ledger/tables';
 import { Canvas } from '../builder';
-import { createTable, getOldestRow, getRows, updateRows } from '../data-tables';
+import { createTables, getOldestRow, getRows, updateRows } from '../data-tables';
 import { builtIn, fieldOf, ifTrue, manualTrigger, ours, schedule, settings } from '../nodes';
 
 const [SET_UP, COMPARE] = [0, 1.75];
@@ -11,9 +11,7 @@ export const workflow = new Canvas('Token billing: daily reconciliation')
 	.add('Every day', [0, SET_UP - 0.8], schedule({ field: 'days', triggerAtHour: 6, triggerAtMinute: 35 }))
 	.row([1, SET_UP], {
 		Settings: settings({ days_to_compare: 2, lag_minutes: 60 }),
-		'Create inbox table': createTable(INBOX),
-		'Create ledger table': createTable(LEDGER),
-		'Create receipts table': createTable(RECEIPTS),
+		...createTables(INBOX, LEDGER, RECEIPTS),
 	})
 	.connect('Run now', 'Settings')
 	.connect('Every day', 'Settings')

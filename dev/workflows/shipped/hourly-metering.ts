@@ -2,7 +2,7 @@ import { CUSTOMERS, INBOX, LEDGER, PRICES, RECEIPTS, SEEN } from '../../../lib/l
 import { Canvas } from '../builder';
 import {
 	type Condition,
-	createTable,
+	createTables,
 	deleteRows,
 	getOldestRow,
 	getRows,
@@ -39,12 +39,7 @@ export const workflow = new Canvas('Token billing: hourly metering')
 	.add('Every hour', [0, PREPARE - 0.8], schedule({ field: 'hours', triggerAtMinute: 5 }))
 	.row([1, PREPARE], {
 		Settings: settings({ stripe_api: 'v2', bill_late_usage_now: false, keep_usage_days: 7 }),
-		'Create inbox table': createTable(INBOX),
-		'Create ledger table': createTable(LEDGER),
-		'Create seen table': createTable(SEEN),
-		'Create receipts table': createTable(RECEIPTS),
-		'Create prices table': createTable(PRICES),
-		'Create customers table': createTable(CUSTOMERS),
+		...createTables(INBOX, LEDGER, SEEN, RECEIPTS, PRICES, CUSTOMERS),
 	})
 	.connect('Run now', 'Settings')
 	.connect('Every hour', 'Settings')

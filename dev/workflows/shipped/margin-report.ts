@@ -1,9 +1,9 @@
 import { CUSTOMERS, INBOX, LEDGER, PRICES, RECEIPTS } from '../../../lib/ledger/tables';
 import { HISTORY } from '../../../lib/reports/tables';
 import { Canvas } from '../builder';
-import { type Condition, deleteRows, getOldestRow, getRows } from '../data-tables';
+import { type Condition, createTables, getRowWithHighest, insertAndPass, deleteRows, getOldestRow, getRows } from '../data-tables';
 import { builtIn, fieldOf, ifTrue, schedule, settings, webhook } from '../nodes';
-import { createTables, insertAndPass, report, SAVE_ONLY_FAILURES, withParameters } from '../report-nodes';
+import { report, SAVE_ONLY_FAILURES } from '../ledger-nodes';
 
 const chosen = (field: string) => fieldOf('Choose month', field);
 
@@ -52,10 +52,7 @@ export const workflow = new Canvas('Token billing: margin report', SAVE_ONLY_FAI
 
 	.row([0, PAGE], {
 		'For the page?': ifTrue("={{ $('Page requested').isExecuted }}"),
-		'Read latest day': withParameters(getOldestRow(HISTORY), {
-			orderByColumn: 'last_recorded_at',
-			orderByDirection: 'DESC',
-		}),
+		'Read latest day': getRowWithHighest(HISTORY, 'last_recorded_at'),
 		'Choose month': {
 			...report('chooseMonth', { month: fieldOf('Page requested', 'query.month') }),
 			onError: 'continueErrorOutput',

@@ -1,6 +1,6 @@
 import { PRICES, RECEIPTS } from '../../../lib/ledger/tables';
 import { Canvas } from '../builder';
-import { createTable, getRows } from '../data-tables';
+import { createTables, getRows } from '../data-tables';
 import { fieldOf, ifTrue, manualTrigger, once, ours, schedule, settings } from '../nodes';
 
 const [SET_UP, GRANT] = [0, 1.75];
@@ -19,9 +19,8 @@ export const workflow = new Canvas('Token billing: monthly credits')
 	.add('Run now', [0, SET_UP], manualTrigger())
 	.add('Every day', [0, SET_UP - 0.8], schedule({ field: 'days', triggerAtHour: 5, triggerAtMinute: 35 }))
 	.row([1, SET_UP], {
-		Settings: settings({ free_tokens_1k: 100 }),
-		'Create prices table': createTable(PRICES),
-		'Create receipts table': createTable(RECEIPTS),
+		Settings: settings({ free_tokens_1k: 0 }),
+		...createTables(PRICES, RECEIPTS),
 	})
 	.connect('Run now', 'Settings')
 	.connect('Every day', 'Settings')

@@ -9,7 +9,7 @@ const rateCard = (operation: string) =>
 	ours('exportStripeRateCard', {
 		operation,
 		layout: setting('layout'),
-		options: { eventName: setting('eventName') },
+		options: { eventName: setting('event_name') },
 	});
 
 export const workflow = new Canvas('Token billing: pricing')
@@ -21,7 +21,7 @@ export const workflow = new Canvas('Token billing: pricing')
 			currency: 'USD',
 			rounding: '0.01',
 			layout: 'meterPerPrice',
-			eventName: 'ai_tokens',
+			event_name: 'ai_tokens',
 			apply: true,
 		}),
 		'Compute prices': ours('computeTokenPrices', {

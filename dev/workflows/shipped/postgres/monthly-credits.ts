@@ -1,0 +1,4 @@
+import { onPostgres } from '../../postgres';
+import { workflow as onDataTables } from '../monthly-credits';
+
+export const workflow = onPostgres(onDataTables);
