@@ -30,7 +30,7 @@ export function requiredName(value: unknown, field: string, fix: string): string
 }
 
 /** Stripe accepts any text as the customer, and drops the event later if it knows no such one. */
-function readCustomer(value: unknown): string {
+export function readStripeCustomer(value: unknown): string {
 	const fix = "Give the customer's ID from Stripe, such as cus_A1b2C3.";
 	const id = requiredName(value, 'stripe_customer_id', fix);
 	if (/^cus_\S+$/.test(id)) return id;
@@ -53,7 +53,7 @@ export function readTotal(row: Json, zone: string): Amount {
 		);
 	}
 	return {
-		customer: readCustomer(row.stripe_customer_id),
+		customer: readStripeCustomer(row.stripe_customer_id),
 		model: requiredName(row.model, 'model', 'Name the model, such as gpt-4o.'),
 		tokenType: parseRateClass(row.token_type),
 		value: readValue(row.value),
