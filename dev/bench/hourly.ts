@@ -17,8 +17,14 @@ export const hourly: Benchmark = async () => {
 	const simulator = await startStripe();
 	const stack = await Stack.start(simulator.credential());
 	try {
-		const bill = await hourlyLoad(stack, simulator);
+		const load = await hourlyLoad(stack, simulator);
 		const { main, tables } = stack.n8n;
+		// Each run has a new process, so that none inherits the heap of a larger one.
+		const bill = async (records: number) => {
+			await main.kill();
+			await main.start();
+			return await load(records);
+		};
 		const first = await bill(100_000);
 		const megabytes = peakMegabytes(main.pid);
 		const large = await bill(1_000_000);

@@ -1,10 +1,13 @@
 import { INBOX } from '../../lib/ledger/tables';
 import type { Canvas, Cell } from './builder';
-import { createTable, insertRows } from './data-tables';
+import { type Condition, createTable, insertRows } from './data-tables';
 import { ours } from './nodes';
 
 export const ledger = (operation: string, parameters: object = {}) =>
 	ours('tokenBillingLedger', { operation, ...parameters });
+
+/** Not just the state `held`: a row whose state was mistyped must stay in sight. */
+export const IS_HELD: Condition[] = [['state', 'neq', 'done'], ['state', 'neq', 'open']];
 
 export const splitList = (listNode: string, list: string) => ledger('splitList', { listNode, list });
 

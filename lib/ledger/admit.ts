@@ -1,4 +1,5 @@
 import { attempt, BillingError, explain } from '../errors';
+import { readStripeCustomer } from '../metering/amount';
 import { payloadFor } from '../metering/payload';
 import { MAX_EVENT_AGE_DAYS, MAX_EVENT_LEAD_MINUTES } from '../metering/types';
 import { type RatedLine, rateUsage } from '../pricing/rate-usage';
@@ -66,7 +67,7 @@ export function admit(usage: Usage, timing: Timing, gate: Gate): Admitted | Hold
 		);
 	}
 
-	const customer = attempt(() => customerOf(usage, rules.customers));
+	const customer = attempt(() => readStripeCustomer(customerOf(usage, rules.customers)));
 	if (customer instanceof BillingError) return hold('no_customer', explain(customer));
 	const lines = attempt(() => rateUsage(usage, rules.book));
 	if (lines instanceof BillingError) return hold('no_price', explain(lines));

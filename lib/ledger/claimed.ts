@@ -18,6 +18,8 @@ export interface ClaimedRow {
 	receivedAt: number;
 	timing: Timing;
 	usage: Array<{ usage: Usage; print?: string }>;
+	/** Billed some other way, says the operator. Its ids are remembered, and nothing is sent. */
+	isBilled: boolean;
 	holds: Hold[];
 	/** An event in doubt that turned out to have reached Stripe. */
 	delivered?: LedgerEvent;
@@ -47,8 +49,6 @@ async function contentOf(
 		if (decision === 'resend') return { usage: edited([asUsage(payload.event)]) };
 		return { holds: [{ cause: 'in_doubt', reason: row.reason, payload }] };
 	}
-	// Only an event has a receipt to write. Other usage that was billed some other way is just closed.
-	if (decision === 'delivered') return {};
 	if ('usage' in payload) return { usage: edited(payload.usage) };
 	const read = await readUsage(payload.unread, {
 		now: Date.parse(row.received_at),
@@ -62,7 +62,7 @@ async function contentOf(
  * a customer or a meter is older than its item, so under its own time it would be free.
  */
 const timingAfter = (cause: string): Timing =>
-	['no_price', 'no_customer', 'rejected'].includes(cause) ? 'present' : 'own';
+	['no_price', 'no_customer', 'rejected', 'unreadable'].includes(cause) ? 'present' : 'own';
 
 async function readRow(row: StoredInboxRow): Promise<ClaimedRow> {
 	const decision = row.decision?.trim() ?? '';
@@ -80,7 +80,8 @@ async function readRow(row: StoredInboxRow): Promise<ClaimedRow> {
 		receivedAt: Date.parse(row.received_at) || 0,
 		timing: decision === 'bill_now' ? 'forced' : timingAfter(row.cause),
 		usage: usage.map((one) => ({ usage: one, print: one.id && fingerprint('usage', one.id) })),
-		holds,
+		isBilled: decision === 'delivered',
+		holds: decision === 'delivered' ? [] : holds,
 		delivered,
 	};
 }
@@ -93,8 +94,8 @@ export const readClaimed = async (rows: Json[]): Promise<ClaimedRow[]> =>
 /** What must be looked up in billing_seen before these rows are totalled. */
 export function lookupFor(claimed: ClaimedRow[], { state: { journal } }: Ledger, now: number) {
 	const prints = journal ? [fingerprint('batch', journal.batch)] : [];
-	// An id is seen no earlier than its usage happened, so older rows of that table cannot hold it.
-	let oldest = journal ? Date.parse(journal.seen.seen_at) : now;
+	// A row of that table is dated no earlier than its usage, so older rows cannot hold these ids.
+	let oldest = Math.min(now, journal ? Date.parse(journal.seen.seen_at) : now);
 	for (const row of claimed) {
 		prints.push(row.print);
 		oldest = Math.min(oldest, row.receivedAt);

@@ -2,6 +2,7 @@ import { chunk, type Json } from '../collections';
 import { BillingError } from '../errors';
 import type { RejectedUsage, Usage } from '../usage/types';
 import { RECORDS_PER_ROW } from './limits';
+import { isUsage } from './payload';
 import { heldRows, inboxRow, unreadable } from './rows';
 import type { InboxRow } from './tables';
 
@@ -14,19 +15,13 @@ export interface Intake {
 	reply: { accepted: number; rejected: number; reasons: string[] };
 }
 
-const isUsage = (item: Json) =>
-	typeof item.model === 'string' &&
-	typeof item.timestamp === 'string' &&
-	!Number.isNaN(Date.parse(item.timestamp)) &&
-	(typeof item.input_tokens === 'number' || typeof item.value === 'string');
-
 /** Takes normalised usage and rejects. `callId` is new for each call. */
 export function readIntake(items: Json[], callId: string, now: number): Intake {
 	const usage: Usage[] = [];
 	const rejected: RejectedUsage[] = [];
 	items.forEach((item, index) => {
 		if (item.status === 'rejected') rejected.push(item as unknown as RejectedUsage);
-		else if (isUsage(item)) usage.push(item as unknown as Usage);
+		else if (isUsage(item)) usage.push(item);
 		else {
 			throw new BillingError(
 				`Item ${index} is not a usage record`,

@@ -1,3 +1,5 @@
+import type { Json } from '../collections';
+import { BillingError } from '../errors';
 import type { Usage } from '../usage/types';
 import { parseStored } from './state';
 import type { LedgerEvent } from './types';
@@ -18,13 +20,28 @@ function toTable(usage: Usage[]): UsageTable {
 	return { fields, rows: usage.map((one) => fields.map((field) => one[field as keyof Usage])) };
 }
 
+const COUNTS = ['input_tokens', 'output_tokens', 'cache_tokens', 'cache_write_tokens'];
+
+/** The checks that keep a record from stopping a whole run. A row can be edited by hand. */
+export const isUsage = (item: Json): item is Json & Usage =>
+	typeof item.model === 'string' &&
+	typeof item.timestamp === 'string' &&
+	!Number.isNaN(Date.parse(item.timestamp)) &&
+	('token_type' in item
+		? typeof item.value === 'string' && /^\d+(\.\d+)?$/.test(item.value)
+		: COUNTS.every((field) => Number.isSafeInteger(item[field])));
+
 function fromTable({ fields, rows }: UsageTable): Usage[] {
 	return rows.map((row) => {
-		const usage: Record<string, unknown> = {};
+		const usage: Json = {};
 		fields.forEach((field, index) => {
 			if (row[index] !== null) usage[field] = row[index];
 		});
-		return usage as unknown as Usage;
+		if (isUsage(usage)) return usage;
+		throw new BillingError(
+			'A record in billing_inbox has no usable model, time or count',
+			'Send the usage to the intake again, and discard this row.',
+		);
 	});
 }
 

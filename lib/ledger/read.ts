@@ -13,10 +13,10 @@ export const distinctReceipts = (rows: Json[]): Receipt[] =>
 export const unsettledEvents = (ledgerRows: Json[]): LedgerEvent[] =>
 	readLedger(ledgerRows[0], 0).state.events;
 
-/** Held rows of the inbox. A crash can store one twice, with the same key. */
+/** Held rows, which any with a mistyped state are too. A crash can store one twice, with one key. */
 export const distinctHeld = (inboxRows: Json[]): InboxRow[] =>
 	uniqueBy(
-		(inboxRows as InboxRow[]).filter((row) => row.state === 'held'),
+		(inboxRows as InboxRow[]).filter((row) => row.state !== 'open' && row.state !== 'done'),
 		(row) => row.key,
 	);
 

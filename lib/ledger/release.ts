@@ -1,5 +1,5 @@
 import { isObject, type Json } from '../collections';
-import { badField, BillingError } from '../errors';
+import { attempt, badField, BillingError } from '../errors';
 import { decodePayload } from './payload';
 import { distinctHeld } from './read';
 import type { InboxRow } from './tables';
@@ -36,6 +36,11 @@ const matching = (rows: Json[], request: Request): InboxRow[] =>
 		FILTERS.every((field) => !request[field] || row[field] === request[field]),
 	);
 
+function contentOf({ payload }: InboxRow) {
+	const content = attempt(() => decodePayload(payload));
+	return content instanceof BillingError ? { unread: payload } : content;
+}
+
 /** Held rows with their reasons and their content. */
 export function listHeld(rows: Json[], filter: unknown) {
 	return matching(rows, readRequest(filter, FILTERS)).map((row) => {
@@ -48,7 +53,7 @@ export function listHeld(rows: Json[], filter: unknown) {
 			model,
 			records,
 			held_at,
-			...decodePayload(row.payload),
+			...contentOf(row),
 		};
 	});
 }

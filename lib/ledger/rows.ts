@@ -42,8 +42,13 @@ export function inboxRow(key: string, now: number, payload: Payload, hold?: Hold
 function packed(holds: Hold[]): Hold[] {
 	const groups = groupBy(holds, (hold) => {
 		if (!('usage' in hold.payload)) return hold;
-		const subject = subjectOf(hold.payload);
-		return JSON.stringify([hold.reason, subject?.stripe_customer_id, subject?.model]);
+		const [usage] = hold.payload.usage;
+		return JSON.stringify([
+			hold.reason,
+			usage?.stripe_customer_id,
+			usage?.customer_ref,
+			usage?.model,
+		]);
 	});
 	return [...groups.values()].flatMap((group) => {
 		const usage = group.flatMap(({ payload }) => ('usage' in payload ? payload.usage : []));

@@ -24,6 +24,8 @@ const levelOf = (usage: Usage): Level =>
 export class Seen {
 	private readonly known = new Set<string>();
 	private readonly levels = new Map<string, Level>();
+	/** The latest time that added usage bears. A decision can bill usage from the future. */
+	private newest = '';
 	private readonly added: string[] = [];
 	private readonly addedLevels: Array<[string, Level]> = [];
 
@@ -33,6 +35,7 @@ export class Seen {
 
 	/** Takes over a row that may not have been stored, so that `toRow` holds it too. */
 	adopt(row: SeenRow): void {
+		this.dateFrom(row.seen_at);
 		this.added.push(row.fingerprints);
 		for (const level of JSON.parse(row.levels)) this.addedLevels.push(level);
 	}
@@ -64,6 +67,7 @@ export class Seen {
 	}
 
 	addUsage(print: string, usage: Usage): void {
+		this.dateFrom(usage.timestamp);
 		if (!usage.cumulative) return this.add(print);
 		this.raise(print, levelOf(usage));
 		this.addedLevels.push([print, levelOf(usage)]);
@@ -71,7 +75,12 @@ export class Seen {
 
 	toRow(now: number): SeenRow {
 		const levels = JSON.stringify(this.addedLevels);
-		return { seen_at: toIso(now), fingerprints: this.added.join(''), levels };
+		this.dateFrom(toIso(now));
+		return { seen_at: this.newest, fingerprints: this.added.join(''), levels };
+	}
+
+	private dateFrom(time: string): void {
+		if (time > this.newest) this.newest = time;
 	}
 
 	private read({ fingerprints, levels }: SeenRow, wanted: Set<string>): void {

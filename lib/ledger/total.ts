@@ -1,4 +1,4 @@
-import { toIso } from '../time';
+import { DAY_MS, toIso } from '../time';
 import { admit, type Gate, type Timing, TOO_OLD_MS } from './admit';
 import { type ClaimedRow, lookupFor } from './claimed';
 import { asUsage, heldInDoubt, receiptFor } from './events';
@@ -37,6 +37,15 @@ export interface FrozenBatch extends Commit {
 	last_row_id: number;
 	events: LedgerEvent[];
 }
+
+/**
+ * A report bucket bears the time of its start and can be a day wide. Its growth is dated when it was
+ * reported, because the invoice for the bucket's start may be final by then.
+ */
+const grownBy = (growth: Usage, reportedAt: number): Usage => {
+	const start = Date.parse(growth.timestamp);
+	return { ...growth, timestamp: toIso(Math.max(start, Math.min(reportedAt, start + DAY_MS))) };
+};
 
 /** The work of one batch, gathered until it is frozen. */
 class Draft {
@@ -94,16 +103,23 @@ class Draft {
 		for (const { usage, print } of row.usage) {
 			const unbilled = print ? seen.unbilled(print, usage) : usage;
 			if (!unbilled) tally.repeated++;
-			else if (this.bill(unbilled, row.timing, usage) && print) seen.addUsage(print, usage);
+			else {
+				const due = unbilled === usage ? usage : grownBy(unbilled, row.receivedAt);
+				const isTaken = row.isBilled || this.bill(due, row.timing, usage);
+				if (isTaken && print) seen.addUsage(print, usage);
+			}
 		}
 	}
 
-	/** Held usage is kept whole and its id stays unseen, so its release is like a first delivery. */
+	/**
+	 * Says whether anything was totalled. If not, the id stays unseen: held usage is kept whole and
+	 * released like a first delivery, and a record of zeros may come again with its counts.
+	 */
 	private bill(usage: Usage, timing: Timing, whole = usage): boolean {
 		const admitted = admit(usage, timing, this.gate);
 		if ('cause' in admitted) this.holds.push({ ...admitted, payload: { usage: [whole] } });
 		else this.totals.add(admitted);
-		return !('cause' in admitted);
+		return !('cause' in admitted) && admitted.lines.length > 0;
 	}
 }
 

@@ -1,10 +1,10 @@
 import { INBOX } from '../../../lib/ledger/tables';
 import { Canvas } from '../builder';
 import { createTable, getRows, updateRows } from '../data-tables';
-import { ledger } from '../ledger-nodes';
+import { IS_HELD, ledger } from '../ledger-nodes';
 import { builtIn, fieldOf, once, respondWithJson, webhook } from '../nodes';
 
-const readHeld = () => getRows(INBOX, ['state', 'eq', 'held']);
+const readHeld = () => getRows(INBOX, ...IS_HELD);
 const refuse = () => once(respondWithJson('={{ { error: $json.error } }}', { responseCode: 400 }));
 const own = (field: string) => `={{ $json.${field} }}`;
 
@@ -41,7 +41,7 @@ export const workflow = new Canvas('Token billing: held usage')
 			INBOX,
 			{ state: 'open', decision: own('decision'), stripe_customer_id: own('stripe_customer_id'), model: own('model') },
 			['key', 'eq', own('key')],
-			['state', 'eq', 'held'],
+			...IS_HELD,
 		),
 		alwaysOutputData: true,
 	})

@@ -10,7 +10,7 @@ import {
 	updateRows,
 	upsertRow,
 } from '../data-tables';
-import { ledger, splitList } from '../ledger-nodes';
+import { IS_HELD, ledger, splitList } from '../ledger-nodes';
 import { fieldOf, manualTrigger, once, ours, schedule, settings, step } from '../nodes';
 
 const run = (field: string) => fieldOf('Start run', field);
@@ -96,7 +96,7 @@ workflow.row([0, CLAIM], {
 
 workflow
 	.row([3, CLAIM + 1.1], {
-		'Read held usage': getRows(INBOX, state('held')),
+		'Read held usage': getRows(INBOX, ...IS_HELD),
 		'Finish run': ledger('finishRun', progress),
 	})
 	.connect('Next batch', 'Read held usage', { output: 1 })

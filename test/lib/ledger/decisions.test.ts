@@ -95,6 +95,25 @@ describe('totalling', () => {
 		expect(values()).toEqual(['100', '150']);
 	});
 
+	test("a bucket's growth is dated when it was reported, within the bucket's day", async () => {
+		const day = { cumulative: true, timestamp: '2026-12-01T00:00:00.000Z' };
+		for (const size of [5, 50, 60]) {
+			await bill([record('bucket', size, day)]);
+			now += 12 * HOUR;
+		}
+		expect(posted.map((event) => event.timestamp)).toEqual([
+			'2026-12-01T00:00:00.000Z',
+			'2026-12-01T22:05:00.000Z',
+			'2026-12-02T00:00:00.000Z',
+		]);
+	});
+
+	test('a record of zeros does not use up its id', async () => {
+		await bill([record('a', 0)]);
+		await bill([record('a', 7)]);
+		expect(values()).toEqual(['7']);
+	});
+
 	test('fractions carry over between runs and dimensions until they make a whole', async () => {
 		for (const pod of ['a', 'b', 'c', 'd', 'e'])
 			await bill([amount(pod, '0.4', { dimensions: { pod } })]);
@@ -188,9 +207,11 @@ describe('holding', () => {
 		expect(listHeld(tables.held, {})).toMatchObject([
 			{ cause: 'unreadable', reason: 'No model', unread: data },
 		]);
+		now += 9 * DAY;
 		tables.release({ cause: 'unreadable', set_model: 'small' });
 		await bill();
 		expect([values(), causes()]).toEqual([['12'], []]);
+		expect(posted[0].timestamp).toBe(ago(0));
 	});
 
 	test('a damaged row, an unusable dimension and a misspelt decision hold up nothing else', async () => {
@@ -201,6 +222,52 @@ describe('holding', () => {
 		await bill([amount('c', '3', { dimensions: { value: '9' } }), record('d', 4)]);
 		expect([values(), causes()]).toEqual([['4'], ['unreadable', 'unreadable', 'rejected']]);
 		expect(listHeld(tables.held, { cause: 'unreadable' })[0].unread).toBe('{"oops');
+	});
+
+	test('a customer that is not a Stripe ID is held, because Stripe would accept and drop it', async () => {
+		await bill([record('a', 7, { stripe_customer_id: 'undefined' })]);
+		expect([values(), causes()]).toEqual([[], ['no_customer']]);
+	});
+
+	test('usage that was billed by hand is not billed when it is delivered again', async () => {
+		const usage = record('a', 7, { model: 'large' });
+		await bill([usage]);
+		tables.release({ cause: 'no_price', decision: 'delivered' });
+		tables.prices = priceRows(['large']);
+		await bill([usage]);
+		expect([values(), causes()]).toEqual([[], []]);
+	});
+
+	test('a discarded record can be sent again, mended', async () => {
+		await bill([record('a', 7, { model: 'smal' })]);
+		tables.release({ cause: 'no_price', decision: 'discard' });
+		await bill([record('a', 7)]);
+		expect(values()).toEqual(['7']);
+	});
+
+	test('usage from the future that was billed on a decision is not billed again at its time', async () => {
+		const usage = record('a', 7, { timestamp: ago(-5 * DAY) });
+		await bill([usage]);
+		tables.release({ cause: 'in_future', decision: 'bill_now' });
+		await bill();
+		now += 6 * DAY;
+		await bill([usage]);
+		expect(values()).toEqual(['7']);
+	});
+
+	test("two gateway users' usage never shares a held row", async () => {
+		const old = { stripe_customer_id: undefined, timestamp: ago(40 * DAY) };
+		await bill(['p', 'q'].map((customer_ref) => record(customer_ref, 1, { ...old, customer_ref })));
+		expect(tables.held.map((row) => row.records)).toEqual([1, 1]);
+	});
+
+	test('a count or a state that was mistyped by hand blocks nothing and stays in sight', async () => {
+		tables.receive([amount('a', '15')], now);
+		tables.receive([record('b', 2)], now);
+		tables.inbox[0].payload = tables.inbox[0].payload.replace('"15"', '"1,5"');
+		tables.inbox[1].state = 'Open';
+		const { held } = await bill([record('c', 3)]);
+		expect([values(), held.map(({ records }) => records)]).toEqual([['3'], [1, 1]]);
 	});
 
 	test('discarded usage is closed and never billed', async () => {

@@ -16,7 +16,9 @@ export const priceRows = (
 		})),
 	);
 
-/** The ledger's tables in memory, with what n8n's promise and no more: no unique keys. */
+const isHeld = (row) => row.state !== 'open' && row.state !== 'done';
+
+/** The ledger's tables in memory, with what n8n's give and no more: no unique keys. */
 export class Tables {
 	inbox = [];
 	ledger = { version: null, state: null };
@@ -41,7 +43,7 @@ export class Tables {
 	}
 
 	get held() {
-		return this.inbox.filter((row) => row.state === 'held');
+		return this.inbox.filter(isHeld);
 	}
 
 	/** What the intake workflow does. */
@@ -52,7 +54,7 @@ export class Tables {
 	/** What the held-usage workflow does. */
 	release(request) {
 		for (const change of releaseHeld(this.held, request)) {
-			this.update((row) => row.key === change.key && row.state === 'held', {
+			this.update((row) => row.key === change.key && isHeld(row), {
 				...change,
 				state: 'open',
 			});
