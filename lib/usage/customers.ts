@@ -1,8 +1,7 @@
 import type { Json } from '../collections';
 import { BillingError, quote } from '../errors';
+import { textOf } from './path';
 import type { Usage } from './types';
-
-const cell = (value: unknown) => String(value ?? '').trim();
 
 /**
  * The Stripe customer of each gateway name. A name that the table gives to two customers is left
@@ -12,7 +11,7 @@ export function readCustomerMap(rows: readonly Json[]): Map<string, string> {
 	const customers = new Map<string, string>();
 	const disputed = new Set<string>();
 	for (const row of rows) {
-		const [ref, id] = [cell(row.customer_ref), cell(row.stripe_customer_id)];
+		const [ref, id] = [textOf(row.customer_ref), textOf(row.stripe_customer_id)];
 		if (!ref || !id) continue;
 		if ((customers.get(ref) ?? id) !== id) disputed.add(ref);
 		customers.set(ref, id);

@@ -1,14 +1,11 @@
 import { Decimal } from '../decimal';
-import { isQuantity, type Usage } from './types';
+import { amountsOf, isQuantity, type Usage } from './types';
 
 export interface Sourced {
 	usage: Usage;
 	/** The index of the input item, or of each chunk of a stream. */
 	from: number | number[];
 }
-
-const amountsOf = (usage: Usage) =>
-	Object.entries(usage).filter(([field]) => field === 'value' || field.endsWith('_tokens'));
 
 /** Each count at its largest, as the ledger bills a bucket that is polled several times. */
 function grown(first: Usage, again: Usage): Usage {

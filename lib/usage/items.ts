@@ -4,7 +4,7 @@ import { isBlank, normaliseHeader, readItems } from '../tables';
 import { MAX_ROWS_ABOVE_HEADER } from '../tables/read-table';
 import type { Sourced } from './distinct';
 import { findStreams } from './unpack/stream';
-import { isUsageHeader } from './unpack/text';
+import { isUsageHeader } from './unpack/table';
 
 export interface Input {
 	value: unknown;

@@ -7,8 +7,6 @@ import { isBlank } from '../tables';
  */
 export type Paths = string | readonly string[];
 
-export type Condition = (body: Json) => boolean;
-
 interface Step {
 	key: string;
 	/** The path from this step on, for sources that write `gen_ai.usage.input_tokens` as one key. */
@@ -71,35 +69,6 @@ export function objectsAt(root: unknown, paths: Paths): Json[] {
 	return Array.isArray(list) ? list.filter(isObject) : [];
 }
 
-export const has =
-	(...paths: string[]): Condition =>
-	(body) =>
-		firstAt(body, paths) !== undefined;
-
 /** A number, boolean or text as text. Anything else is blank. */
 export const textOf = (value: unknown): string =>
 	typeof value === 'object' || value === undefined ? '' : String(value).trim();
-
-export const matches =
-	(paths: Paths, pattern: RegExp): Condition =>
-	(body) =>
-		listOf(paths).some((path) => pattern.test(textOf(at(body, path))));
-
-export const isTrue = (paths: Paths) => matches(paths, /^(true|yes|1)$/i);
-export const isFalse = (paths: Paths) => matches(paths, /^(false|no|0)$/i);
-export const isHttpError = (paths: Paths) => matches(paths, /^[45]\d\d$/);
-
-export const not =
-	(condition: Condition): Condition =>
-	(body) =>
-		!condition(body);
-
-export const either =
-	(...conditions: Condition[]): Condition =>
-	(body) =>
-		conditions.some((condition) => condition(body));
-
-export const both =
-	(...conditions: Condition[]): Condition =>
-	(body) =>
-		conditions.every((condition) => condition(body));

@@ -53,6 +53,10 @@ export type Usage = UsageRecord | Quantity;
 
 export const isQuantity = (usage: Usage): usage is Quantity => 'token_type' in usage;
 
+/** The fields that hold counts or a value. */
+export const amountsOf = (usage: Usage): Array<[string, number | string]> =>
+	Object.entries(usage).filter(([field]) => field === 'value' || field.endsWith('_tokens'));
+
 /** Usage of one customer, model and token type in one UTC hour or day. */
 export interface Total {
 	stripe_customer_id: string;

@@ -1,5 +1,6 @@
 import type { Json } from '../../collections';
-import { both, matches, objectsAt } from '../path';
+import { both, matches } from '../conditions';
+import { objectsAt } from '../path';
 import { type CountPaths, type Shape, USAGE_OR_FLAT } from './shape';
 
 const ONE_HOUR_WRITES = 'cache_creation.ephemeral_1h_input_tokens';

@@ -1,4 +1,4 @@
-import { has, matches, not } from '../path';
+import { has, matches, not } from '../conditions';
 import type { Shape } from './shape';
 
 const ONE_HOUR_WRITES = 'input_token_details.ephemeral_1h_input_tokens';

@@ -1,14 +1,5 @@
-import {
-	both,
-	either,
-	has,
-	isFalse,
-	isHttpError,
-	isTrue,
-	listOf,
-	matches,
-	type Paths,
-} from '../path';
+import { both, either, has, isFalse, isHttpError, isTrue, matches } from '../conditions';
+import { listOf, type Paths } from '../path';
 import { CHAT_COUNTS } from './openai';
 import type { Shape } from './shape';
 

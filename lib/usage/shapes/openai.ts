@@ -1,4 +1,4 @@
-import { both, has, isTrue, matches } from '../path';
+import { both, has, isTrue, matches } from '../conditions';
 import { type CountPaths, type Shape, USAGE_OR_FLAT } from './shape';
 
 /** Chat Completions, with the names that compatible providers give to the same counts. */

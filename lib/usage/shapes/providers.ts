@@ -1,4 +1,4 @@
-import { both, isTrue, matches } from '../path';
+import { both, isTrue, matches } from '../conditions';
 import { type Shape, USAGE_OR_FLAT } from './shape';
 
 /** Google's REST API writes camelCase, and its Python SDK writes snake_case. */

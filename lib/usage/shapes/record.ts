@@ -1,4 +1,4 @@
-import { either, has, isFalse, isHttpError, isTrue, matches, not } from '../path';
+import { either, has, isFalse, isHttpError, isTrue, matches, not } from '../conditions';
 import type { Shape } from './shape';
 
 const HEADER = {

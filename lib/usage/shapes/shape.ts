@@ -1,5 +1,6 @@
 import type { Json } from '../../collections';
-import type { Condition, Paths } from '../path';
+import type { Condition } from '../conditions';
+import type { Paths } from '../path';
 
 /**
  * Where a source's usage object holds its counts. `a + b` is a sum, `$.` starts at the body, and

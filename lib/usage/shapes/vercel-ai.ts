@@ -1,5 +1,6 @@
 import { isObject, type Json } from '../../collections';
-import { at, both, type Condition, firstAt, has, matches, textOf } from '../path';
+import { both, type Condition, has, matches } from '../conditions';
+import { at, firstAt, textOf } from '../path';
 import type { CountPaths, Shape } from './shape';
 
 /** In versions 5 and 6, `usage` is the last step's alone. */

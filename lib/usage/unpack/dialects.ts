@@ -1,16 +1,6 @@
 import { isObject, type Json } from '../../collections';
-import {
-	at,
-	both,
-	type Condition,
-	either,
-	has,
-	isFalse,
-	isTrue,
-	matches,
-	not,
-	type Paths,
-} from '../path';
+import { both, type Condition, either, has, isFalse, isTrue, matches, not } from '../conditions';
+import { at, objectsAt, type Paths } from '../path';
 import { anthropicMessages } from '../shapes/anthropic';
 import { openAiChat, openAiResponses } from '../shapes/openai';
 import { bedrock, cohere, gemini, ollama } from '../shapes/providers';
@@ -39,7 +29,6 @@ export interface Dialect {
 }
 
 const typeIs = (pattern: RegExp) => matches('type', pattern);
-const listAt = (value: unknown): Json[] => (Array.isArray(value) ? value.filter(isObject) : []);
 
 const isWholeChat = either(has('choices.0.message'), matches('object', /^chat\.completion$/));
 const isUsageChunk: Condition = ({ choices, usage }) =>
@@ -55,7 +44,7 @@ export const DIALECTS: readonly Dialect[] = [
 		mayBeChunk: both(has('choices', 'usage.prompt_tokens'), not(isWholeChat)),
 		id: 'id',
 		finishes: both(has('usage', 'x_groq.usage'), not(has('choices.0.delta.content'))),
-		generated: ({ choices }) => listAt(choices).map(({ delta, text }) => delta ?? text),
+		generated: (chunk) => objectsAt(chunk, 'choices').map(({ delta, text }) => delta ?? text),
 	},
 	{
 		shape: openAiResponses,

@@ -1,5 +1,6 @@
 import { isObject } from '../../collections';
-import { at, firstAt, has, objectsAt, opened, textOf } from '../path';
+import { has } from '../conditions';
+import { at, firstAt, objectsAt, opened, textOf } from '../path';
 import { detectShape } from '../shapes';
 import { anthropicUsage } from '../shapes/anthropic';
 import { openAiUsage } from '../shapes/openai';

@@ -1,6 +1,7 @@
 import { isObject, type Json } from '../../collections';
 import { BillingError } from '../../errors';
-import { at, firstAt, has, objectsAt, textOf } from '../path';
+import { has } from '../conditions';
+import { at, firstAt, objectsAt, textOf } from '../path';
 import { n8nChatModel } from '../shapes/frameworks';
 import { joinId } from '../values';
 import { type Context, type Envelope, forMember, type Part, withDefaults } from './part';

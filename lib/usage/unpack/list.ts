@@ -1,7 +1,7 @@
 import { isObject, type Json } from '../../collections';
 import { BillingError } from '../../errors';
 import { MAX_LIST_LENGTH } from '../limits';
-import { has, matches } from '../path';
+import { has, matches } from '../conditions';
 import { detectShape } from '../shapes';
 import { type Context, forMember, type Part } from './part';
 import { findStreams, foldStream } from './stream';

@@ -1,5 +1,6 @@
 import { isObject, type Json } from '../../collections';
-import { at, both, firstAt, matches, objectsAt, textOf } from '../path';
+import { both, matches } from '../conditions';
+import { at, firstAt, objectsAt, textOf } from '../path';
 import { usageOf } from '../shapes';
 import { openTelemetry } from '../shapes/frameworks';
 import type { Envelope } from './part';

@@ -4,7 +4,7 @@ import { opened } from '../path';
 import { detectShape } from '../shapes';
 import { openList } from './list';
 import { type Envelope, withDefaults, withOverrides } from './part';
-import { textsIn } from './stream';
+import { textsIn } from './model-text';
 import { eventsIn } from './text';
 
 const PROMPT_KEYS = [
