@@ -23,7 +23,7 @@ const PER_TOKENS = new Map([
 ]);
 
 const COLUMN = new RegExp(
-	`^(.+?)(?:_tokens?)?(?:_cost|_price|(?=_per))(?:_(?!per)([a-z]{3}))?_(?:per_?)?(${[...PER_TOKENS.keys()].join('|')})(?:_tokens?)?(?:_([a-z]{3}))?$`,
+	`^(.+?)(?:_tokens?)?(?:_cost|_price|(?=(?:_[a-z]{3})?_per))(?:_(?!per)([a-z]{3}))?_(?:per_?)?(${[...PER_TOKENS.keys()].join('|')})(?:_tokens?)?(?:_([a-z]{3}))?$`,
 );
 
 /** What a normalised header such as `input_cost_per_1k` or `output_price_per_1m_tokens_eur` holds. */

@@ -5,7 +5,7 @@ import { currencySignOf, type DecimalMark, isBlank, parseDecimal } from '../tabl
 import { type CostColumn, costColumn, modelCell } from './cost-columns';
 import { parseCurrency } from './currency';
 import { agreed, parseNames, parseModelId, parseText, parseThreshold } from './fields';
-import { isLongContext, RATE_CLASSES, UNIT } from './rate-class';
+import { isLongContext, RATE_CLASSES, isTokenType, UNIT } from './rate-class';
 import type { ModelCost } from './types';
 
 const MAX_COST_PER_1K = 100;
@@ -48,12 +48,21 @@ function readCosts(cells: CostCell[], mark: DecimalMark): Map<string, Decimal> {
 	return costs;
 }
 
+/** Filled columns that look like costs, and whose kind or unit cannot be told. */
+const unreadColumns = (row: Json): string[] =>
+	Object.keys(row).filter(
+		(name) =>
+			!isBlank(row[name]) &&
+			!costColumn(name) &&
+			(/cost|(?:cache|input|output).*(?:price|_per_)/.test(name) || isTokenType(name)),
+	);
+
 function checkComplete(costs: Map<string, Decimal>, row: Json): void {
 	if (costs.has('input') || (costs.has(UNIT) && costs.size === 1)) return;
-	const unitless = Object.keys(row).find((name) => /^input(?:_cost|_price)?$/.test(name));
-	if (unitless) {
+	const unread = unreadColumns(row).find((name) => name.startsWith('input'));
+	if (unread) {
 		throw new BillingError(
-			`The column ${unitless} does not say how many tokens the cost is for`,
+			`The column ${quote(unread)} does not say how many tokens the cost is for, in a unit that can be read`,
 			'Name it input_cost_per_1k or input_cost_per_1m, and the other cost columns likewise.',
 		);
 	}
@@ -66,15 +75,10 @@ function warningsFor(
 	row: Json,
 	{ id, costsPer1k, longContextThreshold }: Omit<ModelCost, 'warnings'>,
 ): string[] {
-	const warnings = Object.keys(row)
-		.filter(
-			(name) =>
-				/cost|^(?:cache|output).*price/.test(name) && !isBlank(row[name]) && !costColumn(name),
-		)
-		.map(
-			(name) =>
-				`The column ${quote(name)} is not read. Cost columns are named like cache_cost_per_1k.`,
-		);
+	const warnings = unreadColumns(row).map(
+		(name) =>
+			`The column ${quote(name)} is not read. Cost columns are named like cache_cost_per_1k.`,
+	);
 	if (costsPer1k.has('input') && !costsPer1k.has('output') && !/embed/i.test(id)) {
 		warnings.push(`${quote(id)} has no output cost, so its output tokens cannot be billed.`);
 	}

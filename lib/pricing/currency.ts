@@ -1,6 +1,6 @@
 import { Decimal } from '../decimal';
 import { badField } from '../errors';
-import { isCurrency } from '../tables';
+import { currencySignOf, isCurrency, signFits } from '../tables';
 
 // Stripe's lists, which are not ISO's: it takes ISK, UGX, HUF and TWD with two decimals.
 const NO_DECIMALS = 'BIF CLP DJF GNF JPY KMF KRW MGA PYG RWF VND VUV XAF XOF XPF'.split(' ');
@@ -11,6 +11,12 @@ export function parseCurrency(value: unknown, field = 'currency'): string {
 	const code = typeof value === 'string' ? value.trim().toUpperCase() : '';
 	if (isCurrency(code)) return code;
 	throw badField(field, value, 'is not an ISO 4217 currency', 'Use a code such as USD or EUR.');
+}
+
+/** Refuses money that is marked as another currency, since it would be charged in this one. */
+export function checkMarkedAs(currency: string, value: unknown, field: string, fix: string): void {
+	const sign = currencySignOf(value);
+	if (sign && !signFits(sign, currency)) throw badField(field, value, `is not in ${currency}`, fix);
 }
 
 /** The number of decimals in an amount that Stripe invoices. */

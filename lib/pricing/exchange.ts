@@ -1,6 +1,6 @@
 import { Decimal } from '../decimal';
 import { BillingError, quote } from '../errors';
-import { isCurrency, parseInRange } from '../tables';
+import { isCurrency, parseInRange, signFits } from '../tables';
 import type { ModelCost } from './types';
 
 export interface Exchange {
@@ -25,11 +25,6 @@ export function rateFrom(from: string, { currency, costCurrency, rate }: Exchang
 	);
 }
 
-const signOf = (currency: string) =>
-	new Intl.NumberFormat('en', { style: 'currency', currency, currencyDisplay: 'narrowSymbol' })
-		.formatToParts(0)
-		.find(({ type }) => type === 'currency')?.value;
-
 /** A code beside a cost names its currency. A sign does not, since several share the $. */
 export const currencyOf = (
 	{ currency, currencySign = '' }: ModelCost,
@@ -37,8 +32,7 @@ export const currencyOf = (
 ): string => currency ?? (isCurrency(currencySign) ? currencySign : exchange.costCurrency);
 
 export function signWarnings({ id, currencySign }: ModelCost, currency: string): string[] {
-	if (!currencySign || currencySign === currency) return [];
-	if (currencySign.replace(/\.$/, '').at(-1) === signOf(currency)?.at(-1)) return [];
+	if (!currencySign || signFits(currencySign, currency)) return [];
 	return [
 		`The costs of ${quote(id)} are marked ${currencySign}, but are read as ${currency}. If that is wrong, set Currency, or Cost Currency and Exchange Rate.`,
 	];

@@ -5,7 +5,7 @@ import { modelCell } from './cost-columns';
 import { parseText } from './fields';
 import type { PricedQuantity } from './invoice';
 import type { PriceBook } from './price-book';
-import { parseRateClass, UNIT } from './rate-class';
+import { isTokenType, parseRateClass, UNIT } from './rate-class';
 import { findPrice } from './rate-usage';
 import { orThrow, readableValues, readRow, type SourceRow } from './source-rows';
 
@@ -23,6 +23,21 @@ const clientOf = (row: Json): string =>
 
 const amountCells = (row: Json) =>
 	Object.entries(row).filter(([name]) => AMOUNT_COLUMN.test(name) && TOKEN_COLUMN.test(name));
+
+const looksLikeUsage = (name: string) =>
+	/^(?:unit|reasoning)(?:_tokens)?_1k$/.test(name) ||
+	isTokenType(name.replace(/(?:_tokens)?(?:_1m)?$/, ''));
+
+/** Usage that the forecast would otherwise leave out, such as `output_tokens` beside `input_1k`. */
+function checkAllRead(row: Json): void {
+	const read = new Set(amountCells(row).map(([name]) => name));
+	const unread = Object.keys(row).find(
+		(name) => !read.has(name) && !isBlank(row[name]) && looksLikeUsage(name),
+	);
+	if (unread === undefined) return;
+	const fix = 'Give usage in thousands of tokens, as input_1k, output_1k or cache_1k.';
+	throw badField(unread, row[unread], 'would be left out of the forecast', fix);
+}
 
 /** A row need not name its model where the price table has only one. */
 function modelOf(row: Json, book: PriceBook): string {
@@ -46,6 +61,7 @@ function parseForecastRow(row: Json, book: PriceBook, mark: DecimalMark): Priced
 			'Give input_1k, output_1k or cache_1k, in thousands of tokens.',
 		);
 	}
+	checkAllRead(row);
 	const model = modelOf(row, book);
 	return cells.flatMap(([field, value]) => {
 		if (isBlank(value)) return [];

@@ -1,13 +1,8 @@
 import type { Decimal } from '../decimal';
 import { quote } from '../errors';
+import { isNamed } from './model-match';
 import { ALL_TOKEN_TYPES, type MarkupOverride, type PriceSettings } from './settings';
 import type { ModelCost } from './types';
-
-function isFor({ model }: MarkupOverride, { provider, id, aliases }: ModelCost): boolean {
-	return [id, `${provider}/${id}`, ...aliases].some(
-		(name) => name.toLowerCase() === model.toLowerCase(),
-	);
-}
 
 /** An override for `input` also covers `input_long` and `input_batch`, unless they have their own. */
 const typesCovering = (rateClass: string) => [
@@ -21,7 +16,7 @@ export function markupFor(
 	rateClass: string,
 	{ overrides, markup }: PriceSettings,
 ): Decimal {
-	const own = overrides.filter((override) => isFor(override, cost));
+	const own = overrides.filter(({ model }) => isNamed(cost, model));
 	const [closest] = typesCovering(rateClass).flatMap((type) =>
 		own.filter(({ tokenType }) => tokenType === type),
 	);
@@ -33,7 +28,7 @@ export const unusedOverrideWarnings = (costs: ModelCost[], overrides: MarkupOver
 	overrides
 		.filter((override) => {
 			const classes = costs
-				.filter((cost) => isFor(override, cost))
+				.filter((cost) => isNamed(cost, override.model))
 				.flatMap((cost) => [...cost.costsPer1k.keys()]);
 			return !classes.flatMap(typesCovering).includes(override.tokenType);
 		})

@@ -31,6 +31,10 @@ interface Named {
 	aliases: string[];
 }
 
+/** Whether a name that the user typed is a model's id, its `provider/id` or an alias. */
+export const isNamed = ({ provider, id, aliases }: Named & { provider: string }, name: string) =>
+	[id, `${provider}/${id}`, ...aliases].some((own) => own.toLowerCase() === name.toLowerCase());
+
 function indexBy<T>(models: T[], namesOf: (model: T) => string[]) {
 	const entries = models.flatMap((model) =>
 		[...new Set(namesOf(model).map((name) => name.toLowerCase()))].map((name) => ({ name, model })),

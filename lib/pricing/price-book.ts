@@ -1,29 +1,12 @@
-import { groupBy, type Json } from '../collections';
+import { groupBy } from '../collections';
 import { type Decimal, ZERO } from '../decimal';
 import { BillingError, quote } from '../errors';
-import {
-	type DecimalMark,
-	detectDecimalMark,
-	isBlank,
-	normaliseKeys,
-	parseInRange,
-} from '../tables';
-import { parseCurrency } from './currency';
-import {
-	agreed,
-	at,
-	parseNames,
-	parseModelId,
-	parsePriceType,
-	parseText,
-	parseThreshold,
-} from './fields';
+import { agreed, at } from './fields';
 import { modelMatcher } from './model-match';
-import { parseRateClass } from './rate-class';
-import { orderTiers, parseTierBounds, type Tier } from './tiers';
+import { type ParsedPriceRow as Row, readPriceRows } from './price-rows';
+import { orderTiers } from './tier-bounds';
+import type { Tier } from './tiers';
 import type { PriceType } from './types';
-
-const MAX_PER_1K = 1e12;
 
 /** What one rate class of one model costs and sells for. */
 export interface Price {
@@ -56,38 +39,6 @@ export interface PriceBook {
 	candidates(model: string): PricedModel[];
 }
 
-/** The rows in force: those of the latest `saved_at`, or all of them where none has one. */
-export function latestRows<T extends object>(rows: readonly T[]): T[] {
-	const savedAt = (row: T) => String((row as Json).saved_at ?? '');
-	const latest = rows.map(savedAt).reduce((a, b) => (b > a ? b : a), '');
-	return rows.filter((row) => savedAt(row) === latest && !Object.values(row).every(isBlank));
-}
-
-function parseRow(row: Json, mark: DecimalMark) {
-	if (!('client_price_per_1k' in row)) {
-		throw new BillingError(
-			'It has no client_price_per_1k, so it is not a price',
-			'Turn costs into prices first, with Compute Token Prices.',
-		);
-	}
-	const money = (field: string) => parseInRange(row[field], field, [0, MAX_PER_1K], mark);
-	const optional = (field: string) => (isBlank(row[field]) ? undefined : money(field));
-	return {
-		provider: parseText(row.provider, 'provider'),
-		model: parseModelId(row.model_id),
-		tokenType: parseRateClass(row.token_type),
-		currency: isBlank(row.currency) ? undefined : parseCurrency(row.currency),
-		pricePer1k: money('client_price_per_1k'),
-		costPer1k: optional('cost_per_1k'),
-		overheadPer1k: optional('overhead_per_1k'),
-		type: isBlank(row.price_type) ? undefined : parsePriceType(row.price_type, 'price_type'),
-		...parseTierBounds(row.tier_start_1k, row.tier_end_1k, mark),
-		aliases: parseNames(row.aliases, 'aliases'),
-		threshold: parseThreshold(row.long_context_threshold),
-	};
-}
-
-type Row = ReturnType<typeof parseRow>;
 type Rows = [Row, ...Row[]];
 
 const agreedOn = <T>(rows: Row[], field: string, valueOf: (row: Row) => T | null | undefined) =>
@@ -145,17 +96,11 @@ function toModel(id: string, rows: Row[]): PricedModel {
 
 /** Reads price rows, or the stored price table. Only model, token type and price must be given. */
 export function readPriceBook(input: readonly object[]): PriceBook {
-	const place = (index: number) => `Price row ${index + 1}`;
-	const items = latestRows(input).map((row, index) =>
-		at(place(index), () => normaliseKeys(row as Json)),
-	);
-	const mark = detectDecimalMark(items.map((item) => item.client_price_per_1k));
-	const rows = items.map((item, index) => at(place(index), () => parseRow(item, mark)));
-	const currency = at('The price table', () => agreedOn(rows, 'currency', (row) => row.currency));
+	const { currency, rows } = readPriceRows(input);
 	const models = [...groupBy(rows, (row) => row.model)].map(([id, same]) => toModel(id, same));
 	const candidates = modelMatcher(models);
 	return {
-		currency: currency ?? 'USD',
+		currency,
 		isEmpty: models.length === 0,
 		prices: models.flatMap((model) => [...model.prices.values()]),
 		candidates,

@@ -1,6 +1,7 @@
 import { isObject, type Json } from '../collections';
 import { Decimal } from '../decimal';
 import { BillingError } from '../errors';
+import { parseJson } from '../json';
 import type { TokenKind } from './rate-class';
 
 /** A model in a public price list. Costs are in USD. */
@@ -39,14 +40,6 @@ function toModel(id: string, fields: Json): ListedModel {
 		return [[`${kind}${long ? '_long' : ''}${batch ? '_batch' : ''}`, per1k] as const];
 	});
 	return { id, aliases: [], costsPer1k: new Map(costs) };
-}
-
-function parseJson(text: string): unknown {
-	try {
-		return JSON.parse(text);
-	} catch {
-		return undefined;
-	}
 }
 
 function modelsIn(item: unknown): ListedModel[] {

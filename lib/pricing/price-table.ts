@@ -7,9 +7,11 @@ import { at } from './fields';
 import { marginPct } from './margin';
 import { markupFor, unusedOverrideWarnings } from './markup';
 import { UNIT } from './rate-class';
+import { withoutRepeats } from './repeats';
 import { roundPrice } from './rounding';
 import type { PriceSettings } from './settings';
 import { readRow, type RowResult, successes } from './source-rows';
+import { tierColumns } from './tier-bounds';
 import type { ModelCost, PriceRow } from './types';
 
 const MAX_PRICE_ROWS = 100_000;
@@ -28,10 +30,8 @@ function rowsForClass(
 	const overhead = rateClass === UNIT ? ZERO : settings.overheadPer1k;
 	const fullCost = costPer1k.plus(overhead);
 	const listPrice = costPer1k.times(markup).plus(overhead);
-	const toThousands = (tokens: number | null) =>
-		type === 'flat' || tokens === null ? null : tokens / 1000;
 
-	return tiers.map(({ upToTokens, discountPct }, index) => {
+	return tiers.map(({ discountPct }, index) => {
 		const name = `${quote(cost.id)} ${rateClass}${tiers.length > 1 ? `, tier ${index + 1}` : ''}`;
 		const exact = listPrice.times(new Decimal(100).minus(discountPct)).div(100);
 		const { price, warning } = at(name, () => roundPrice(exact, [costPer1k, fullCost], rounding));
@@ -53,8 +53,7 @@ function rowsForClass(
 			gross_margin_per_1k: margin.toFixed(),
 			gross_margin_pct: marginPct(margin, price),
 			price_type: type,
-			tier_start_1k: toThousands(tiers[index - 1]?.upToTokens ?? 0),
-			tier_end_1k: toThousands(upToTokens),
+			...tierColumns(settings, index),
 			discount_pct: discountPct.toFixed(),
 			aliases: cost.aliases.join(','),
 			long_context_threshold: cost.longContextThreshold,
@@ -102,7 +101,7 @@ export function computePriceTable(
 ): PriceTable {
 	const used = new Set<PriceSettings>();
 	let size = 0;
-	const entries = costEntries.map(({ row, result }) => {
+	const priced = costEntries.map(({ row, result }) => {
 		if (size > MAX_PRICE_ROWS) {
 			throw new BillingError(
 				`The price table has over ${MAX_PRICE_ROWS} rows`,
@@ -117,6 +116,7 @@ export function computePriceTable(
 			return priceModel(result, settings);
 		});
 	});
+	const entries = withoutRepeats(priced);
 	const costs = successes(costEntries);
 	const overrides = uniqueBy(
 		[...used].flatMap((settings) => settings.overrides),

@@ -60,6 +60,8 @@ export function rateClassNamed(name: string): string | undefined {
 	return PRICE_ORDER.has(ours) ? ours : undefined;
 }
 
+export const isTokenType = (name: string): boolean => (rateClassNamed(name) ?? UNIT) !== UNIT;
+
 export function parseRateClass(value: unknown, field = 'token_type'): string {
 	const rateClass = typeof value === 'string' && rateClassNamed(value);
 	if (rateClass) return rateClass;

@@ -7,7 +7,7 @@ import { type Exchange, parseExchangeRate } from './exchange';
 import { at, parseModelId, parsePriceType } from './fields';
 import { parseRateClass } from './rate-class';
 import { parseIncrement, type Rounding } from './rounding';
-import { orderTiers, parseTierBounds } from './tiers';
+import { orderTiers, parseTierBounds } from './tier-bounds';
 import type { PriceType } from './types';
 
 const MARKUP_RANGE = [0, 10] as const;

@@ -1,6 +1,5 @@
 import type { Price, PriceBook } from '../pricing/price-book';
-
-const inThousands = (tokens: number | null) => (tokens === null ? null : tokens / 1000);
+import { tierColumns } from '../pricing/tier-bounds';
 
 function rowsOf(price: Price, book: PriceBook) {
 	const model = book.candidates(price.model).find(({ id }) => id === price.model);
@@ -13,9 +12,7 @@ function rowsOf(price: Price, book: PriceBook) {
 		overhead_per_1k: price.overheadPer1k.toString(),
 		client_price_per_1k: tier.pricePer1k.toString(),
 		price_type: price.type,
-		tier_start_1k:
-			price.type === 'flat' ? null : inThousands(price.tiers[index - 1]?.upToTokens ?? 0),
-		tier_end_1k: inThousands(tier.upToTokens),
+		...tierColumns(price, index),
 		aliases: model?.aliases.join(', ') ?? '',
 		long_context_threshold: model?.longContextThreshold ?? null,
 	}));

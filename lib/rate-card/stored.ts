@@ -1,8 +1,10 @@
-import { isObject, type Json } from '../collections';
+import { isObject } from '../collections';
 import { BillingError } from '../errors';
+import { parseJson } from '../json';
 import type { PRICES } from '../ledger/tables';
 import { checkMeterConfig, type MeterConfig } from '../metering/layout';
-import { latestRows, type PriceBook } from '../pricing/price-book';
+import type { PriceBook } from '../pricing/price-book';
+import { latestRows } from '../pricing/price-rows';
 import { toIso } from '../time';
 import { priceTable } from './price-table';
 
@@ -11,14 +13,6 @@ type StoredPrice = Record<keyof typeof PRICES.columns, string | number | null>;
 /** A price table with exactly the columns of the stored one. */
 export const toStoredPrices = (book: PriceBook, meter: MeterConfig, now: number): StoredPrice[] =>
 	priceTable(book).map((row) => ({ saved_at: toIso(now), ...row, meter: JSON.stringify(meter) }));
-
-function parseJson(text: string): unknown {
-	try {
-		return JSON.parse(text);
-	} catch {
-		return undefined;
-	}
-}
 
 function isMeterConfig(value: unknown): value is MeterConfig {
 	if (!isObject(value) || !isObject(value.payloadKeys)) return false;
@@ -30,7 +24,7 @@ function isMeterConfig(value: unknown): value is MeterConfig {
 
 /** The layout and names that the prices in force were exported with. Plain price rows have none. */
 export function storedMeterConfig(rows: readonly object[]): MeterConfig | undefined {
-	const texts = new Set(latestRows(rows).flatMap((row) => String((row as Json).meter ?? '') || []));
+	const texts = new Set(latestRows(rows).flatMap((row) => String(row.meter ?? '') || []));
 	if (texts.size === 0) return undefined;
 	const [meter] = [...texts].map(parseJson);
 	if (texts.size > 1 || !isMeterConfig(meter)) {

@@ -1,5 +1,6 @@
 import { groupBy } from '../collections';
 import { type Decimal, sum } from '../decimal';
+import { exactMarginPct } from '../pricing/margin';
 import { DAY_MS, startOfDay } from '../time';
 import { calendarMonth, type Period, within } from './calendar';
 import type { Line } from './lines';
@@ -37,8 +38,7 @@ export function figuresOf(parts: Array<Pick<Figures, 'revenue' | 'cost'>>): Figu
 	const revenue = sum(parts.map((part) => part.revenue));
 	const cost = sum(parts.map((part) => part.cost));
 	const margin = revenue.minus(cost);
-	const marginPct = revenue.isZero() ? null : margin.times(100).div(revenue);
-	return { revenue, cost, margin, marginPct };
+	return { revenue, cost, margin, marginPct: exactMarginPct(margin, revenue) };
 }
 
 const sharesOf = (sales: Sale[], idOf: (sale: Sale) => string): Share[] =>

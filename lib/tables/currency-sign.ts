@@ -13,3 +13,16 @@ export function splitCurrency(text: string): { sign?: string; rest: string } {
 	if (!sign || (/^[A-Z]{3}$/.test(sign) && !isCurrency(sign))) return { rest: text };
 	return { sign, rest: text.replace(BESIDE_NUMBER, '$1') };
 }
+
+const signOf = (currency: string, currencyDisplay: 'symbol' | 'narrowSymbol') =>
+	new Intl.NumberFormat('en', { style: 'currency', currency, currencyDisplay })
+		.formatToParts(0)
+		.find(({ type }) => type === 'currency')?.value;
+
+/** Whether a sign or code can stand for a currency. `$` and `US$` can for USD, and `R$` cannot. */
+export function signFits(sign: string, currency: string): boolean {
+	const narrow = signOf(currency, 'narrowSymbol');
+	const withCountry = [1, 2].map((letters) => currency.slice(0, letters) + narrow);
+	const forms = [currency, signOf(currency, 'symbol'), narrow, narrow?.at(-1), ...withCountry];
+	return forms.includes(sign.replace(/\.$/, ''));
+}

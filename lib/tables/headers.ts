@@ -1,13 +1,18 @@
 import type { Json } from '../collections';
 import { BillingError, quote } from '../errors';
 
-/** `Model ID`, ` model-id ` and `modelId` all become `model_id`. */
+/** The stroke in `$/1M` or `USD / MTok`. */
+const PER = /\/(?=\s*(?:1|[km]\b|mtok|million|token))/g;
+
+/** `Model ID`, ` model-id ` and `modelId` all become `model_id`. Signs that set a unit become words. */
 export const normaliseHeader = (header: string): string =>
 	header
 		.normalize('NFKC')
 		.replace(/\p{Cf}/gu, '')
 		.replace(/(\p{Ll})(\p{Lu})/gu, '$1_$2')
 		.toLowerCase()
+		.replace(PER, ' per ')
+		.replaceAll('¢', ' cents ')
 		.replace(/[^\p{L}\p{N}]+/gu, '_')
 		.replace(/^_|_$/g, '');
 
@@ -34,11 +39,14 @@ export function rowFrom<T>(cells: Iterable<readonly [string, T]>): Record<string
 	return Object.fromEntries(row);
 }
 
-/** An item, such as a row from Google Sheets, with normalised field names and trimmed text. */
-export const normaliseKeys = (item: Json): Json =>
+/** An item's values with text trimmed, under the names that `columnOf` gives its fields. */
+export const rowFromItem = (item: Json, columnOf: (field: string) => string): Json =>
 	rowFrom(
-		Object.entries(item).map(([name, value]) => [
-			normaliseHeader(name),
+		Object.entries(item).map(([field, value]) => [
+			columnOf(field),
 			typeof value === 'string' ? cleanText(value) : value,
 		]),
 	);
+
+/** An item, such as a row from Google Sheets, with normalised field names and trimmed text. */
+export const normaliseKeys = (item: Json): Json => rowFromItem(item, normaliseHeader);

@@ -1,4 +1,4 @@
-export { isCurrency } from './currency-sign';
+export { isCurrency, signFits } from './currency-sign';
 export { decodeText, detectEncoding } from './decode';
 export { isBlank, normaliseHeader, normaliseKeys } from './headers';
 export {

@@ -6,6 +6,7 @@ import { cleanText, isBlank } from './headers';
 export type DecimalMark = '.' | ',';
 
 const MAX_LENGTH = 64;
+const FLOAT_DIGITS = 15;
 const PLAIN = /^\d+(?:\.\d+)?$/;
 const NUMBER = /^([+-]?)([\d.,\s'’]+?)(e[+-]?\d{1,2})?$/i;
 /** One separator before three digits: a decimal in one country, and a thousand in the next. */
@@ -42,12 +43,16 @@ export function detectDecimalMark(values: Iterable<unknown>): DecimalMark {
 	return marks.has(',') && !marks.has('.') ? ',' : '.';
 }
 
+/** A sheet or an expression gives 0.1 + 0.2 as 0.30000000000000004, and a rounding tie can tip on that. */
+const fromFloat = (value: number): Decimal =>
+	new Decimal(Number.isInteger(value) ? value || 0 : value.toPrecision(FLOAT_DIGITS));
+
 /**
  * A number as people write it: `0.16`, `0,16`, `$ 1,234.50`, `1 000`, `1.5e-7`. `1,000` is refused
  * as ambiguous unless the table's decimal mark is a comma, and then `1.000` is.
  */
 export function parseDecimal(value: unknown, field: string, mark: DecimalMark = '.'): Decimal {
-	if (typeof value === 'number' && Number.isFinite(value)) return new Decimal(value || 0);
+	if (typeof value === 'number' && Number.isFinite(value)) return fromFloat(value);
 	if (isBlank(value)) throw badField(field, undefined, 'is not a number', 'Fill it in.');
 	const text = typeof value === 'string' ? value : '';
 	if (mark === '.' && text.length <= MAX_LENGTH && PLAIN.test(text)) return new Decimal(text);
@@ -62,7 +67,7 @@ export function parseDecimal(value: unknown, field: string, mark: DecimalMark = 
 	return number.isZero() ? number.abs() : number;
 }
 
-export type Range = readonly [min: number, max: number];
+type Range = readonly [min: number, max: number];
 
 export function parseInRange(
 	value: unknown,

@@ -15,6 +15,8 @@ export interface TableRow {
 	line: number;
 	/** Trimmed cells by normalised header, or why this row cannot be read. */
 	values: Record<string, string> | BillingError;
+	/** What a row that cannot be read holds. A cell beyond the header has an empty name. */
+	cells?: Array<[name: string, cell: string]>;
 }
 
 export interface TableOptions {
@@ -92,6 +94,16 @@ function readRow(names: string[], cells: string[]): Record<string, string> {
 	return rowFrom(names.map((name, column) => [name, readCell(cells[column] ?? '')]));
 }
 
+function toRow(names: string[], cells: string[], line: number): TableRow {
+	const values = attempt(() => readRow(names, cells));
+	if (!(values instanceof BillingError)) return { line, values };
+	return {
+		line,
+		values,
+		cells: cells.map((cell, column) => [names[column] ?? '', readCell(cell)]),
+	};
+}
+
 /** Blank rows, Markdown's dashes and fences, and the header again where files were joined. */
 const holdsNoData = (cells: string[], header: string[]) =>
 	cells.every((cell) => /^(?::?-{3,}:?|```)?$/.test(cleanText(cell))) ||
@@ -117,8 +129,6 @@ export function readTable(input: Uint8Array | string, options: TableOptions = {}
 	const [header = [], ...rows] = parseRows(text, delimiter).slice(index);
 	const names = header.map(normaliseHeader);
 	return rows.flatMap((cells, offset) =>
-		holdsNoData(cells, header)
-			? []
-			: { line: index + offset + 2, values: attempt(() => readRow(names, cells)) },
+		holdsNoData(cells, header) ? [] : toRow(names, cells, index + offset + 2),
 	);
 }

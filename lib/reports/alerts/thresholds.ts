@@ -1,5 +1,5 @@
 import { groupBy, type Json, uniqueBy } from '../../collections';
-import { type Decimal, sum } from '../../decimal';
+import { Decimal, sum } from '../../decimal';
 import type { PriceBook } from '../../pricing/price-book';
 import { UNIT } from '../../pricing/rate-class';
 import { toIso } from '../../time';
@@ -56,7 +56,7 @@ function includedGauge(lines: Line[], { id, period, included }: Subscription): G
 		.map(({ model, token_type: type, tokens }) => {
 			const own = lines.filter(({ rate }) => rate.model === model && rate.tokenType === type);
 			const used = sum(within(own, period).map((line) => line.quantity));
-			const limit = sum([tokens]);
+			const limit = new Decimal(tokens);
 			const reading = `${formatNumber(used.floor())} of ${formatNumber(limit)} for ${model} ${type}`;
 			return { key, name: 'included tokens', period, used, limit, reading };
 		})

@@ -112,3 +112,13 @@ test('what is written is read back', () => {
 		}),
 	);
 });
+
+test('a row that cannot be read keeps its cells', () => {
+	const [bad, good] = readTable('Model ID,cost\nm, 0,16\nn,1');
+	expect(bad.cells).toEqual([
+		['model_id', 'm'],
+		['cost', '0'],
+		['', '16'],
+	]);
+	expect(good).toEqual({ line: 3, values: { model_id: 'n', cost: '1' } });
+});
