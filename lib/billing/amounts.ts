@@ -1,6 +1,6 @@
 import type { Decimal } from '../decimal';
 import { badField } from '../errors';
-import { minorUnitDigits } from '../pricing/currency';
+import { checkMarkedAs, minorUnitDigits } from '../pricing/currency';
 import { parseInRange } from '../tables';
 
 const MAX_AMOUNT = 1e12;
@@ -8,6 +8,7 @@ const MAX_AMOUNT = 1e12;
 /** Money that a user typed, in major units. It is refused rather than rounded. */
 export function parseAmount(value: unknown, field: string, currency: string): Decimal {
 	const amount = parseInRange(value, field, [0, MAX_AMOUNT]);
+	checkMarkedAs(currency, value, field, `Give the amount in ${currency}.`);
 	const digits = minorUnitDigits(currency);
 	if (amount.decimalPlaces() <= digits) return amount;
 	throw badField(field, value, `is finer than ${currency} allows`, `Use ${digits} decimals.`);

@@ -1,18 +1,18 @@
 // Reading subscriptions where either kind will do.
 import type Stripe from 'stripe';
+import { lacksPreview } from '../rate-card/preview';
 import type { StripeClient } from '../stripe/client';
 import { path } from '../stripe/http';
-import { StripeError } from '../stripe/stripe-error';
 import { inParallel } from './in-parallel';
 import {
 	isPlanSubscriptionId,
 	listPlanSubscriptions,
 	readPlanSubscription,
 } from './plan-subscriptions';
+import { meteredItems } from './items';
 import {
 	isBilling,
 	listSubscriptions,
-	meteredItems,
 	nameOf,
 	readPriceSubscription,
 	type Subscription,
@@ -27,9 +27,8 @@ export const readCustomerName = async (stripe: StripeClient, id: string): Promis
 const billsUsage = (subscription: Subscription): boolean =>
 	isBilling(subscription) && (!!subscription.pricingPlan || meteredItems(subscription).length > 0);
 
-/** Most accounts lack the preview, and Stripe does not document how it refuses them. */
 function noneWithoutPreview(error: unknown): Subscription[] {
-	if (error instanceof StripeError && [400, 403, 404].includes(error.status)) return [];
+	if (lacksPreview(error)) return [];
 	throw error;
 }
 

@@ -1,13 +1,14 @@
 import type Stripe from 'stripe';
 import { Decimal } from '../decimal';
 import { badField } from '../errors';
+import { METERS } from '../rate-card/meters';
 import type { StripeClient } from '../stripe/client';
 import { path } from '../stripe/http';
 import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../time';
 
 export type Meter = Stripe.Billing.Meter;
 
-export const listMeters = (stripe: StripeClient) => stripe.list<Meter>('/v1/billing/meters');
+export const listMeters = (stripe: StripeClient) => stripe.list<Meter>(METERS);
 
 /** The meter with this ID, or else the active one with this event name. */
 export function pickMeter(meters: Meter[], idOrName: string): Meter {

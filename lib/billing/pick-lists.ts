@@ -1,5 +1,6 @@
 // One page of a list that a user picks from.
 import type Stripe from 'stripe';
+import { METERS } from '../rate-card/meters';
 import type { StripeClient } from '../stripe/client';
 import { activePlanSubscriptions } from './find-subscriptions';
 import type { Meter } from './meters';
@@ -60,7 +61,7 @@ export async function pickCustomers(stripe: StripeClient, query: PickQuery): Pro
 
 export const pickMeters = (stripe: StripeClient, query: PickQuery) =>
 	scan<Meter>(stripe, query, {
-		path: '/v1/billing/meters',
+		path: METERS,
 		params: { status: 'active' },
 		label: (meter) => `${meter.display_name} (${meter.event_name})`,
 	});

@@ -1,21 +1,11 @@
 // Subscriptions to a pricing plan. They are part of Stripe's private preview, so the types here are
 // the fields that we read, as stripe-node v22.6.0-alpha.2 declares them.
-import { DateTime } from 'luxon';
-import { PREVIEW } from '../rate-card/preview';
+import { PLAN_SUBSCRIPTIONS, type PlanSubscription, PREVIEW } from '../rate-card/preview';
 import type { StripeClient } from '../stripe/client';
 import { path } from '../stripe/http';
 import { inParallel } from './in-parallel';
+import { periodStartBefore } from './period';
 import type { Subscription } from './subscriptions';
-
-interface PlanSubscription {
-	id: string;
-	created: string;
-	billing_cadence: string;
-	pricing_plan: string;
-	pricing_plan_version: string;
-	servicing_status: string;
-	metadata?: Record<string, string>;
-}
 
 interface Cadence {
 	payer: { customer?: string };
@@ -27,15 +17,6 @@ interface Cadence {
 	};
 }
 
-/** A cycle on the 31st falls on the last day of a shorter month. */
-function previousBillingMs({ billing_cycle: cycle }: Cadence, nextMs: number): number {
-	const next = DateTime.fromMillis(nextMs, { zone: 'utc' });
-	const previous = next.minus({ [cycle.type]: cycle.interval_count });
-	if (!cycle.month) return previous.toMillis();
-	const day = Math.min(cycle.month.day_of_month, previous.endOf('month').day);
-	return previous.set({ day }).toMillis();
-}
-
 async function toSubscription(stripe: StripeClient, raw: PlanSubscription): Promise<Subscription> {
 	const read = <T>(route: string) => stripe.get<T>(route, {}, PREVIEW);
 	const cadence = await read<Cadence>(path`/v2/billing/cadences/${raw.billing_cadence}`);
@@ -44,6 +25,8 @@ async function toSubscription(stripe: StripeClient, raw: PlanSubscription): Prom
 	);
 	const startedMs = Date.parse(raw.created);
 	const periodEndMs = Date.parse(cadence.next_billing_date ?? raw.created);
+	const { type, interval_count, month } = cadence.billing_cycle;
+	const cycle = { unit: type, count: interval_count, dayOfMonth: month?.day_of_month };
 	return {
 		id: raw.id,
 		customer: cadence.payer.customer ?? '',
@@ -53,7 +36,7 @@ async function toSubscription(stripe: StripeClient, raw: PlanSubscription): Prom
 		currency: plan.currency.toUpperCase(),
 		createdMs: startedMs,
 		startedMs,
-		periodStartMs: Math.max(startedMs, previousBillingMs(cadence, periodEndMs)),
+		periodStartMs: Math.max(startedMs, periodStartBefore(periodEndMs, cycle)),
 		periodEndMs,
 		endsWithPeriod: false,
 		metadata: raw.metadata ?? {},
@@ -69,15 +52,12 @@ async function toSubscription(stripe: StripeClient, raw: PlanSubscription): Prom
 export const isPlanSubscriptionId = (id: string): boolean => id.startsWith('bpps_');
 
 export const readPlanSubscription = async (stripe: StripeClient, id: string) =>
-	toSubscription(
-		stripe,
-		await stripe.get(path`/v2/billing/pricing_plan_subscriptions/${id}`, {}, PREVIEW),
-	);
+	toSubscription(stripe, await stripe.get(PLAN_SUBSCRIPTIONS + path`/${id}`, {}, PREVIEW));
 
 /** Cancelled ones too. */
 export async function listPlanSubscriptions(stripe: StripeClient, customer?: string) {
 	const found = await stripe.list<PlanSubscription>(
-		'/v2/billing/pricing_plan_subscriptions',
+		PLAN_SUBSCRIPTIONS,
 		{ payer: customer ? { type: 'customer', customer } : undefined },
 		PREVIEW,
 	);

@@ -13,7 +13,8 @@ import { inParallel } from './in-parallel';
 import { readSummaries } from './meters';
 import { type PriceTable, priceIn } from './plans/exported';
 import { withIncluded } from './plans/included';
-import { type MeteredItem, meteredItems, type Subscription } from './subscriptions';
+import { type MeteredItem, meteredItems } from './items';
+import type { Subscription } from './subscriptions';
 
 /** A period's usage at the table's price, and the Stripe price that bills it. */
 type PeriodUsage = PricedQuantity & { priceId?: string };
@@ -42,7 +43,7 @@ function usageOnPlan(
 	if (!receipts) {
 		throw new BillingError(
 			"Stripe's summaries do not split a shared meter by model, so the prediction needs receipts",
-			'Read billing_receipts in an earlier node, and name it in Receipts From Node.',
+			'Read billing_receipts in an earlier node, and name it in Receipt Table Node.',
 		);
 	}
 	return between(receipts, subscription.periodStartMs, subscription.periodEndMs)

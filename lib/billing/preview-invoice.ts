@@ -10,7 +10,8 @@ import { toIso } from '../time';
 import type { PriceTable } from './plans/exported';
 import { usageInPeriod } from './predict-usage';
 import { amountOfMinor, idOf } from './stripe-values';
-import { feeItems, flatFee, type Subscription } from './subscriptions';
+import { feeItems, flatFee } from './items';
+import type { Subscription } from './subscriptions';
 
 type Line = Stripe.InvoiceLineItem;
 

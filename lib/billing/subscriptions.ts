@@ -1,16 +1,15 @@
 import type Stripe from 'stripe';
-import { type Decimal, sum } from '../decimal';
 import { BillingError } from '../errors';
-import { formatAmount, fromMinorUnits } from '../pricing/currency';
+import { formatAmount } from '../pricing/currency';
+import { itemsOf } from '../rate-card/subscribers';
 import type { StripeClient } from '../stripe/client';
 import { path } from '../stripe/http';
 import { SECOND_MS, toIso } from '../time';
+import { flatFee, meteredItems } from './items';
+import { periodStartBefore } from './period';
 import { idOf } from './stripe-values';
 
 export const SUBSCRIPTIONS = '/v1/subscriptions';
-
-/** The metadata key that says how many tokens a price gives free each period. */
-export const INCLUDED_TOKENS = 'included_tokens';
 
 /** A subscription to prices, or to a pricing plan of Stripe's preview. */
 export interface Subscription {
@@ -54,13 +53,27 @@ export function nameOf(customer: Stripe.Subscription['customer']): string {
 	return customer.name || customer.email || '';
 }
 
+/**
+ * An item that a move added may date its period from the move. The customer's period began earlier,
+ * and limits and alerts must go on counting from there.
+ */
+function periodStartOf(item: Stripe.SubscriptionItem, raw: Stripe.Subscription): number {
+	const { recurring } = item.price;
+	const statedMs = item.current_period_start * SECOND_MS;
+	if (!recurring || item.created < item.current_period_start) return statedMs;
+	const wholeMs = periodStartBefore(item.current_period_end * SECOND_MS, {
+		unit: recurring.interval,
+		count: recurring.interval_count,
+		dayOfMonth: new Date(raw.billing_cycle_anchor * SECOND_MS).getUTCDate(),
+	});
+	return Math.min(statedMs, Math.max(wholeMs, raw.start_date * SECOND_MS));
+}
+
 export async function toSubscription(
 	stripe: StripeClient,
 	raw: Stripe.Subscription,
 ): Promise<Subscription> {
-	const items = raw.items.has_more
-		? await stripe.list<Stripe.SubscriptionItem>('/v1/subscription_items', { subscription: raw.id })
-		: raw.items.data;
+	const items = await itemsOf(stripe, raw);
 	// Each item has its own period. A yearly fee can stand beside monthly usage.
 	const metered = items.filter(({ price }) => price.recurring?.meter);
 	const periods = metered.length > 0 ? metered : items;
@@ -73,7 +86,7 @@ export async function toSubscription(
 		currency: raw.currency.toUpperCase(),
 		createdMs: raw.created * SECOND_MS,
 		startedMs: raw.start_date * SECOND_MS,
-		periodStartMs: Math.min(...periods.map((item) => item.current_period_start)) * SECOND_MS,
+		periodStartMs: Math.min(...periods.map((item) => periodStartOf(item, raw))),
 		periodEndMs: Math.min(...periods.map((item) => item.current_period_end)) * SECOND_MS,
 		endsWithPeriod: raw.cancel_at_period_end,
 		metadata: raw.metadata,
@@ -95,40 +108,6 @@ export async function listSubscriptions(
 
 export const readPriceSubscription = async (stripe: StripeClient, id: string) =>
 	toSubscription(stripe, await stripe.get(path`/v1/subscriptions/${id}`));
-
-export interface MeteredItem {
-	id: string;
-	meter: string;
-	price: Stripe.Price;
-	includedTokens: number;
-	/** An item bills only usage from the time that it was added. */
-	addedMs: number;
-}
-
-/** The first items can be stamped a moment after their subscription. */
-const FIRST_ITEMS_MS = 2 * SECOND_MS;
-
-export const meteredItems = ({ items, createdMs, startedMs }: Subscription): MeteredItem[] =>
-	items.flatMap(({ id, price, created }) => {
-		const meter = price.recurring?.meter;
-		if (!meter) return [];
-		const includedTokens = Number(price.metadata[INCLUDED_TOKENS] ?? 0);
-		const isFirst = created * SECOND_MS <= createdMs + FIRST_ITEMS_MS;
-		return [
-			{ id, meter, price, includedTokens, addedMs: isFirst ? startedMs : created * SECOND_MS },
-		];
-	});
-
-export const feeItems = ({ items }: Subscription) =>
-	items.filter(({ price }) => price.recurring?.usage_type === 'licensed');
-
-/** In major units. */
-export const flatFee = (subscription: Subscription): Decimal =>
-	sum(
-		feeItems(subscription).map(({ price, quantity = 1 }) =>
-			fromMinorUnits(String(price.unit_amount_decimal ?? 0), price.currency).times(quantity),
-		),
-	);
 
 /** A subscription as the node gives it out. */
 export function describeSubscription(subscription: Subscription) {

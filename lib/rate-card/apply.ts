@@ -1,6 +1,7 @@
 import { BillingError, quote } from '../errors';
 import type { StripeClient } from '../stripe/client';
 import type { StripeRequest } from '../stripe/http';
+import { kindInWords } from './changes';
 import type { Change, IdOf } from './types';
 
 const MAX_NAMED_CONFLICTS = 3;
@@ -12,8 +13,8 @@ export const describeConflicts = (changes: Change[]): string[] =>
 	changes
 		.filter(({ action }) => action === 'conflict')
 		.map(
-			({ object, key, id, reason }) =>
-				`The ${object.replace('_', ' ')} ${id} holds ${quote(key)} and cannot be used. ${reason}.`,
+			(change) =>
+				`The ${kindInWords(change)} ${change.id} holds ${quote(change.key)} and cannot be used. ${change.reason}.`,
 		);
 
 function refuseConflicts(changes: Change[]): void {

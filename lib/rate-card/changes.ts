@@ -39,3 +39,6 @@ export function replaceIf(reason: string | undefined, held: Existing, requests: 
 		? { ...subject, action: 'replace', replaces: id, reason, requests }
 		: keep(subject, id);
 }
+
+/** Such as `rate card version`. */
+export const kindInWords = ({ object }: Subject): string => object.replaceAll('_', ' ');

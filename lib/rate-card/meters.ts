@@ -7,7 +7,7 @@ import type { CardMeter, Change, RateCard } from './types';
 
 export type Meter = Stripe.Billing.Meter & { dimension_payload_keys?: string[] | null };
 
-const METERS = '/v1/billing/meters';
+export const METERS = '/v1/billing/meters';
 
 /** Only the preview API knows a meter's dimensions. */
 const versionFor = (card: RateCard) =>

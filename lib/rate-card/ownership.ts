@@ -21,6 +21,10 @@ export const isManaged = ({ metadata }: Marked): boolean => metadata?.managed_by
 /** A price made from one of the card's, such as one with included tokens, names it under this key. */
 export const BASED_ON = 'based_on';
 
+/** Whether a subscribed price has been replaced. One that was set up by hand is its maker's to change. */
+export const isOutdated = (price: Marked & { id: string }, currentId?: string): boolean =>
+	isManaged(price) && (price.metadata?.[BASED_ON] ?? price.id) !== currentId;
+
 /** Why an object that holds one of the card's keys must be left as it is, if it must. */
 export function foreignReason(card: RateCard, object: Marked): string | undefined {
 	if (!isManaged(object)) return 'It was not created by this node';

@@ -14,6 +14,7 @@ export const PREVIEW = { apiVersion: PREVIEW_VERSION };
 export const METERED_ITEMS = '/v2/billing/metered_items';
 export const RATE_CARDS = '/v2/billing/rate_cards';
 export const PRICING_PLANS = '/v2/billing/pricing_plans';
+export const PLAN_SUBSCRIPTIONS = '/v2/billing/pricing_plan_subscriptions';
 
 interface Keyed {
 	id: string;
@@ -37,7 +38,19 @@ export interface Rate {
 
 export interface Component {
 	id: string;
+	type: string;
 	rate_card?: { id: string; version?: string | null } | null;
+	metadata?: Record<string, string>;
+}
+
+export interface PlanSubscription {
+	id: string;
+	created: string;
+	billing_cadence: string;
+	pricing_plan: string;
+	pricing_plan_version: string;
+	servicing_status: string;
+	metadata?: Record<string, string>;
 }
 
 /** A rate card or a pricing plan. New subscriptions get its live version. */
@@ -58,11 +71,14 @@ export interface PricingPlanState {
 }
 
 /** Stripe does not document how it refuses an account without the preview, so any refusal counts. */
+export const lacksPreview = (error: unknown): error is StripeError =>
+	error instanceof StripeError && [400, 403, 404].includes(error.status);
+
 async function readItems(client: StripeClient): Promise<MeteredItem[]> {
 	try {
 		return await client.list<MeteredItem>(METERED_ITEMS, {}, PREVIEW);
 	} catch (error) {
-		if (!(error instanceof StripeError) || ![400, 403, 404].includes(error.status)) throw error;
+		if (!lacksPreview(error)) throw error;
 		throw new BillingError(
 			`The Shared Meter layout needs Stripe's Pricing Plans preview, which this key cannot reach. ${error.message}`,
 			'Set Layout to Meter per Price (meterPerPrice) or Spend Meter (spendMeter), which work on any account. Or ask Stripe for access to the preview.',

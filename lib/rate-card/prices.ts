@@ -7,7 +7,7 @@ import type { Meter } from './meters';
 import { foreignReason, metadataFor, productIdFor } from './ownership';
 import type { Amounts, CardPrice, Change, RateCard } from './types';
 
-const PRICES = '/v1/prices';
+export const PRICES = '/v1/prices';
 const LOOKUP_KEYS_PER_CALL = 10;
 
 /** The prices that hold the card's lookup keys, with their tiers, by lookup key. */

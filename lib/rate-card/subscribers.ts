@@ -1,7 +1,7 @@
 import type Stripe from 'stripe';
 import type { StripeClient } from '../stripe/client';
-import { BASED_ON, isManaged } from './ownership';
-import { PREVIEW } from './preview';
+import { isManaged, isOutdated } from './ownership';
+import { PLAN_SUBSCRIPTIONS, type PlanSubscription, PREVIEW } from './preview';
 import type { Change, ObjectKind, RateCard } from './types';
 
 /** A subscription that does not bill by the table, and will not until it is moved. */
@@ -16,40 +16,30 @@ export interface OutdatedSubscription {
 	old_plan_version?: string;
 }
 
-interface PlanSubscription {
-	id: string;
-	pricing_plan_version: string;
-	servicing_status: string;
-}
-
 const idsByKey = (changes: Change[], kind: ObjectKind) =>
 	new Map(changes.filter(({ object }) => object === kind).map(({ key, id }) => [key, id]));
 
-async function pricesOf(client: StripeClient, { id, items }: Stripe.Subscription) {
-	const all = items.has_more
+/** Stripe embeds only a subscription's first items. */
+export const itemsOf = async (client: StripeClient, { id, items }: Stripe.Subscription) =>
+	items.has_more
 		? await client.list<Stripe.SubscriptionItem>('/v1/subscription_items', { subscription: id })
 		: items.data;
-	return all.map(({ price }) => price).filter((price) => price.recurring?.meter);
-}
 
 /** Looks at every subscription, so that one left behind by an earlier run is still found. */
 async function outdatedOnPrices(client: StripeClient, card: RateCard, changes: Change[]) {
 	const [meterIds, priceIds] = [idsByKey(changes, 'meter'), idsByKey(changes, 'price')];
 	const outdated: OutdatedSubscription[] = [];
 	for (const subscription of await client.list<Stripe.Subscription>('/v1/subscriptions')) {
-		const held = await pricesOf(client, subscription);
+		const held = (await itemsOf(client, subscription))
+			.map(({ price }) => price)
+			.filter((price) => price.recurring?.meter);
 		if (!held.some(isManaged)) continue;
 		const old: string[] = [];
 		const missing: string[] = [];
 		for (const { eventName, lookupKey } of card.prices) {
 			const price = held.find(({ recurring }) => recurring?.meter === meterIds.get(eventName));
 			if (!price) missing.push(lookupKey);
-			else if (
-				isManaged(price) &&
-				(price.metadata[BASED_ON] ?? price.id) !== priceIds.get(lookupKey)
-			) {
-				old.push(price.id);
-			}
+			else if (isOutdated(price, priceIds.get(lookupKey))) old.push(price.id);
 		}
 		if (old.length + missing.length === 0) continue;
 		outdated.push({
@@ -67,7 +57,7 @@ async function outdatedOnPlan(client: StripeClient, changes: Change[]) {
 	const [versionId] = idsByKey(changes, 'pricing_plan_version').values();
 	if (!planId) return [];
 	const subscriptions = await client.list<PlanSubscription>(
-		'/v2/billing/pricing_plan_subscriptions',
+		PLAN_SUBSCRIPTIONS,
 		{ pricing_plan: planId },
 		PREVIEW,
 	);

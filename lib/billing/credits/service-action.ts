@@ -2,19 +2,13 @@ import type { Decimal } from '../../decimal';
 import { BillingError } from '../../errors';
 import { formatAmount } from '../../pricing/currency';
 import { isManaged, metadataFor } from '../../rate-card/ownership';
-import { PREVIEW, PRICING_PLANS, readPricingPlan } from '../../rate-card/preview';
+import { type Component, PREVIEW, PRICING_PLANS, readPricingPlan } from '../../rate-card/preview';
 import type { RateCard } from '../../rate-card/types';
 import type { StripeClient } from '../../stripe/client';
 import { path } from '../../stripe/http';
 import { APPLY_FIX } from '../plans/exported';
 import { keyOf } from '../write-once';
 import { FOR_USAGE, monetary } from './grants';
-
-interface Component {
-	id: string;
-	type: string;
-	metadata?: Record<string, string>;
-}
 
 /** Service actions cannot be listed. The key finds one that a run made before it was cut off. */
 function createAction(stripe: StripeClient, planId: string, amount: Decimal, currency: string) {

@@ -20,6 +20,7 @@ function averagePrice(book: PriceBook): Decimal {
  * where there is none yet, the average of the table's prices.
  */
 export function valueOfTokens(thousands: Decimal, book: PriceBook, receipts: Receipt[]) {
+	if (thousands.isZero()) return { amount: thousands };
 	const used = receipts.filter((one) => one.token_type !== UNIT && one.currency === book.currency);
 	const tokens = sum(used.map(({ quantity }) => quantity));
 	const per1k = tokens.isZero()

@@ -3,11 +3,12 @@ import type { Receipt } from '../../ledger/tables';
 import { outdatedSubscriptions } from '../../rate-card/subscribers';
 import type { Change } from '../../rate-card/types';
 import type { StripeClient } from '../../stripe/client';
+import { count, someOf } from '../../wording';
 import { listMeters } from '../meters';
 import { listPlanSubscriptions } from '../plan-subscriptions';
 import { isSharedMeter, type PriceTable } from '../plans/exported';
-import { isBilling, listSubscriptions, meteredItems, type Subscription } from '../subscriptions';
-import { count, someOf } from '../../wording';
+import { meteredItems } from '../items';
+import { isBilling, listSubscriptions, type Subscription } from '../subscriptions';
 import { type Finding, finding, orOk } from './finding';
 
 /** One way in which a customer is billed for an event name. */
@@ -126,7 +127,7 @@ export async function customerFindings(
 	if (!receipts) {
 		const text =
 			'No receipts were given, so customers who have usage and no subscription cannot be found';
-		const fix = 'Read billing_receipts in an earlier node, and name it in Receipts From Node.';
+		const fix = 'Read billing_receipts in an earlier node, and name it in Receipt Table Node.';
 		findings.push(finding('customers', 'warning', text, fix));
 	}
 	const text = `All usage is on a subscription at current prices (${count(used.size, 'customer')} with usage, ${covers.size} subscribed)`;

@@ -1,11 +1,15 @@
 import { BillingError, quote } from '../../errors';
 import type { Price, PriceBook } from '../../pricing/price-book';
+import { kindInWords } from '../../rate-card/changes';
 import { meterChanges, readMeters } from '../../rate-card/meters';
+import { isManaged } from '../../rate-card/ownership';
 import { planChanges } from '../../rate-card/plan';
 import { readPricingPlan } from '../../rate-card/preview';
 import { priceChanges, readPrices } from '../../rate-card/prices';
 import type { Change, RateCard } from '../../rate-card/types';
 import type { StripeClient } from '../../stripe/client';
+import { meteredItems } from '../items';
+import type { Subscription } from '../subscriptions';
 
 /** The user's price table, and what Stripe should hold for it. */
 export interface PriceTable {
@@ -39,8 +43,11 @@ export async function compareWithStripe(
 	return [...meterChanges(card, meters), ...priceChanges(card, prices, meters)];
 }
 
-export const describeChange = ({ object, key, reason }: Change): string =>
-	`The ${object.replace('_', ' ')} ${quote(key)} ${reason ? `is not as the price table needs it. ${reason}` : 'is not in Stripe'}`;
+export function describeChange(change: Change): string {
+	const { key, reason } = change;
+	const state = reason ? `is not as the price table needs it. ${reason}` : 'is not in Stripe';
+	return `The ${kindInWords(change)} ${quote(key)} ${state}`;
+}
 
 export const APPLY_FIX = 'Apply the price table with Export Stripe Rate Card, in the same layout.';
 
@@ -83,3 +90,13 @@ export const readExported = async (stripe: StripeClient, table: PriceTable): Pro
 	isSharedMeter(table)
 		? { ...table, plan: await exportedPlan(stripe, table) }
 		: { ...table, prices: await exportedPrices(stripe, table) };
+
+/** Whether a subscription bills for the usage that this table prices. */
+export function isOnTable(subscription: Subscription, exported: Exported): boolean {
+	if ('plan' in exported) return subscription.pricingPlan?.id === exported.plan.id;
+	return meteredItems(subscription).some(
+		({ meter, price }) =>
+			exported.prices.some((wanted) => wanted.meter === meter) ||
+			(isManaged(price) && price.metadata.rate_card === exported.card.meter.eventName),
+	);
+}

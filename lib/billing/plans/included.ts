@@ -1,20 +1,23 @@
 import { ZERO } from '../../decimal';
 import { badField, BillingError, quote } from '../../errors';
 import type { Price, PriceBook } from '../../pricing/price-book';
-import { parseRateClass } from '../../pricing/rate-class';
+import { parseRateClass, UNIT } from '../../pricing/rate-class';
 import { isBlank, parseInRange } from '../../tables';
 
 const MAX_INCLUDED_TOKENS = 1e14;
 
-/** Tokens that each matching price gives free. A rule without a model or type matches any. */
+/** Tokens that each matching price gives free. */
 export interface IncludedRule {
 	tokens: number;
 	model?: string;
 	tokenType?: string;
 }
 
-const matches = (rule: IncludedRule, { model, tokenType }: Price) =>
-	(rule.model ?? model) === model && (rule.tokenType ?? tokenType) === tokenType;
+/** A rule that names nothing covers every token price, and gives away no GPU hours or other units. */
+function matches(rule: IncludedRule, { model, tokenType }: Price): boolean {
+	if (!rule.model && !rule.tokenType) return tokenType !== UNIT;
+	return (rule.model ?? model) === model && (rule.tokenType ?? tokenType) === tokenType;
+}
 
 export function parseIncludedRule(
 	input: { quantity?: unknown; model?: unknown; type?: unknown },

@@ -1,11 +1,12 @@
 import type Stripe from 'stripe';
 import { BillingError } from '../../errors';
-import { BASED_ON, isManaged } from '../../rate-card/ownership';
+import { isManaged, isOutdated } from '../../rate-card/ownership';
 import type { StripeClient } from '../../stripe/client';
 import { path } from '../../stripe/http';
-import { idOf } from '../stripe-values';
-import { type MeteredItem, meteredItems, type Subscription } from '../subscriptions';
 import { someOf } from '../../wording';
+import { idOf } from '../stripe-values';
+import { type MeteredItem, meteredItems } from '../items';
+import type { Subscription } from '../subscriptions';
 import type { ExportedPrice, PriceTable } from './exported';
 import { usagePrice } from './plan-prices';
 
@@ -15,10 +16,6 @@ interface Step {
 	old?: MeteredItem;
 }
 
-/** A price that someone set up by hand is theirs to change. */
-const isOutdated = ({ price }: MeteredItem, wanted: ExportedPrice) =>
-	isManaged(price) && (price.metadata[BASED_ON] ?? price.id) !== wanted.id;
-
 export const keysOf = (steps: Step[]) => steps.map(({ wanted }) => wanted.lookupKey);
 
 /** The prices that a subscription must take on, each in place of an old one or as a new item. */
@@ -26,7 +23,7 @@ export function stepsFor(subscription: Subscription, prices: ExportedPrice[]): S
 	const held = meteredItems(subscription);
 	return prices
 		.map((wanted): Step => ({ wanted, old: held.find(({ meter }) => meter === wanted.meter) }))
-		.filter(({ wanted, old }) => !old || isOutdated(old, wanted));
+		.filter(({ wanted, old }) => !old || isOutdated(old.price, wanted.id));
 }
 
 export function warningsFor(

@@ -3,10 +3,15 @@ import { BillingError } from '../../errors';
 import type { StripeClient } from '../../stripe/client';
 import { readSubscription } from '../find-subscriptions';
 import { checkBilling, type Subscription } from '../subscriptions';
-import type { Exported, ExportedPlan, ExportedPrice, PriceTable } from './exported';
+import {
+	type Exported,
+	type ExportedPlan,
+	type ExportedPrice,
+	isOnTable,
+	type PriceTable,
+} from './exported';
 import { commitIntent, planAction } from './intents';
 import { keysOf, stepsFor, takeSteps, warningsFor } from './move-items';
-import { isOnTable } from './subscribe';
 
 interface MoveOptions {
 	/** Stripe cannot undo the switch, so it is the user's choice. */

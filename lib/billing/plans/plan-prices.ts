@@ -4,15 +4,13 @@ import type { Decimal } from '../../decimal';
 import { toMinorUnits } from '../../pricing/currency';
 import { buildRateCard } from '../../rate-card/desired';
 import { BASED_ON, isManaged, metadataFor } from '../../rate-card/ownership';
-import { priceBody } from '../../rate-card/prices';
+import { priceBody, PRICES } from '../../rate-card/prices';
 import type { CardPrice, RateCard } from '../../rate-card/types';
 import type { StripeClient } from '../../stripe/client';
-import { INCLUDED_TOKENS } from '../subscriptions';
+import { INCLUDED_TOKENS } from '../items';
 import { writeOnce } from '../write-once';
 import type { ExportedPrice, PriceTable } from './exported';
 import { withIncluded } from './included';
-
-const PRICES = '/v1/prices';
 
 /** The lookup key holds all that makes the price, so one that is found is the right one. */
 async function priceOnce(stripe: StripeClient, lookupKey: string, body: object): Promise<string> {

@@ -1,63 +1,32 @@
 import type Stripe from 'stripe';
-import type { Decimal } from '../../decimal';
 import { BillingError } from '../../errors';
-import { isManaged, metadataFor } from '../../rate-card/ownership';
 import type { StripeClient } from '../../stripe/client';
+import { StripeError } from '../../stripe/stripe-error';
+import { someOf } from '../../wording';
 import { listPlanSubscriptions } from '../plan-subscriptions';
 import {
 	hasEnded,
 	listSubscriptions,
-	meteredItems,
+	isBilling,
 	type Subscription,
 	SUBSCRIPTIONS,
 	toSubscription,
 } from '../subscriptions';
 import { keyOf, writeOnce } from '../write-once';
-import type { Exported, ExportedPlan, ExportedPrice, PriceTable } from './exported';
-import { includedFor, type IncludedRule, withIncluded } from './included';
+import {
+	type Exported,
+	type ExportedPlan,
+	type ExportedPrice,
+	isOnTable,
+	type PriceTable,
+} from './exported';
+import { includedFor } from './included';
 import { commitIntent, planAction } from './intents';
+import { keysOf, stepsFor } from './move-items';
+import { checkOrder, checkSameTerms, metadataOf, type Order } from './order';
 import { feePrice, usagePrice } from './plan-prices';
 
-export interface Order {
-	customer: string;
-	/** In major units, each month. */
-	fee: Decimal;
-	included: IncludedRule[];
-	/** Set where invoices are sent, in place of charging a saved payment method. */
-	daysUntilDue?: number;
-}
-
-/** Whether a subscription bills for the usage that this table prices. */
-export function isOnTable(subscription: Subscription, exported: Exported): boolean {
-	if ('plan' in exported) return subscription.pricingPlan?.id === exported.plan.id;
-	return meteredItems(subscription).some(
-		({ meter, price }) =>
-			exported.prices.some((wanted) => wanted.meter === meter) ||
-			(isManaged(price) && price.metadata.rate_card === exported.card.meter.eventName),
-	);
-}
-
-/** Refuses, before anything is written, terms that the layout or a price cannot express. */
-function checkOrder({ fee, included, daysUntilDue }: Order, { book, card }: PriceTable): void {
-	const refuse = (what: string, fix: string) => {
-		throw new BillingError(`${what} cannot be set up in this layout`, fix);
-	};
-	if (card.meter.layout !== 'meterPerPrice' && included.some(({ tokens }) => tokens > 0)) {
-		refuse('Included tokens', 'Use the Meter per Price layout, or grant monthly credits.');
-	}
-	if (card.meter.layout === 'sharedMeter' && (!fee.isZero() || daysUntilDue !== undefined)) {
-		refuse('A flat fee or a due date', 'Use the Meter per Price or Spend Meter layout.');
-	}
-	for (const price of book.prices) withIncluded(price, includedFor(included, price));
-}
-
-const termsOf = ({ fee, included }: Order): string =>
-	keyOf([fee, included.filter(({ tokens }) => tokens > 0)]).slice(0, 16);
-
-const metadataOf = (order: Order, { card }: PriceTable) => ({
-	...metadataFor(card),
-	terms: termsOf(order),
-});
+export type { Order };
 
 async function createOnPrices(
 	stripe: StripeClient,
@@ -75,6 +44,8 @@ async function createOnPrices(
 		items: prices.map((price) => ({ price })),
 		// Only this mode bills the usage so far when an item is replaced.
 		billing_mode: { type: 'flexible' },
+		// An incomplete subscription would bill no usage, and stand in the way of another for a day.
+		payment_behavior: 'error_if_incomplete',
 		metadata: metadataOf(order, table),
 		...(order.daysUntilDue !== undefined && {
 			collection_method: 'send_invoice',
@@ -116,6 +87,34 @@ async function createOnPlan(
 	);
 }
 
+const NO_PAYMENT_METHOD = /no attached payment source/i;
+
+/** A fee is charged at once. Stripe answers 402 where that fails, and 400 where it has nothing to charge. */
+const explainUnpaid = (customer: string) => (error: unknown) => {
+	if (!(error instanceof StripeError)) throw error;
+	if (error.status !== 402 && !NO_PAYMENT_METHOD.test(error.stripeMessage)) throw error;
+	throw new BillingError(
+		`${customer} was not subscribed, because the first fee could not be charged. Stripe says: ${error.stripeMessage}`,
+		'Give the customer a working default payment method in Stripe, or set the option Days Until Due to email the invoices.',
+	);
+};
+
+/** Subscribing again changes nothing, which must not pass for being on the table's prices. */
+function warningsFor(subscription: Subscription, exported: Exported): string[] {
+	const { id, status, pricingPlan } = subscription;
+	if (!isBilling(subscription))
+		return [`${id} is ${status}, so it bills no usage. Check it in Stripe.`];
+	const steps = 'plan' in exported ? [] : stepsFor(subscription, exported.prices);
+	const missing = keysOf(steps.filter(({ old }) => !old));
+	const fix = 'Run Move to Current Prices.';
+	if (missing.length > 0) {
+		return [`${id} has no item for ${someOf(missing)}, so that usage is not invoiced. ${fix}`];
+	}
+	const isOld =
+		'plan' in exported ? pricingPlan?.version !== exported.plan.version : steps.length > 0;
+	return isOld ? [`${id} bills at earlier prices. ${fix}`] : [];
+}
+
 /** A second subscription on the same meters would bill each token twice, so none is ever made. */
 export async function subscribe(stripe: StripeClient, order: Order, exported: Exported) {
 	checkOrder(order, exported);
@@ -133,10 +132,7 @@ export async function subscribe(stripe: StripeClient, order: Order, exported: Ex
 			'plan' in exported
 				? createOnPlan(stripe, order, exported, key)
 				: createOnPrices(stripe, order, exported, key),
-	});
-	if (subscription.metadata.terms === termsOf(order)) return { subscription, created };
-	throw new BillingError(
-		`${customer} already pays for this usage on other terms, in the subscription ${subscription.id}`,
-		'To change the plan, cancel that subscription in Stripe with its usage invoiced, then run again.',
-	);
+	}).catch(explainUnpaid(customer));
+	checkSameTerms(subscription, order, exported);
+	return { subscription, created, warnings: warningsFor(subscription, exported) };
 }

@@ -1,15 +1,19 @@
 import type { Json } from '../../collections';
-import { decodePayload } from '../../ledger/payload';
+import { decodePayload, type Payload } from '../../ledger/payload';
 import { readCustomerMap } from '../../usage/customers';
 
-/** The Stripe customers who have usage in open rows of the inbox. */
+/** The Stripe customers who have usage, or an event to resend, in open rows of the inbox. */
 export function customersWithWaitingUsage(inboxRows: Json[], customerRows: Json[]): Set<string> {
 	const mapped = readCustomerMap(customerRows);
-	const usage = inboxRows
-		.filter((row) => row.state === 'open')
-		.map((row) => decodePayload(String(row.payload)))
-		.flatMap((payload) => ('usage' in payload ? payload.usage : []));
+	const customersIn = (payload: Payload): string[] => {
+		if ('event' in payload) return [payload.event.stripe_customer_id];
+		return ('usage' in payload ? payload.usage : []).flatMap(
+			(one) => one.stripe_customer_id ?? mapped.get(one.customer_ref ?? '') ?? [],
+		);
+	};
 	return new Set(
-		usage.flatMap((one) => one.stripe_customer_id ?? mapped.get(one.customer_ref ?? '') ?? []),
+		inboxRows
+			.filter((row) => row.state === 'open')
+			.flatMap((row) => customersIn(decodePayload(String(row.payload)))),
 	);
 }

@@ -1,0 +1,56 @@
+import type { Decimal } from '../../decimal';
+import { BillingError } from '../../errors';
+import { metadataFor } from '../../rate-card/ownership';
+import type { Subscription } from '../subscriptions';
+import { keyOf } from '../write-once';
+import type { PriceTable } from './exported';
+import { includedFor, type IncludedRule, withIncluded } from './included';
+
+export interface Order {
+	customer: string;
+	/** In major units, each month. */
+	fee: Decimal;
+	included: IncludedRule[];
+	/** Set where invoices are sent, in place of charging a saved payment method. */
+	daysUntilDue?: number;
+}
+
+/** Refuses, before anything is written, terms that the layout or a price cannot express. */
+export function checkOrder(
+	{ fee, included, daysUntilDue }: Order,
+	{ book, card }: PriceTable,
+): void {
+	const refuse = (what: string, fix: string) => {
+		throw new BillingError(`${what} cannot be set up in this layout`, fix);
+	};
+	if (card.meter.layout !== 'meterPerPrice' && included.some(({ tokens }) => tokens > 0)) {
+		refuse('Included tokens', 'Use the Meter per Price layout, or grant monthly credits.');
+	}
+	if (card.meter.layout === 'sharedMeter' && (!fee.isZero() || daysUntilDue !== undefined)) {
+		refuse('A flat fee or a due date', 'Use the Meter per Price or Spend Meter layout.');
+	}
+	for (const price of book.prices) withIncluded(price, includedFor(included, price));
+}
+
+const termsOf = ({ fee, included }: Order): string =>
+	keyOf([fee, included.filter(({ tokens }) => tokens > 0)]).slice(0, 16);
+
+export const metadataOf = (order: Order, { card }: PriceTable) => ({
+	...metadataFor(card),
+	terms: termsOf(order),
+});
+
+/** Amounts are read in the table's currency, so they mean nothing to a subscription in another. */
+export function checkSameTerms(
+	subscription: Subscription,
+	order: Order,
+	{ book }: PriceTable,
+): void {
+	const { id, currency, metadata } = subscription;
+	if (currency === book.currency && metadata.terms === termsOf(order)) return;
+	const how = currency === book.currency ? 'on other terms' : `in ${currency}`;
+	throw new BillingError(
+		`${order.customer} already pays for this usage ${how}, in the subscription ${id}`,
+		'To change the plan, cancel that subscription in Stripe with its usage invoiced, then run again.',
+	);
+}
