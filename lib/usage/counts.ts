@@ -77,16 +77,22 @@ function partsOf({ counts: paths }: Shape, count: Count, counts: TokenCounts, wa
 	return found;
 }
 
-function isReasoningBeside(shape: Shape, counts: TokenCounts, reasoning: number, total?: number) {
-	if (total) return total === sumOf(counts) + reasoning;
-	return shape.reasoningBeside || reasoning > counts.output_tokens;
+/** The reasoning that the output leaves out. */
+function reasoningBeside(shape: Shape, count: Count, counts: TokenCounts, warnings: string[]) {
+	const [reasoning, total] = [count(shape.counts.reasoning), count(shape.counts.total)];
+	if (total) return total === sumOf(counts) + reasoning ? reasoning : 0;
+	if (shape.reasoningBeside) return reasoning;
+	if (reasoning <= counts.output_tokens) return 0;
+	warnings.push(
+		`Reasoning (${reasoning}) exceeds the output (${counts.output_tokens}) that should include it, and was added to it.`,
+	);
+	return reasoning;
 }
 
 function contradictsTotal(shape: Shape, count: Count, counts: TokenCounts, total: number): boolean {
 	const { beside } = shape.counts;
-	// Sources that report the cache beside the input disagree on whether their total includes it.
-	const cacheBeside = count(beside?.cache) + count(beside?.cacheWrite);
-	return total !== sumOf(counts) && total !== sumOf(counts) - cacheBeside;
+	const omitted = shape.totalMayOmitCache ? count(beside?.cache) + count(beside?.cacheWrite) : 0;
+	return total !== sumOf(counts) && total !== sumOf(counts) - omitted;
 }
 
 /** The disjoint counts in a usage object, or nothing where it has none. */
@@ -101,8 +107,8 @@ export function readCounts(shape: Shape, usage: Json, body: Json): Counted | und
 	if (!hasInput && optional(paths.output) === undefined && sumOf(counts) === 0) return undefined;
 	if (!hasInput && !shape.omitsZeros) warnings.push('The input count is missing, and counts as 0.');
 
-	const [reasoning, total] = [count(paths.reasoning), optional(paths.total)];
-	if (isReasoningBeside(shape, counts, reasoning, total)) counts.output_tokens += reasoning;
+	counts.output_tokens += reasoningBeside(shape, count, counts, warnings);
+	const total = count(paths.total);
 	if (total && contradictsTotal(shape, count, counts, total)) {
 		warnings.push(`The counts add up to ${sumOf(counts)}, but the body's own total is ${total}.`);
 	}

@@ -1,4 +1,5 @@
 import { Decimal } from '../decimal';
+import { sumOf } from './counts';
 import { amountsOf, isQuantity, type Usage } from './types';
 
 export interface Sourced {
@@ -15,6 +16,10 @@ function grown(first: Usage, again: Usage): Usage {
 	}
 	return { ...first, ...Object.fromEntries(largest) };
 }
+
+/** A gateway may log a request before it knows the counts, and again when it does. */
+const isProvisional = (usage: Usage) =>
+	usage.estimated || (!isQuantity(usage) && sumOf(usage) === 0);
 
 const contentOf = (usage: Usage) =>
 	JSON.stringify([usage.stripe_customer_id ?? usage.customer_ref, usage.model, amountsOf(usage)]);
@@ -40,8 +45,10 @@ export class DistinctUsage {
 		const { usage } = first;
 		if (usage.cumulative && again.cumulative && isQuantity(usage) === isQuantity(again)) {
 			first.usage = grown(usage, again);
-		} else if (usage.estimated && !again.estimated) first.usage = again;
-		else if (!again.estimated && contentOf(usage) !== contentOf(again))
+		} else if (isProvisional(usage)) {
+			if (!isProvisional(again) || !usage.estimated) first.usage = again;
+		} else if (!isProvisional(again) && contentOf(usage) !== contentOf(again)) {
 			this.reused.add(`${usage.id}`);
+		}
 	}
 }

@@ -2,13 +2,16 @@ import { isObject, type Json } from '../collections';
 import { BillingError } from '../errors';
 import { isBlank } from '../tables';
 import { toIso } from '../time';
+import { isId, joinId } from './ids';
 import { MAX_ID_LENGTH } from './limits';
 import { at, firstAt, listOf, textOf } from './path';
+import { isFlat } from './shapes';
+import { record } from './shapes/record';
 import type { Shape } from './shapes/shape';
 import { parseTimestamp } from './timestamp';
 import type { UsageHeader } from './types';
 import type { Context } from './unpack/part';
-import { joinId, readName } from './values';
+import { readName } from './values';
 
 /** What any body, envelope or query string may carry beside its own fields. */
 const HEADER_FIELDS = [
@@ -28,13 +31,14 @@ export type Fields = Partial<Record<(typeof HEADER_FIELDS)[number], unknown>>;
 export function fieldsOf(source: Json): Fields {
 	const fields: Fields = {};
 	for (const name of HEADER_FIELDS) if (!isBlank(source[name])) fields[name] = source[name];
+	if (!isId(fields.id)) delete fields.id;
 	return fields;
 }
 
 const CUSTOMER_PATHS = ['stripe_customer_id', 'stripeCustomerId', 'metadata.stripe_customer_id'];
 
 function ownId(body: Json, shape?: Shape): unknown {
-	const id = firstAt(body, ['id', ...listOf(shape?.id)]);
+	const id = ['id', ...listOf(shape?.id)].map((path) => at(body, path)).find(isId);
 	const scope = shape?.idScope?.map((paths) => textOf(firstAt(body, paths))) ?? [];
 	return typeof id === 'string' && scope.some(Boolean) ? joinId([...scope, id]) : id;
 }
@@ -56,8 +60,18 @@ function bucketOf(body: Json, shape?: Shape): unknown {
 	return joinId([shape.name, ...shape.bucket.map((path) => textOf(at(body, path)))]);
 }
 
+/** An export has one source's names for the counts, and may have a record's for the other columns. */
+function withRecordColumns(shape: Shape): Shape {
+	const columns = (['id', 'model', 'timestamp', 'customer'] as const).map((field) => [
+		field,
+		[...listOf(shape[field]), ...listOf(record[field])],
+	]);
+	return { ...shape, ...Object.fromEntries(columns) };
+}
+
 /** Who used what and when, as the input gives it. Nothing is checked yet. */
-export function findHeader(body: Json, shape: Shape | undefined, context: Context): Json {
+export function findHeader(body: Json, found: Shape | undefined, context: Context): Json {
+	const shape = found && isFlat(body, found) ? withRecordColumns(found) : found;
 	const { defaults, overrides } = context;
 	const ref =
 		overrides.customer_ref ??

@@ -1,4 +1,5 @@
 import { isObject, type Json } from '../collections';
+import { parseJson } from '../json';
 import { isBlank } from '../tables';
 
 /**
@@ -26,15 +27,6 @@ export function stepsOf(path: string): Step[] {
 	});
 	if (compiled.size < MAX_COMPILED_PATHS) compiled.set(path, steps);
 	return steps;
-}
-
-/** The value of JSON text, or nothing. The parser's own message would quote the text. */
-export function parseJson(text: string): unknown {
-	try {
-		return JSON.parse(text);
-	} catch {
-		return undefined;
-	}
 }
 
 /** Gateways and databases hand over nested objects as JSON text. */

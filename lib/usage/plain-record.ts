@@ -1,6 +1,7 @@
 import type { Json } from '../collections';
 import { attempt } from '../errors';
 import { toIso } from '../time';
+import { isId } from './ids';
 import { MAX_NAME_LENGTH } from './limits';
 import { parseTimestamp } from './timestamp';
 import type { UsageRecord } from './types';
@@ -56,7 +57,7 @@ export function readPlainRecord(json: Json, zone?: string): UsageRecord | undefi
 		isCount(output_tokens) &&
 		isCount(cache_tokens) &&
 		isCount(cache_write_tokens) &&
-		(id === undefined || isName(id) || Number.isSafeInteger(id)) &&
+		(id === undefined || (isName(id) && isId(id)) || Number.isSafeInteger(id)) &&
 		isName(stripe_customer_id) &&
 		isName(model) &&
 		hasOnlyKnownKeys(json);

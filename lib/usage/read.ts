@@ -4,6 +4,7 @@ import { fieldsOf } from './header';
 import type { ReadOptions } from './options';
 import { readPlainRecord } from './plain-record';
 import { readPart } from './read-part';
+import { detectShape } from './shapes';
 import { record } from './shapes/record';
 import type { RejectedUsage, Usage } from './types';
 import { unpack } from './unpack';
@@ -23,7 +24,13 @@ interface ReadResult {
 function mappedPart(input: unknown, fields: Json, context: Context): Part | undefined {
 	const amounts = Object.entries(fields).filter(([name]) => name.endsWith('_tokens'));
 	if (amounts.every(([, count]) => isBlank(count))) return undefined;
-	const value = { ...(isObject(input) && input), ...Object.fromEntries(amounts) };
+	const own = isObject(input) ? input : {};
+	// A reply's own counts are then not read. Those that are not mapped are blank, which is warned of.
+	const unmapped = (detectShape(own) ?? record) !== record && {
+		input_tokens: '',
+		output_tokens: '',
+	};
+	const value = { ...unmapped, ...own, ...Object.fromEntries(amounts) };
 	return { value, context, shape: record };
 }
 

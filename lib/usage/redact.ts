@@ -20,7 +20,7 @@ const COUNT_KEYS = keysOf(SHAPES.map(({ counts }) => counts));
 const BUCKET_KEYS = keysOf(SHAPES.map(({ bucket }) => bucket));
 
 function keepText(key: string, text: string): string | undefined {
-	if ((COUNT_KEYS.has(key) || /token/i.test(key)) && AMOUNT.test(text)) return text;
+	if ((COUNT_KEYS.has(key) || /token|^extra_cell_/i.test(key)) && AMOUNT.test(text)) return text;
 	// A count that could not be read must not vanish, or it would be read as zero next time.
 	if (COUNT_KEYS.has(key)) return text.trim() && '(text)';
 	const isWord = text.length <= MAX_NAME_LENGTH && !/\s/.test(text) && storable(text) === text;
@@ -28,7 +28,7 @@ function keepText(key: string, text: string): string | undefined {
 }
 
 function keep(key: string, given: unknown, depth: number): unknown {
-	if (!FIELD_NAME.test(key) || depth > MAX_NESTING) return undefined;
+	if (!FIELD_NAME.test(key) || storable(key) !== key || depth > MAX_NESTING) return undefined;
 	if (typeof given === 'number' || typeof given === 'boolean' || given === null) return given;
 	if (CONTENT_KEY.test(key)) return undefined;
 	const value = COUNT_KEYS.has(key) || key === 'usage' ? opened(given) : given;

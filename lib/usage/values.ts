@@ -85,7 +85,3 @@ export function readDimensions(value: unknown): Record<string, string> | undefin
 		});
 	return entries.length > 0 ? Object.fromEntries(entries) : undefined;
 }
-
-/** One id from several parts, such that different parts never give the same id. */
-export const joinId = (parts: readonly string[]): string =>
-	parts.map((part) => part.replace(/[\\|]/g, '\\$&')).join('|');

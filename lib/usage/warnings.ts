@@ -1,12 +1,21 @@
 import type { Json } from '../collections';
-import { isBlank } from '../tables';
-import { textOf } from './path';
+import { attempt } from '../errors';
+import { sumOf } from './counts';
+import { firstAt, listOf, textOf } from './path';
 import { keysOf, SHAPES, usageOf } from './shapes';
+import { record } from './shapes/record';
 import type { Shape } from './shapes/shape';
+import { parseTimestamp } from './timestamp';
+import type { TokenCounts } from './types';
 import { storable } from './values';
 
 const MAX_WARNINGS = 10;
 const MAX_WARNING_LENGTH = 300;
+const MAX_UNREAD_COUNTS = 4;
+
+const ALL_ZERO = 'Every count is 0, so nothing is billed. The source may have missed the usage.';
+const GUESSED_CODE_PAGE =
+	'The file is not Unicode, and was read as Windows-1252. If a name looks wrong, save it as CSV UTF-8.';
 
 /** The warnings of a record that was normalised before. */
 export const earlierWarnings = ({ warnings }: Json): string[] =>
@@ -15,22 +24,54 @@ export const earlierWarnings = ({ warnings }: Json): string[] =>
 		.slice(0, MAX_WARNINGS)
 		.map((warning) => storable(warning.slice(0, MAX_WARNING_LENGTH)));
 
-const COUNT_KEYS = new Map(SHAPES.map((shape) => [shape, keysOf(shape.counts)]));
+const KNOWN_KEYS = new Map(SHAPES.map((shape) => [shape, keysOf(shape.counts, shape.ignored)]));
+const COUNT_NAME = /^(?!max|total)(?!.*per_token$)\w{1,40}token(s|_?count)?$/i;
 
-const isUnread = (body: Json, shape: Shape, key: string) =>
-	/^(?!max_)\w{1,40}_tokens?$/.test(key) &&
-	!COUNT_KEYS.get(shape)?.has(key) &&
-	/^[1-9][\d.,]*$/.test(textOf(body[key]));
+/** A misspelt column, or a provider's new count, would go unbilled without a word. */
+function unreadCounts(usage: Json, shape: Shape): string[] {
+	return Object.keys(usage)
+		.filter((key) => COUNT_NAME.test(key) && !KNOWN_KEYS.get(shape)?.has(key))
+		.filter((key) => /^[1-9][\d.,]*$/.test(textOf(usage[key])))
+		.slice(0, MAX_UNREAD_COUNTS)
+		.map((key) => `${key} is not counted, since its meaning is unknown.`);
+}
 
-/** In a flat row, a misspelt column or an emptied cell would go unbilled without a word. */
-export function rowWarnings(body: Json, shape: Shape): string[] {
-	if (shape.bucket || usageOf(body, shape) !== body) return [];
-	const unread = Object.keys(body).filter((key) => isUnread(body, shape, key));
-	const blank = ['input_tokens', 'output_tokens'].filter(
-		(key) => key in body && isBlank(body[key]),
-	);
+/** A provider's missing input has a warning of its own, and some providers leave out each zero. */
+function blankCounts(usage: Json, shape: Shape): string[] {
+	const { input, output } = shape.counts;
+	const paths = shape === record ? [input, output] : shape.omitsZeros ? [] : [output];
+	return paths
+		.filter((path) => firstAt(usage, path) === undefined)
+		.flatMap((path) => listOf(path).filter((key) => key in usage))
+		.map((key) => `${key} is empty, and counts as 0.`);
+}
+
+/** What may be missing from the counts that were read. */
+export function countWarnings(body: Json, shape: Shape, counts: TokenCounts): string[] {
+	const usage = usageOf(body, shape);
+	if (!usage || shape.bucket) return [];
+	// A reply's own total shows any count that was missed. A row's may be a formula over a few cells.
+	const isChecked = usage !== body && firstAt(usage, shape.counts.total) !== undefined;
 	return [
-		...unread.slice(0, 4).map((key) => `${key} is not counted, since its meaning is unknown.`),
-		...blank.map((key) => `${key} is empty, and counts as 0.`),
+		...(isChecked ? [] : unreadCounts(usage, shape)),
+		...blankCounts(usage, shape),
+		...(sumOf(counts) === 0 && shape.zeroMayBeMissing ? [ALL_ZERO] : []),
 	];
+}
+
+const TIME_NAME = /^(\w{1,40}_)?(ts|time|timestamp|date|day|hour|at)$/;
+
+/** For a row that is given the present time, although it seems to have one of its own. */
+export function timeWarnings(row: Json): string[] {
+	const isTime = (key: string) => typeof attempt(() => parseTimestamp(row[key])) === 'number';
+	const column = Object.keys(row).find((key) => TIME_NAME.test(key) && isTime(key));
+	return column
+		? [`The present time was taken, and not ${column}. To use it, name it timestamp.`]
+		: [];
+}
+
+/** No file says which code page it has, and a wrong guess changes the letters of a name. */
+export function codePageWarnings(header: Json): string[] {
+	const isAffected = Object.values(header).some((name) => /[^ -~]/.test(textOf(name)));
+	return isAffected ? [GUESSED_CODE_PAGE] : [];
 }

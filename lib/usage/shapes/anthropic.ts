@@ -42,6 +42,7 @@ export const anthropicMessages: Shape = {
 	when: (body) => !('cache_tokens' in body || 'cache_write_tokens' in body),
 	evenWithoutCounts: matches('type', /^message$/),
 	counts: COUNTS,
+	totalMayOmitCache: true,
 	id: 'request_id',
 	timestamp: 'created_at',
 	customer: 'metadata.user_id',

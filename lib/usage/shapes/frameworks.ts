@@ -6,7 +6,10 @@ const ONE_HOUR_WRITES = 'input_token_details.ephemeral_1h_input_tokens';
 export const langChain: Shape = {
 	name: 'langchain',
 	label: 'LangChain',
+	zeroMayBeMissing: true,
 	roots: ['usage_metadata'],
+	// The JavaScript adapter for Bedrock drops the cache, and passes Bedrock's own usage on.
+	when: not(has('response_metadata.usage.inputTokens')),
 	counts: {
 		input: 'input_tokens',
 		output: 'output_tokens',
@@ -40,6 +43,7 @@ const usage = (...names: string[]) => names.map((name) => `gen_ai.usage.${name}`
 export const openTelemetry: Shape = {
 	name: 'opentelemetry',
 	label: 'OpenTelemetry',
+	zeroMayBeMissing: true,
 	roots: ['attributes', ''],
 	counts: {
 		input: usage('input_tokens', 'prompt_tokens'),

@@ -1,4 +1,4 @@
-import { both, either, has, isFalse, isHttpError, isTrue, matches } from '../conditions';
+import { both, has, isHttpError, isTrue, matches } from '../conditions';
 import { listOf, type Paths } from '../path';
 import { CHAT_COUNTS } from './openai';
 import type { Shape } from './shape';
@@ -8,11 +8,11 @@ export const openRouterGeneration: Shape = {
 	label: 'OpenRouter Generation',
 	roots: [''],
 	// `tokens_prompt` and `tokens_completion` are another tokenizer's, and are not what is billed.
+	// Reasoning is inside the completion, even where its own count is the larger.
 	counts: {
 		input: 'native_tokens_prompt',
 		output: 'native_tokens_completion',
 		inside: { cache: 'native_tokens_cached' },
-		reasoning: 'native_tokens_reasoning',
 	},
 	timestamp: 'created_at',
 	customer: 'external_user',
@@ -28,6 +28,7 @@ const inUsageObject = (paths: Paths) =>
 export const liteLlm: Shape = {
 	name: 'litellm',
 	label: 'LiteLLM Log',
+	zeroMayBeMissing: true,
 	roots: [''],
 	when: has(
 		'call_type',
@@ -63,13 +64,14 @@ export const liteLlm: Shape = {
 		'team_id',
 		'metadata.user_api_key_team_id',
 	],
-	failed: matches(['status', 'metadata.status'], /^failure$/),
+	failed: matches('metadata.status', /^failure$/),
 	cacheHit: isTrue('cache_hit'),
 };
 
 export const helicone: Shape = {
 	name: 'helicone',
 	label: 'Helicone Webhook',
+	zeroMayBeMissing: true,
 	roots: ['metadata'],
 	counts: { input: 'promptTokens', output: 'completionTokens', total: 'totalTokens' },
 	id: 'request_id',
@@ -80,6 +82,7 @@ export const helicone: Shape = {
 export const cloudflare: Shape = {
 	name: 'cloudflare',
 	label: 'Cloudflare AI Gateway Log',
+	zeroMayBeMissing: true,
 	roots: [''],
 	counts: { input: 'tokens_in', output: 'tokens_out' },
 	evenWithoutCounts: (body) => 'tokens_in' in body,
@@ -93,17 +96,17 @@ export const cloudflare: Shape = {
 		'user_id',
 		'userId',
 	].map((key) => `metadata.${key}`),
-	failed: either(isFalse('success'), isHttpError('status_code')),
 	cacheHit: isTrue('cached'),
 };
 
-/** The plugin's entry has moved between Kong's versions. */
+/** The proxy's entry has moved between Kong's versions. */
 const inKongPlugin = (...paths: string[]) =>
-	paths.flatMap((path) => ['ai.proxy', 'ai.ai-proxy', 'ai'].map((plugin) => `${plugin}.${path}`));
+	paths.flatMap((path) => ['ai.proxy', 'ai'].map((plugin) => `${plugin}.${path}`));
 
 export const kong: Shape = {
 	name: 'kong',
 	label: 'Kong HTTP Log',
+	zeroMayBeMissing: true,
 	roots: inKongPlugin('usage'),
 	counts: {
 		...CHAT_COUNTS,

@@ -12,7 +12,7 @@ import {
 	openAiUsage,
 	xaiChat,
 } from './openai';
-import { bedrock, cohere, gemini, ollama } from './providers';
+import { bedrock, cohere, gemini, geminiInteractions, ollama } from './providers';
 import { record, total } from './record';
 import type { Shape } from './shape';
 import { vercelAi4, vercelAi5, vercelAi5Anthropic, vercelAi5Google, vercelAi6 } from './vercel-ai';
@@ -44,6 +44,7 @@ export const SHAPES: readonly Shape[] = [
 	record,
 	nestedRecord,
 	gemini,
+	geminiInteractions,
 	vercelAi6,
 	vercelAi5Anthropic,
 	vercelAi5Google,
@@ -70,6 +71,9 @@ function rootWith(body: Json, { roots }: Shape, ...marks: Array<Paths | undefine
 /** The object in `body` that holds the counts. */
 export const usageOf = (body: Json, shape: Shape): Json | undefined =>
 	rootWith(body, shape, shape.counts.input, shape.counts.output, shape.marks);
+
+/** Whether the counts are fields of the body itself, as in a table's row. */
+export const isFlat = (body: Json, shape: Shape): boolean => usageOf(body, shape) === body;
 
 function fits(body: Json, shape: Shape): boolean {
 	const usage = shape.marks ? rootWith(body, shape, shape.marks) : usageOf(body, shape);

@@ -35,7 +35,8 @@ export const openAiChat: Shape = {
 	label: 'OpenAI Chat (Also Mistral, DeepSeek, Groq, OpenRouter)',
 	roots: ['usage', 'x_groq.usage', 'choices.0.usage', ''],
 	counts: CHAT_COUNTS,
-	id: 'request_id',
+	ignored: ['prompt_cache_miss_tokens'],
+	id: ['request_id', 'x_groq.id'],
 	timestamp: ['created', 'created_at'],
 	customer: 'user',
 	failed: matches('choices.0.finish_reason', /^error$/),
@@ -49,12 +50,14 @@ export const xaiChat: Shape = {
 	reasoningBeside: true,
 };
 
+export const isFromOllama = matches('system_fingerprint', /^fp_ollama$/);
+
 /** Ollama's compatible endpoint draws its ids from a thousand values. */
 export const ollamaChat: Shape = {
 	...openAiChat,
 	name: 'ollama-chat',
 	label: 'Ollama (OpenAI-Compatible)',
-	when: both(matches('system_fingerprint', /^fp_ollama$/), matches('id', /^\w+-\d{1,3}$/)),
+	when: both(isFromOllama, matches('id', /^\w+-\d{1,3}$/)),
 	idScope: ['created', 'usage.prompt_tokens', 'usage.completion_tokens'],
 };
 
@@ -93,7 +96,6 @@ export const openAiResponses: Shape = {
 	evenWithoutCounts: matches('object', /^response$/),
 	timestamp: 'created_at',
 	customer: ['user', 'safety_identifier'],
-	failed: matches('status', /^failed$/),
 };
 
 export const openAiUsage: Shape = {
@@ -112,7 +114,7 @@ export const openAiUsage: Shape = {
 			output: 'output_audio_tokens',
 		},
 	},
-	bucket: ['object', 'project_id', 'user_id', 'api_key_id', 'batch', 'service_tier'],
+	bucket: ['object', 'project_id', 'user_id', 'api_key_id', 'batch', 'service_tier', 'api_source'],
 	timestamp: 'start_time',
 	customer: ['user_id', 'api_key_id', 'project_id'],
 	batchApi: isTrue('batch'),

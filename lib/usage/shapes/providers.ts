@@ -1,4 +1,4 @@
-import { both, isTrue, matches } from '../conditions';
+import { both, has, isTrue, matches, not } from '../conditions';
 import { type Shape, USAGE_OR_FLAT } from './shape';
 
 /** Google's REST API writes camelCase, and its Python SDK writes snake_case. */
@@ -12,6 +12,8 @@ export const gemini: Shape = {
 	name: 'gemini',
 	label: 'Gemini',
 	roots: [...bothCases('usageMetadata'), ''],
+	// Llama's own reply on Bedrock has a `prompt_token_count` too.
+	when: not(has('generation_token_count')),
 	counts: {
 		input: bothCases('promptTokenCount'),
 		output: bothCases('candidatesTokenCount', 'responseTokenCount'),
@@ -33,10 +35,27 @@ export const gemini: Shape = {
 	omitsZeros: true,
 };
 
+const audioOf = (side: string) => `${side}_tokens_by_modality[modality=audio].tokens`;
+
+export const geminiInteractions: Shape = {
+	name: 'gemini-interactions',
+	label: 'Gemini Interactions',
+	roots: ['usage'],
+	counts: {
+		input: 'total_input_tokens',
+		output: 'total_output_tokens',
+		inside: { cache: 'total_cached_tokens' },
+		beside: { input: 'total_tool_use_tokens', output: 'total_thought_tokens' },
+		total: 'total_tokens',
+		audio: { input: audioOf('input'), cache: audioOf('cached'), output: audioOf('output') },
+	},
+	timestamp: 'created',
+};
+
 export const bedrock: Shape = {
 	name: 'bedrock-converse',
 	label: 'Amazon Bedrock Converse',
-	roots: ['usage', 'metadata.usage', ''],
+	roots: ['usage', 'metadata.usage', 'response_metadata.usage', ''],
 	counts: {
 		input: 'inputTokens',
 		output: 'outputTokens',
@@ -48,8 +67,9 @@ export const bedrock: Shape = {
 		cacheWrite1h: 'cacheDetails[ttl=1h].inputTokens',
 		total: 'totalTokens',
 	},
+	totalMayOmitCache: true,
 	id: ['$metadata.requestId', 'ResponseMetadata.RequestId'],
-	model: 'modelId',
+	model: ['modelId', 'response_metadata.model_name'],
 };
 
 /** Only billed units count. `tokens` and `cached_tokens` include text that Cohere does not bill. */
@@ -62,6 +82,7 @@ export const cohere: Shape = {
 		input: bothCases('billedUnits.inputTokens'),
 		output: bothCases('billedUnits.outputTokens'),
 	},
+	ignored: bothCases('cachedTokens'),
 	id: ['response_id', 'generation_id'],
 	failed: matches(['finish_reason', 'delta.finish_reason'], /^ERROR$/),
 };

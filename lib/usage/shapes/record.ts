@@ -1,4 +1,4 @@
-import { either, has, isFalse, isHttpError, isTrue, matches, not } from '../conditions';
+import { has, isTrue, not } from '../conditions';
 import type { Shape } from './shape';
 
 const HEADER = {
@@ -19,7 +19,7 @@ export const record: Shape = {
 	counts: {
 		input: 'input_tokens',
 		output: 'output_tokens',
-		// The last is OpenAI's name for it, and OpenAI's input holds it.
+		// These are OpenAI's names for it, and OpenAI's input holds it.
 		inside: { cache: ['cached_tokens', 'input_cached_tokens'] },
 		beside: {
 			cache: ['cache_tokens', 'cache_read_tokens', 'cache_read_input_tokens'],
@@ -36,11 +36,6 @@ export const record: Shape = {
 	},
 	omitsZeros: true,
 	longContext: (body) => (has('long_context')(body) ? isTrue('long_context')(body) : undefined),
-	failed: either(
-		matches('status', /^(error|failed|failure)$/i),
-		isHttpError(['status', 'status_code']),
-		isFalse('success'),
-	),
 };
 
 /** An amount of one token type. It is read as a decimal, and not by the counts' rules. */

@@ -47,8 +47,14 @@ export interface Shape {
 
 	/** A missing input count means zero, and is no cause for a warning. */
 	omitsZeros?: boolean;
+	/** It writes zeros where it did not get the provider's counts, as for a stream that it could not read. */
+	zeroMayBeMissing?: boolean;
 	/** Without a total to go by, reasoning is additional. */
 	reasoningBeside?: boolean;
+	/** Its total may leave out the cache that it reports beside the input. */
+	totalMayOmitCache?: boolean;
+	/** Counts that repeat others or are not billed, and so are no cause for a warning. */
+	ignored?: readonly string[];
 	/** Further usage objects in one reply, each of which may name its own model. */
 	extras?: (usage: Json) => Json[];
 	/** Why counts of this shape cannot be trusted, and what to do. */
@@ -58,6 +64,7 @@ export interface Shape {
 	batchApi?: Condition;
 	/** Unknown where it gives nothing. */
 	longContext?: (body: Json) => boolean | undefined;
+	/** Beside the usual marks of failure, such as an error in `status`. */
 	failed?: Condition;
 	/** A gateway answered from its own cache, and the provider was not called. */
 	cacheHit?: Condition;

@@ -5,6 +5,7 @@ import type { CountPaths, Shape } from './shape';
 
 /** In versions 5 and 6, `usage` is the last step's alone. */
 const COMMON = {
+	zeroMayBeMissing: true,
 	roots: ['totalUsage', 'usage', ''],
 	id: 'response.id',
 	model: ['response.modelId', 'model.modelId', 'modelId'],
@@ -27,6 +28,7 @@ export const vercelAi6: Shape = {
 	name: 'vercel-ai-6',
 	label: 'Vercel AI SDK 6 and Later',
 	marks: 'inputTokenDetails',
+	ignored: ['cachedInputTokens'],
 	counts: {
 		input: 'inputTokens',
 		output: 'outputTokens',
@@ -95,6 +97,7 @@ export const vercelAi5Anthropic: Shape = {
 	...fromProvider(/anthropic|bedrock|claude|amazon/i),
 	name: 'vercel-ai-5-anthropic',
 	label: 'Vercel AI SDK 5 With Anthropic or Bedrock',
+	ignored: ['reasoningTokens'],
 	// Its total leaves the cache out, so there is nothing to check against.
 	counts: {
 		input: 'inputTokens',
@@ -133,5 +136,6 @@ export const vercelAi4: Shape = {
 		},
 		total: 'totalTokens',
 	},
+	totalMayOmitCache: true,
 	timestamp: ['response.timestamp', 'created'],
 };

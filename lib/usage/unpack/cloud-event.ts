@@ -1,11 +1,12 @@
 import { isObject, type Json } from '../../collections';
 import { badField } from '../../errors';
+import { parseJson } from '../../json';
 import { rateClassNamed } from '../../pricing/rate-class';
-import { decodeText, isBlank } from '../../tables';
-import { firstAt, opened, parseJson, textOf } from '../path';
+import { decodeText } from '../../tables';
+import { isId, joinId } from '../ids';
+import { firstAt, opened, textOf } from '../path';
 import { detectShape } from '../shapes';
 import { record } from '../shapes/record';
-import { joinId } from '../values';
 import {
 	type Context,
 	type Envelope,
@@ -54,14 +55,15 @@ export const cloudEvent: Envelope = (event, context, { quantities }) => {
 	const { id, source, subject, time, ...beside } = event;
 	const inner = withOverrides(withDefaults(context, { timestamp: time, ...beside }), {
 		// An event's id is unique only within its source.
-		id: isBlank(id) ? undefined : joinId([textOf(source), textOf(id)]),
+		id: isId(id) ? joinId([textOf(source), textOf(id)]) : undefined,
 		customer_ref: subject,
 	});
 	const data = dataOf(event);
 	if (!isObject(data)) return [{ value: data, context: inner }];
 	if ('tokens' in data && !isObject(data.tokens)) return [oneTokenType(data, inner)];
 	if (detectShape(data)) return [{ value: data, context: inner }];
-	return (
-		quantitiesIn(textOf(event.type), data, inner, quantities) ?? [{ value: data, context: inner }]
-	);
+	const type = textOf(event.type);
+	// Kong sends one of these for every request, beside the events that hold its tokens.
+	const other = { value: data, context: inner, leftOut: type === 'kong.api_request' };
+	return quantitiesIn(type, data, inner, quantities) ?? [other];
 };

@@ -2,8 +2,8 @@ import { isObject, type Json } from '../../collections';
 import { both, type Condition, either, has, isFalse, isTrue, matches, not } from '../conditions';
 import { at, objectsAt, type Paths } from '../path';
 import { anthropicMessages } from '../shapes/anthropic';
-import { openAiChat, openAiResponses } from '../shapes/openai';
-import { bedrock, cohere, gemini, ollama } from '../shapes/providers';
+import { isFromOllama, openAiChat, openAiResponses } from '../shapes/openai';
+import { bedrock, cohere, gemini, geminiInteractions, ollama } from '../shapes/providers';
 import type { Shape } from '../shapes/shape';
 
 /** How one API streams. Its counts are cumulative, so a later chunk's overwrite an earlier one's. */
@@ -39,11 +39,14 @@ export const DIALECTS: readonly Dialect[] = [
 		shape: openAiChat,
 		isChunk: either(
 			matches('object', /\.chunk$/),
+			both(matches('object', /^text_completion$/), not(has('usage'))),
 			both(either(has('choices.0.delta'), isUsageChunk), not(isWholeChat)),
 		),
 		mayBeChunk: both(has('choices', 'usage.prompt_tokens'), not(isWholeChat)),
 		id: 'id',
 		finishes: both(has('usage', 'x_groq.usage'), not(has('choices.0.delta.content'))),
+		// Ollama's next reply may well have the same id.
+		closes: both(has('usage'), isFromOllama),
 		generated: (chunk) => objectsAt(chunk, 'choices').map(({ delta, text }) => delta ?? text),
 	},
 	{
@@ -80,6 +83,14 @@ export const DIALECTS: readonly Dialect[] = [
 		id: ['id', 'responseId', 'response_id'],
 		finishes: has('candidates.0.finishReason', 'candidates.0.finish_reason'),
 		generated: ({ candidates }) => candidates,
+	},
+	{
+		shape: geminiInteractions,
+		isChunk: matches('event_type', /^(interaction|step)\./),
+		starts: matches('event_type', /^interaction\.created$/),
+		closes: matches('event_type', /^interaction\.completed$/),
+		reply: ({ interaction }) => interaction,
+		generated: ({ delta }) => delta,
 	},
 	{
 		shape: bedrock,

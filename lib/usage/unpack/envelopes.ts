@@ -1,10 +1,7 @@
 import { isObject } from '../../collections';
 import { has } from '../conditions';
-import { at, firstAt, objectsAt, opened, textOf } from '../path';
+import { at, firstAt, objectsAt, textOf } from '../path';
 import { detectShape } from '../shapes';
-import { anthropicUsage } from '../shapes/anthropic';
-import { openAiUsage } from '../shapes/openai';
-import { helicone } from '../shapes/gateways';
 import { type Envelope, forMember, withDefaults, withOverrides } from './part';
 
 /** A batch. Fields beside `records` are defaults for each. */
@@ -19,26 +16,19 @@ export const rejection: Envelope = (body, context) =>
 		? [{ value: body.data, context: withOverrides(context, body) }]
 		: undefined;
 
-/** One time bucket of OpenAI's or Anthropic's usage report. A quiet one has no results. */
-export const reportBucket: Envelope = (body, context) => {
-	const { results, ...bucket } = body;
-	if (!Array.isArray(results) || !has('start_time', 'starting_at')(body)) return undefined;
-	if (results.length === 0) return [{ value: body, context, leftOut: true }];
-	// A time beside the report would be that of the poll, and would make each poll a new bucket.
-	const timestamp = firstAt(body, ['start_time', 'starting_at']);
-	const { start_time, starting_at } = bucket;
-	return results.map((result) => ({
-		value: isObject(result) ? { ...result, start_time, starting_at } : result,
-		shape: starting_at ? anthropicUsage : openAiUsage,
-		context: { ...withDefaults(context, bucket), overrides: { ...context.overrides, timestamp } },
-	}));
-};
-
 /** A LangChain message as JSON. The outer id is its class's path. */
 export const langChainMessage: Envelope = (body, context) =>
 	'lc' in body && isObject(body.kwargs)
 		? [{ value: body.kwargs, context: withOverrides(context, { ...body, id: textOf(body.id) }) }]
 		: undefined;
+
+/** What a LangChain callback gets: a list of answers for each prompt, all with the same usage. */
+export const langChainResult: Envelope = (body, context) => {
+	const { generations } = body;
+	const messages = Array.isArray(generations) ? generations.map((all) => at(all, '0.message')) : [];
+	if (messages.length === 0 || !messages.every(isObject)) return undefined;
+	return [{ value: messages, context: withDefaults(context, body) }];
+};
 
 /** A line of the results file of OpenAI's or Anthropic's batch API. */
 export const batchResult: Envelope = (body, context, { billFailed }) => {
@@ -61,15 +51,4 @@ export const agentSteps: Envelope = (body, context) => {
 		...body,
 	});
 	return steps.map((value, index) => ({ value, context: forMember(inner, index + 1) }));
-};
-
-/** Helicone's own counts have no cache, so the provider's reply is better where it came whole. */
-export const heliconeResponse: Envelope = (body, context) => {
-	if (!('request_id' in body && 'response_body' in body)) return undefined;
-	const value = opened(body.response_body);
-	if (!isObject(value) || !has('usage', 'usageMetadata')(value) || !detectShape(value)) {
-		return [{ value: body, context, shape: helicone }];
-	}
-	const own = { id: body.id ?? body.request_id, customer_ref: body.customer_ref ?? body.user_id };
-	return [{ value, context: withOverrides(withDefaults(context, body), own) }];
 };

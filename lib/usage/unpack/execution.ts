@@ -1,9 +1,9 @@
 import { isObject, type Json } from '../../collections';
 import { BillingError } from '../../errors';
 import { has } from '../conditions';
+import { joinId } from '../ids';
 import { at, firstAt, objectsAt, textOf } from '../path';
 import { n8nChatModel } from '../shapes/frameworks';
-import { joinId } from '../values';
 import { type Context, type Envelope, forMember, type Part, withDefaults } from './part';
 
 const MODEL = [

@@ -9,16 +9,17 @@ import { cloudEvent } from './cloud-event';
 import {
 	agentSteps,
 	batchResult,
-	heliconeResponse,
 	langChainMessage,
+	langChainResult,
 	records,
 	rejection,
-	reportBucket,
 } from './envelopes';
+import { heliconeResponse, kongPlugins, openRouterReply } from './gateway-logs';
 import { openList } from './list';
 import { n8nExecution } from './execution';
 import { otlpTraces } from './otlp';
 import { type Context, type Envelope, isKnown, type Part, withDefaults } from './part';
+import { reportBucket } from './report';
 import { streamEvents } from './stream-events';
 import { openText } from './text';
 import { webhookCall } from './webhook';
@@ -35,7 +36,10 @@ const ENVELOPES: Envelope[] = [
 	batchResult,
 	agentSteps,
 	heliconeResponse,
+	openRouterReply,
+	kongPlugins,
 	langChainMessage,
+	langChainResult,
 ];
 
 /** Where API pages, HTTP nodes and stream events put their content. */
@@ -67,12 +71,14 @@ function identify(body: Json, context: Context): Part {
 		return detectShape({ ...context.defaults, ...value, ...context.overrides });
 	};
 	const shape = shapeOf(body);
+	if (!isTyped(body)) return { value: body, context, shape };
 	// A row from a sheet has headers such as "Input Tokens". A provider's camelCase must stay.
-	const mayBeRow = (!shape || shape === record || shape === total) && isTyped(body);
-	if (!mayBeRow) return { value: body, context, shape };
 	const row = normaliseKeys(body);
 	const rowShape = shapeOf(row);
-	return rowShape ? { value: row, context, shape: rowShape } : { value: body, context };
+	const isRow = !shape || shape === record || shape === total || shape === rowShape;
+	return isRow && rowShape
+		? { value: row, context, shape: rowShape }
+		: { value: body, context, shape };
 }
 
 type Descend = (part: Part) => Part[];

@@ -1,5 +1,5 @@
 import { BillingError } from '../../errors';
-import { parseJson } from '../path';
+import { parseJson } from '../../json';
 import { openList } from './list';
 import { type Context, forMember, type Part } from './part';
 

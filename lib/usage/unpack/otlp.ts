@@ -28,7 +28,7 @@ const spansIn = (body: Json): Json[] =>
 /** An agent in the sender's own process. Its model calls have spans, perhaps in an earlier export. */
 const isLocalAgent = both(
 	matches('attributes.gen_ai.operation.name', /^invoke_(agent|workflow)$/),
-	matches('kind', /^(1|(SPAN_KIND_)?INTERNAL)$/),
+	matches('kind', /^([01]|.*INTERNAL)$/),
 );
 
 const keyOf = (span: Json | undefined, field: string) =>
@@ -52,6 +52,7 @@ function ancestorsOf(counted: Json[], spans: Json[]): Set<Json> {
 
 /** An OTLP/JSON export of traces, or one span of it. */
 export const otlpTraces: Envelope = (body, context) => {
+	if (isLocalAgent(body)) return [{ value: body, context, leftOut: true }];
 	const isSpan = Array.isArray(body.attributes) && isObject(body.attributes[0]);
 	if (!isSpan && !Array.isArray(body.resourceSpans)) return undefined;
 	const spans = isSpan ? [flatten(body)] : spansIn(body);

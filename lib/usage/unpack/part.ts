@@ -21,6 +21,8 @@ export interface Context {
 	/** Where in a file or list the body is, such as `Row 12`. */
 	place?: string;
 	decimalMark?: DecimalMark;
+	/** The body comes from a file that is not Unicode. */
+	guessedCodePage?: boolean;
 	stream?: StreamText;
 }
 

@@ -1,4 +1,4 @@
-import { parseJson } from '../path';
+import { parseJson } from '../../json';
 
 /** Of an event whose lines have not made JSON yet. Each further line has them all parsed again. */
 const MAX_PENDING_LENGTH = 100_000;

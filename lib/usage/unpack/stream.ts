@@ -1,5 +1,6 @@
 import { isObject, type Json } from '../../collections';
 import { fieldsOf } from '../header';
+import { isId } from '../ids';
 import { firstAt, textOf } from '../path';
 import { detectShape } from '../shapes';
 import { type Dialect, DIALECTS } from './dialects';
@@ -14,9 +15,17 @@ export interface Stream {
 	closed: boolean;
 }
 
+const customerIn = (chunk: unknown): string =>
+	textOf(firstAt(chunk, ['stripe_customer_id', 'customer_ref']));
+
 function keyOf(chunk: Json, dialect: Dialect): string {
-	const id = textOf(firstAt(chunk, dialect.id));
-	return id && `${id} ${textOf(chunk.stripe_customer_id)}`;
+	const id = firstAt(chunk, dialect.id);
+	return isId(id) ? `${textOf(id)} ${customerIn(chunk)}` : '';
+}
+
+function isOtherCustomer(chunk: Json, earlier: unknown): boolean {
+	const [own, other] = [customerIn(chunk), customerIn(earlier)];
+	return own !== '' && other !== '' && own !== other;
 }
 
 /**
@@ -34,7 +43,9 @@ export function findStreams(list: readonly unknown[], isStream = false): Stream[
 		if (!dialect) return;
 		const key = keyOf(chunk, dialect);
 		const last = streams.at(-1);
-		const follows = key ? isStream && !last?.finished : isStream || !last?.finished;
+		const follows =
+			(key ? isStream && !last?.finished : isStream || !last?.finished) &&
+			!isOtherCustomer(chunk, list[last?.indexes[0] ?? index]);
 		let stream = byKey.get(key) ?? (follows ? last : undefined);
 		if (stream?.dialect !== dialect || stream.closed || dialect.starts?.(chunk)) {
 			stream = { dialect, indexes: [], finished: false, closed: false };

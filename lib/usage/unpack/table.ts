@@ -1,6 +1,10 @@
+import type { Json } from '../../collections';
 import { BillingError } from '../../errors';
 import { detectDecimalMark, readTable } from '../../tables';
+import type { TableRow } from '../../tables/read-table';
+import { firstAt, listOf } from '../path';
 import { detectShape } from '../shapes';
+import { record } from '../shapes/record';
 import { type Context, forMember, type Part } from './part';
 
 /** Whether these are the names of a usage table's columns. */
@@ -30,21 +34,41 @@ const UNTIMED = new BillingError(
 	'Fill it in, or remove the row if it is a sum.',
 );
 
+const RECORD_COLUMN =
+	/^(id|stripe_customer_id|customer_ref|model|timestamp|token_type|value|\w+_tokens)$/;
+const HARMLESS_CELL = /^(cus_\w+|[-+\d.,:TZ ]+)$/;
+
+/**
+ * What a row that cannot be read holds, in a form that is never billed. Past a column of free text,
+ * any cell may be a piece of that text, so only numbers, times and Stripe's IDs are kept from there.
+ */
+function fragmentsOf(cells: TableRow['cells'] = []): Json {
+	const freeText = cells.findIndex(([name]) => !RECORD_COLUMN.test(name));
+	const kept = cells
+		.map(([name, cell], index): [string, string] => [name || `extra_cell_${index + 1}`, cell])
+		.filter(([, cell], index) => freeText < 0 || index < freeText || HARMLESS_CELL.test(cell));
+	return { fragments: Object.fromEntries(kept) };
+}
+
+const TIME_COLUMNS = ['timestamp', ...listOf(record.timestamp)];
+const isTimed = ({ values }: TableRow) => firstAt(values, TIME_COLUMNS) !== undefined;
+
 export function openTable(text: string, context: Context): Part[] {
 	const rows = rowsOf(text);
 	const decimalMark = detectDecimalMark(
 		rows.map(({ values }) => 'value' in values && values.value),
 	);
-	const isTimed = rows.some(({ values }) => 'timestamp' in values && values.timestamp);
-	return rows.map(({ line, values }) => {
+	const needsTime = rows.some(isTimed);
+	return rows.map((row) => {
+		const { line, values, cells } = row;
 		const inner = { ...forMember(context, line), place: `Row ${line}`, decimalMark };
 		if (values instanceof BillingError) {
-			return { value: undefined, context: inner, fault: withoutCells(values) };
+			return { value: fragmentsOf(cells), context: inner, fault: withoutCells(values) };
 		}
 		return {
 			value: values,
 			context: inner,
-			fault: isTimed && !values.timestamp ? UNTIMED : undefined,
+			fault: needsTime && !isTimed(row) ? UNTIMED : undefined,
 		};
 	});
 }

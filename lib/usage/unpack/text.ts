@@ -1,7 +1,7 @@
 import { BillingError } from '../../errors';
-import { decodeText } from '../../tables';
+import { parseJson } from '../../json';
+import { decodeText, detectEncoding } from '../../tables';
 import { MAX_TEXT_LENGTH } from '../limits';
-import { parseJson } from '../path';
 import { openJsonLines } from './json-lines';
 import { openList } from './list';
 import type { Context, Part } from './part';
@@ -28,8 +28,10 @@ export function eventsIn(raw: string): unknown[] {
 }
 
 /** JSON, JSON Lines, server-sent events or a delimited table. */
-export function openText(input: string | Uint8Array, context: Context): Part[] {
+export function openText(input: string | Uint8Array, outer: Context): Part[] {
 	const text = decoded(input);
+	const guessedCodePage = typeof input !== 'string' && !detectEncoding(input);
+	const context = guessedCodePage ? { ...outer, guessedCodePage } : outer;
 	const start = text.trimStart();
 	if (start === '') return [];
 	if (isServerSent(start)) {

@@ -7,6 +7,7 @@ test.each([
 	[{ input_tokens: -1 }, 'input_tokens is "-1", which is negative'],
 	[{ input_tokens: 1.5 }, 'is not a whole number'],
 	[{ output_tokens: 'many' }, 'output_tokens is "many", which is not a number'],
+	[{ output_tokens: 'a\0b' }, 'is not a number'],
 	[{ output_tokens: true }, 'is not a number'],
 	[{ cache_tokens: [1] }, 'is not a number'],
 	[{ input_tokens: '1,000' }, 'is ambiguous'],
@@ -66,6 +67,7 @@ describe('no rejection holds a prompt, an answer or a header', () => {
 		context: [4242],
 		request: { headers: { 'x-id': 'hunter2' }, body: text },
 		[text]: 1,
+		rk_live_hunter2: true,
 	};
 	test.each([
 		['an unknown shape', content],
@@ -74,6 +76,10 @@ describe('no rejection holds a prompt, an answer or a header', () => {
 		['a broken line', `{"input_tokens":1}\n{"prompt":"${text}`],
 		['prose', `${text}\nand hunter2, again`],
 		['a prompt with a comma in a CSV row', `model,input_tokens,prompt\nm,1,well, ${text}`],
+		[
+			'a prompt that pushes a word into the model column',
+			'prompt,model,input_tokens\nwell,hunter2,m,1',
+		],
 		['a form', { [text]: '' }],
 		['a list of texts', [text]],
 	])('%s', async (_name, body) => {
@@ -101,12 +107,40 @@ describe('files', () => {
 		expect(usage.map(({ value }) => value)).toEqual(['0.5', '1.25']);
 	});
 
-	test('the sum under a table is not billed again', async () => {
-		const csv = 'id,timestamp,input_tokens\na,2026-12-01,1\nb,2026-12-01,2\nTotal,,3';
-		const { usage, rejected } = await read(csv);
-		expect(usage.map(({ id }) => id)).toEqual(['a', 'b']);
-		expect(rejected[0].reason).toMatch(/^Row 4: timestamp is empty/);
+	test('a code page is warned of where it decides a name, and only there', async () => {
+		const file = Buffer.from(
+			'Übersicht\ncustomer_ref,model,input_tokens\nMüller,m,1\nacme,m,1',
+			'latin1',
+		);
+		const { usage } = await readBare(file);
+		expect(usage.map(({ customer_ref, warnings }) => [customer_ref, warnings])).toEqual([
+			['Müller', [expect.stringContaining('Windows-1252')]],
+			['acme', undefined],
+		]);
 	});
+
+	test('a row with extra cells is rejected with its data, which is never billed as it stands', async () => {
+		const { reason, data } = await rejectionOf('id,model,input_tokens,output_tokens\nr,m,1,200,30');
+		expect(reason).toMatch(/^Row 2: The row has more cells/);
+		expect(data.fragments).toEqual({
+			id: 'r',
+			model: 'm',
+			input_tokens: '1',
+			output_tokens: '200',
+			extra_cell_5: '30',
+		});
+		await rejectionOf(data);
+	});
+
+	test.each(['timestamp', 'date'])(
+		'the sum under a table with a %s is not billed again',
+		async (time) => {
+			const csv = `id,${time},input_tokens\na,2026-12-01,1\nb,2026-12-01,2\nTotal,,3`;
+			const { usage, rejected } = await read(csv);
+			expect(usage.map(({ id }) => id)).toEqual(['a', 'b']);
+			expect(rejected[0].reason).toMatch(/^Row 4: timestamp is empty/);
+		},
+	);
 
 	test('a bad row or line is named, and the others are read', async () => {
 		const csv = await read('model,prompt_tokens,cached_tokens\na,10,4\nb,x,0\n');

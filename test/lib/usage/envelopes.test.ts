@@ -130,6 +130,19 @@ describe('usage reports', () => {
 		expect(await readOne(rejected[0].data)).toEqual(await readOne(report));
 	});
 
+	test('add up results that differ only in a grouping that is not known', async () => {
+		const inRegion = (region, uncached_input_tokens) => ({
+			region,
+			uncached_input_tokens,
+			cache_creation: { ephemeral_5m_input_tokens: 2 },
+		});
+		const usage = await readOne({
+			starting_at: TIME,
+			results: [inRegion('a', 5), inRegion('b', 7)],
+		});
+		expect(countsOf(usage)).toEqual([12, 0, 4, 0]);
+	});
+
 	test('may be quiet', async () =>
 		expect(await read(page())).toEqual({ usage: [], rejected: [], skipped: 2 }));
 });
@@ -227,6 +240,38 @@ test('OTLP gives each model call once, and no span that only sums others', async
 	expect(JSON.stringify(rejected)).not.toContain('hunter2');
 });
 
+test("an agent's own span is left out when spans come singly, too", async () => {
+	const span = (operation, kind) => ({
+		kind,
+		attributes: { 'gen_ai.operation.name': operation, 'gen_ai.usage.input_tokens': 10 },
+	});
+	const spans = [
+		span('invoke_agent', 'SpanKind.INTERNAL'),
+		span('invoke_agent', 0),
+		span('chat', 2),
+	];
+	expect(await read(spans)).toMatchObject({ usage: [{ input_tokens: 10 }], skipped: 2 });
+});
+
+test('each Kong plugin that called a model gives a record, under its own model and id', async () => {
+	const plugin = (response_model, prompt_tokens) => ({
+		usage: { prompt_tokens },
+		meta: { response_model },
+	});
+	const usage = await readAll({
+		request: { id: 'k' },
+		ai: {
+			payload: { request: 'hunter2' },
+			'ai-request-transformer': plugin('a', 5),
+			'ai-proxy-advanced': plugin('b', 7),
+		},
+	});
+	expect(usage.map(({ id, model, input_tokens }) => [id, model, input_tokens])).toEqual([
+		['k|ai-request-transformer', 'a', 5],
+		['k|ai-proxy-advanced', 'b', 7],
+	]);
+});
+
 describe('CloudEvents', () => {
 	const event = (data, fields = {}) => ({
 		specversion: '1.0',
@@ -275,6 +320,11 @@ describe('CloudEvents', () => {
 
 	test('of an unknown token type are rejected, since a total would be billed twice', async () => {
 		expect((await rejectionOf(event(tokens('total', 5)))).reason).toContain('data.type is "total"');
+	});
+
+	test("that only count Kong's requests are left out", async () => {
+		const request = event({ route_name: 'chat' }, { type: 'kong.api_request' });
+		expect(await read(request)).toEqual({ usage: [], rejected: [], skipped: 1 });
 	});
 
 	const pod = event(

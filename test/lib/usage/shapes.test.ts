@@ -1,5 +1,5 @@
 import { detectShape, SHAPES } from '../../../lib/usage/shapes';
-import { countsOf, read, readAll, readBare, readOne, rejectionOf } from './support';
+import { countsOf, read, readAll, readBare, readOne, record, rejectionOf } from './support';
 
 const TIME = '2026-12-01T09:00:00.000Z';
 const SECONDS = Date.parse(TIME) / 1000;
@@ -136,6 +136,22 @@ const CASES = {
 		},
 		[405, 600, 0, 130],
 		{ id: 'r1', model: 'gemini-x', input_audio_tokens: 100, cache_audio_tokens: 200 },
+	],
+	'gemini-interactions': [
+		{
+			created: TIME,
+			usage: {
+				total_input_tokens: 1000,
+				total_cached_tokens: 600,
+				total_tool_use_tokens: 5,
+				total_output_tokens: 80,
+				total_thought_tokens: 50,
+				total_tokens: 1135,
+				input_tokens_by_modality: [{ modality: 'audio', tokens: 30 }],
+			},
+		},
+		[405, 600, 0, 130],
+		{ timestamp: TIME, input_audio_tokens: 30 },
 	],
 	'bedrock-converse': [
 		{
@@ -354,6 +370,32 @@ test.each([
 		[5, 0, 0, 2],
 	],
 	[
+		"LangChain's result, whose answers to one prompt repeat its usage",
+		{
+			generations: [
+				Array(2).fill({ message: { usage_metadata: { input_tokens: 5, output_tokens: 2 } } }),
+			],
+		},
+		[5, 0, 0, 2],
+	],
+	[
+		'Bedrock through LangChain for JavaScript, which drops the cache',
+		{
+			usage_metadata: { input_tokens: 3, output_tokens: 9, total_tokens: 712 },
+			response_metadata: {
+				usage: { inputTokens: 3, outputTokens: 9, cacheReadInputTokens: 700, totalTokens: 712 },
+			},
+		},
+		[3, 700, 0, 9],
+	],
+	[
+		'an OpenRouter generation whose reasoning count exceeds the completion that includes it',
+		{
+			data: { native_tokens_prompt: 11, native_tokens_completion: 16, native_tokens_reasoning: 19 },
+		},
+		[11, 0, 0, 16],
+	],
+	[
 		"LiteLLM's log as a flat export",
 		{ spend: 1, ...chatUsage, cached_tokens: 600 },
 		[400, 600, 0, 80],
@@ -454,6 +496,26 @@ describe('counts that contradict each other are kept, with a warning', () => {
 		[{ tokens_in: null, tokens_out: 5 }, [0, 0, 0, 5], 'input count is missing'],
 		[{ input_tokens: '', output_tokens: 9 }, [0, 0, 0, 9], 'input_tokens is empty'],
 		[{ input_tokens: 5, ouput_tokens: 9 }, [5, 0, 0, 0], 'ouput_tokens'],
+		[
+			{ inputTokens: 5, outputTokens: 1, cacheTokens: 9 },
+			[5, 0, 0, 1],
+			'cacheTokens is not counted',
+		],
+		[{ usage: { prompt_tokens: 5, generated_tokens: 9 } }, [5, 0, 0, 0], 'generated_tokens is not'],
+		[{ prompt_tokens: 5, completion_tokens: '' }, [5, 0, 0, 0], 'completion_tokens is empty'],
+		[{ tokens_in: 5, tokens_out: null }, [5, 0, 0, 0], 'tokens_out is empty'],
+		[{ tokens_in: 0, tokens_out: 0, cached: false }, [0, 0, 0, 0], 'Every count is 0'],
+		[
+			{ input_tokens: 10, cache_read_tokens: 6, output_tokens: 1, total_tokens: 11 },
+			[10, 6, 0, 1],
+			'add up to 17',
+		],
+		[
+			{ prompt_tokens: 5, completion_tokens: 2, reasoning_tokens: 9 },
+			[5, 0, 0, 11],
+			'Reasoning (9) exceeds',
+		],
+		[{ input_tokens: 5, logged_at: TIME }, [5, 0, 0, 0], 'not logged_at'],
 		[{ input_tokens: 5, input_audio_tokens: 9 }, [5, 0, 0, 0], 'was cut'],
 	])('%j', async (body, counts, warning) => {
 		const usage = await readOne(body);
@@ -480,6 +542,8 @@ describe('requests that are not billed unless a setting says so', () => {
 			'billFailed',
 		],
 		[{ input_tokens: 5, status: 'error' }, 'billFailed'],
+		[{ ...chatUsage, status: 'Failed' }, 'billFailed'],
+		[{ usage: claudeUsage, status_code: 529 }, 'billFailed'],
 	])('%j', async (body, setting) => {
 		expect(await read(body)).toEqual({ usage: [], rejected: [], skipped: 1 });
 		expect(await readAll(body, { [setting]: true })).toHaveLength(1);
@@ -510,4 +574,39 @@ test('fields beside a body come before its own, and those before defaults', asyn
 	};
 	expect(await readOne(body)).toMatchObject({ id: 'r', model: 'own', timestamp: TIME });
 	expect(await readOne({ ...body, ...beside })).toMatchObject(beside);
+});
+
+test("fields beside OpenRouter's generation and Helicone's hook come before those inside", async () => {
+	const beside = { id: 'x', stripe_customer_id: 'cus_Z', timestamp: '2026-11-01T00:00:00.000Z' };
+	const data = { id: 'gen-1', external_user: 'cus_B', created_at: TIME, native_tokens_prompt: 1 };
+	const response_body = { id: 'c', created: SECONDS, usage: chatUsage };
+	expect(await readOne({ ...beside, data })).toMatchObject(beside);
+	expect(await readOne({ ...beside, request_id: 'h', response_body })).toMatchObject(beside);
+});
+
+test("an export with a provider's counts may have a record's other columns, in any case", async () => {
+	const expected = { id: 'r', stripe_customer_id: 'cus_B', model: 'm', timestamp: TIME };
+	const csv = `request_id,customer_id,model_name,date,prompt_tokens\nr,cus_B,m,${TIME},5`;
+	const item = { ID: 'r', Customer: 'cus_B', Model: 'm', Timestamp: TIME, prompt_tokens: 5 };
+	expect([await readOne(csv), await readOne(item)]).toMatchObject([expected, expected]);
+});
+
+test("Llama's own reply on Bedrock is not taken for Gemini's, which would lose its output", async () => {
+	const { reason } = await rejectionOf({ prompt_token_count: 8, generation_token_count: 35 });
+	expect(reason).toMatch(/^Usage missing/);
+});
+
+test('to map one count of a reply warns that the others are not read', async () => {
+	const usage = await readOne({ tokens_in: 10, tokens_out: 2 }, { fields: { cache_tokens: 5 } });
+	expect(usage.warnings).toEqual([
+		'input_tokens is empty, and counts as 0.',
+		'output_tokens is empty, and counts as 0.',
+	]);
+});
+
+test.each(['stub', 'undefined', 'None', 'null'])('the placeholder %s is not an id', async (id) => {
+	const event = { specversion: '1.0', id, data: { input_tokens: 1 } };
+	const usage = await readAll([{ id, usage: chatUsage }, record({ id }), { id, records: [event] }]);
+	expect(usage.map((one) => one.id)).toEqual([undefined, undefined, undefined]);
+	expect((await readOne({ id, usage: chatUsage, x_groq: { id: 'req_1' } })).id).toBe('req_1');
 });

@@ -1,4 +1,4 @@
-import { countsOf, readAll, readOne, rejectionOf, sse } from './support';
+import { countsOf, readAll, readBare, readOne, rejectionOf, sse } from './support';
 
 const chunk = (content, fields = {}) => ({
 	id: 'c1',
@@ -60,6 +60,20 @@ const STREAMS = {
 		{ type: 'message_stop' },
 	],
 	Gemini: [part('a', 3), part('b', 7, 'STOP')],
+	'Gemini Interactions': [
+		{ event_type: 'interaction.created', interaction: { id: 'i', status: 'in_progress' } },
+		{ event_type: 'step.delta', delta: { text: 'Hi' } },
+		{
+			event_type: 'interaction.completed',
+			interaction: {
+				usage: { total_input_tokens: 30, total_output_tokens: 2, total_thought_tokens: 5 },
+			},
+		},
+	],
+	'OpenAI Completions': [
+		{ id: 't', object: 'text_completion', choices: [{ text: 'Hi' }] },
+		{ id: 't', object: 'text_completion', choices: [], usage },
+	],
 	Bedrock: [
 		{ messageStart: { role: 'assistant' } },
 		{ contentBlockDelta: { delta: { text: 'Hi' } } },
@@ -119,6 +133,22 @@ test('several streams in one log stay apart, even when their chunks are mixed', 
 		...STREAMS.Gemini,
 	];
 	expect((await readAll(log)).map(countsOf)).toEqual(Array(6).fill([30, 0, 0, 7]));
+});
+
+test.each([
+	["Groq's placeholder", { id: 'stub' }],
+	["one of Ollama's few", { id: 'chatcmpl-7', system_fingerprint: 'fp_ollama' }],
+])('two streams whose id is %s stay apart', async (_name, fields) => {
+	const stream = [chunk('a', fields), chunk(undefined, { ...fields, usage })];
+	expect((await readAll([...stream, ...stream])).map(countsOf)).toEqual(
+		Array(2).fill([30, 0, 0, 7]),
+	);
+});
+
+test("one customer's chunk never joins another's stream", async () => {
+	const replies = ['p', 'q'].map((customer_ref) => ({ ...part('a', 7), customer_ref }));
+	const { usage } = await readBare(replies, { defaults: { model: 'm' } });
+	expect(usage.map(({ customer_ref }) => customer_ref)).toEqual(['p', 'q']);
 });
 
 test('whole replies in a list are not taken for the chunks of one', async () => {
