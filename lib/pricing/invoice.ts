@@ -12,7 +12,7 @@ export interface PricedQuantity {
 	quantity: Decimal;
 }
 
-export interface InvoiceLine {
+interface InvoiceLine {
 	/** Absent on the spend meter's one line. */
 	price?: Price;
 	/** What the meter counted: tokens, or spend units. */
@@ -21,7 +21,7 @@ export interface InvoiceLine {
 	amount: Decimal;
 }
 
-export interface InvoiceTerms {
+interface InvoiceTerms {
 	layout: Layout;
 	currency: string;
 	/** In major units. */
@@ -30,7 +30,7 @@ export interface InvoiceTerms {
 	credit?: Decimal;
 }
 
-export interface Invoice {
+interface Invoice {
 	lines: InvoiceLine[];
 	creditUsed: Decimal;
 	/** In major units: the fee and the lines, less the credit. No tax or discount. */

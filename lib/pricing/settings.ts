@@ -22,7 +22,7 @@ export interface MarkupOverride {
 	markup: Decimal;
 }
 
-export interface DiscountTier {
+interface DiscountTier {
 	upToTokens: number | null;
 	discountPct: Decimal;
 }

@@ -1,4 +1,5 @@
 import { createHash } from 'crypto';
+import { quote } from '../errors';
 import type { CardPrice, RateCard } from './types';
 
 // Stripe accounts hold these marks and keys, so they must never change.
@@ -18,6 +19,10 @@ export const metadataFor = (card: RateCard, price?: CardPrice): Record<string, s
 
 export const isManaged = ({ metadata }: Marked): boolean => metadata?.managed_by === MANAGED_BY;
 
+/** Whether we made an object for this event name, in whatever layout or currency. */
+export const belongsTo = (card: RateCard, object: Marked): boolean =>
+	isManaged(object) && object.metadata?.rate_card === card.meter.eventName;
+
 /** A price made from one of the card's, such as one with included tokens, names it under this key. */
 export const BASED_ON = 'based_on';
 
@@ -28,8 +33,8 @@ export const isOutdated = (price: Marked & { id: string }, currentId?: string): 
 /** Why an object that holds one of the card's keys must be left as it is, if it must. */
 export function foreignReason(card: RateCard, object: Marked): string | undefined {
 	if (!isManaged(object)) return 'It was not created by this node';
-	const owner = object.metadata?.rate_card;
-	return owner === card.meter.eventName ? undefined : `It belongs to the event name "${owner}"`;
+	if (belongsTo(card, object)) return undefined;
+	return `It belongs to the event name ${quote(object.metadata?.rate_card)}`;
 }
 
 /** A product has no lookup key, so a fixed ID is what finds it after a run that was cut off. */

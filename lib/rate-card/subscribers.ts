@@ -1,6 +1,6 @@
 import type Stripe from 'stripe';
 import type { StripeClient } from '../stripe/client';
-import { isManaged, isOutdated } from './ownership';
+import { belongsTo, isManaged, isOutdated } from './ownership';
 import { PLAN_SUBSCRIPTIONS, type PlanSubscription, PREVIEW } from './preview';
 import type { Change, ObjectKind, RateCard } from './types';
 
@@ -52,16 +52,13 @@ async function outdatedOnPrices(client: StripeClient, card: RateCard, changes: C
 	return outdated;
 }
 
-async function outdatedOnPlan(client: StripeClient, changes: Change[]) {
+/** After a change of currency, those on the earlier currency's plan count too. */
+async function outdatedOnPlan(client: StripeClient, card: RateCard, changes: Change[]) {
 	const [planId] = idsByKey(changes, 'pricing_plan').values();
 	const [versionId] = idsByKey(changes, 'pricing_plan_version').values();
-	if (!planId) return [];
-	const subscriptions = await client.list<PlanSubscription>(
-		PLAN_SUBSCRIPTIONS,
-		{ pricing_plan: planId },
-		PREVIEW,
-	);
+	const subscriptions = await client.list<PlanSubscription>(PLAN_SUBSCRIPTIONS, {}, PREVIEW);
 	return subscriptions
+		.filter((one) => one.pricing_plan === planId || belongsTo(card, one))
 		.filter(({ servicing_status }) => servicing_status !== 'canceled')
 		.filter(({ pricing_plan_version }) => pricing_plan_version !== versionId)
 		.map(({ id, pricing_plan_version }) => ({
@@ -77,5 +74,5 @@ export const outdatedSubscriptions = (
 	changes: Change[],
 ): Promise<OutdatedSubscription[]> =>
 	card.meter.layout === 'sharedMeter'
-		? outdatedOnPlan(client, changes)
+		? outdatedOnPlan(client, card, changes)
 		: outdatedOnPrices(client, card, changes);

@@ -3,7 +3,7 @@ import { attempt, type BillingError } from '../errors';
 import { isBlank, normaliseHeader, rowFromItem } from './headers';
 import { MAX_ROWS_ABOVE_HEADER } from './read-table';
 
-export interface ItemRow {
+interface ItemRow {
 	index: number;
 	/** Fields by normalised name, or why this item cannot be read. */
 	values: Json | BillingError;

@@ -19,7 +19,7 @@ export interface TableRow {
 	cells?: Array<[name: string, cell: string]>;
 }
 
-export interface TableOptions {
+interface TableOptions {
 	/** Tells the header from a title above it, given a row's cells as normalised names. */
 	isHeader?: (names: string[]) => boolean;
 	/** For a file that is not Unicode. The default is windows-1252. */

@@ -1,5 +1,6 @@
 import { groupBy } from '../../collections';
 import type { Receipt } from '../../ledger/tables';
+import { belongsTo } from '../../rate-card/ownership';
 import { outdatedSubscriptions } from '../../rate-card/subscribers';
 import type { Change } from '../../rate-card/types';
 import type { StripeClient } from '../../stripe/client';
@@ -27,7 +28,9 @@ async function readCovers(
 		const plan = changes.find(({ object }) => object === 'pricing_plan')?.id;
 		const { eventName } = table.card.meter;
 		return (await listPlanSubscriptions(stripe))
-			.filter((one) => isBilling(one) && one.pricingPlan?.id === plan)
+			.filter(
+				(one) => isBilling(one) && (one.pricingPlan?.id === plan || belongsTo(table.card, one)),
+			)
 			.map((subscription) => ({ subscription, eventName, fromMs: subscription.startedMs }));
 	}
 	const active = (await listMeters(stripe)).filter(({ status }) => status === 'active');

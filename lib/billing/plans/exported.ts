@@ -2,7 +2,7 @@ import { BillingError, quote } from '../../errors';
 import type { Price, PriceBook } from '../../pricing/price-book';
 import { kindInWords } from '../../rate-card/changes';
 import { meterChanges, readMeters } from '../../rate-card/meters';
-import { isManaged } from '../../rate-card/ownership';
+import { belongsTo } from '../../rate-card/ownership';
 import { planChanges } from '../../rate-card/plan';
 import { readPricingPlan } from '../../rate-card/preview';
 import { priceChanges, readPrices } from '../../rate-card/prices';
@@ -93,10 +93,13 @@ export const readExported = async (stripe: StripeClient, table: PriceTable): Pro
 
 /** Whether a subscription bills for the usage that this table prices. */
 export function isOnTable(subscription: Subscription, exported: Exported): boolean {
-	if ('plan' in exported) return subscription.pricingPlan?.id === exported.plan.id;
+	// Each currency has its own plan, and all of them bill the one meter.
+	if ('plan' in exported) {
+		const plan = subscription.pricingPlan?.id;
+		return plan === exported.plan.id || (!!plan && belongsTo(exported.card, subscription));
+	}
 	return meteredItems(subscription).some(
 		({ meter, price }) =>
-			exported.prices.some((wanted) => wanted.meter === meter) ||
-			(isManaged(price) && price.metadata.rate_card === exported.card.meter.eventName),
+			exported.prices.some((wanted) => wanted.meter === meter) || belongsTo(exported.card, price),
 	);
 }

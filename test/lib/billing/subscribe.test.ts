@@ -6,8 +6,10 @@ import { toSubscription } from '../../../lib/billing/subscriptions';
 import { Decimal } from '../../../lib/decimal';
 import { encodePayload } from '../../../lib/ledger/payload';
 import { readPriceBook } from '../../../lib/pricing/price-book';
+import { planChanges } from '../../../lib/rate-card/plan';
+import { outdatedSubscriptions } from '../../../lib/rate-card/subscribers';
 import { StripeClient } from '../../../lib/stripe/client';
-import { byId, FLAT_PLAN, price, useAccount } from '../../nodes/stripe-usage-billing/support';
+import { byId, DAY, FLAT_PLAN, price, useAccount } from '../../nodes/stripe-usage-billing/support';
 
 const { simulator, client, storePrices, applyPrices, run, one, subscribe, use } = useAccount({
 	key: { preview: true },
@@ -87,6 +89,15 @@ describe('subscribing again', () => {
 		expect(simulator.upcomingInvoice(subscription.id).total).toBe(500);
 	});
 
+	test('after a change of currency makes no second plan on the shared meter', async () => {
+		const { subscription } = await order(INPUT_ONLY, { layout: 'sharedMeter' });
+		const inEuros = [price('input', '1', { currency: 'EUR' })];
+		await expect(order(inEuros, { layout: 'sharedMeter' })).rejects.toThrow('usage in USD');
+		const card = storePrices(inEuros, 'sharedMeter');
+		const outdated = await outdatedSubscriptions(client(), card, await planChanges(client(), card));
+		expect(outdated).toMatchObject([{ subscription: subscription.id }]);
+	});
+
 	test('never credits a prepayment in yen as dollars', async () => {
 		await order(INPUT_ONLY);
 		await applyPrices([price('input', '150', { currency: 'JPY' })]);
@@ -117,6 +128,27 @@ test('a monthly credit of 0 grants nothing, and needs no prices', async () => {
 	expect((await one('credit', 'grantMonthly', zero)).result).toBe('skipped');
 	expect(simulator.account.creditGrants.all()).toEqual([]);
 	expect(valueOfTokens(new Decimal(0), readPriceBook([]), []).amount.toFixed()).toBe('0');
+});
+
+test("with a grace period of 72 hours, each month's credit pays only its own invoice", async () => {
+	simulator.configure({ gracePeriodMs: 3 * DAY });
+	simulator.clock.set(Date.parse('2027-01-31T12:00:00Z'));
+	const { subscription } = await order([price('input', '150', { currency: 'JPY' })]);
+	for (const [tokens, next] of [
+		[1000, '2027-03-01'],
+		[9000, '2027-04-01'],
+		[5000, '2027-05-05'],
+	]) {
+		await one('credit', 'grantMonthly', { subscription: byId(subscription.id), amount: '500' });
+		await use(tokens);
+		simulator.clock.set(Date.parse(next));
+	}
+	const invoices = simulator.account.invoices.all().filter(({ subtotal }) => subtotal > 0);
+	expect(Object.fromEntries(invoices.map(({ subtotal, total }) => [subtotal, total]))).toEqual({
+		150: 0,
+		1350: 850,
+		750: 250,
+	});
 });
 
 test.each([
