@@ -58,15 +58,16 @@ const standInMs = (plan: EventPlan) => plan.now + 1;
 
 function planUsage(plan: EventPlan, { index, target }: PlanItem, usage: Usage): void {
 	const fault = attempt(() => {
-		const { id } = usage;
+		const { id, estimated, warnings } = usage;
 		if (!id) {
 			const fix = "Give each request a unique id, or map the provider's under Fields.";
 			throw new BillingError('id is missing, so a retry could bill this request twice', fix);
 		}
+		const extra = { id, ...(estimated && { estimated }), ...(warnings && { warnings }) };
 		const isUntimed = usage.timestamp === toIso(standInMs(plan));
 		for (const amount of amountsOfRequest(usage, target.book)) {
 			const timed = isUntimed ? { ...amount, timeMs: undefined } : amount;
-			plan.add(index, timed, { by: 'request', id }, target, { id });
+			plan.add(index, timed, { by: 'request', id }, target, extra);
 		}
 	});
 	if (fault instanceof BillingError) plan.leave(index, { ...usage }, rejection(fault));
@@ -74,7 +75,7 @@ function planUsage(plan: EventPlan, { index, target }: PlanItem, usage: Usage): 
 
 async function planRequest(plan: EventPlan, item: PlanItem): Promise<void> {
 	const options = { now: standInMs(plan), zone: item.zone, fields: item.fields };
-	const { usage, rejected } = await readUsage(withoutResult(item.json), options);
+	const { usage, rejected } = await readUsage(item.json, options);
 	for (const record of usage) planUsage(plan, item, record);
 	for (const { reason, data } of rejected) {
 		plan.leave(item.index, { data }, notPosted('rejected', reason));
