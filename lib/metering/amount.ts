@@ -6,8 +6,8 @@ import { parseRateClass } from '../pricing/rate-class';
 import { rateUsage } from '../pricing/rate-usage';
 import { isBlank } from '../tables';
 import { parseTimestamp } from '../usage/timestamp';
-import { isQuantity, type Usage, type UsageRecord } from '../usage/types';
-import { readDimensions, readName, readTokenAmount } from '../usage/values';
+import { isQuantity, TOKEN_TYPES, type Usage, type UsageRecord } from '../usage/types';
+import { readDimensions, readName, readTokenAmount, requiredName } from '../usage/values';
 
 /** One customer's use of one model and token type, checked and ready to become an event. */
 export interface Amount {
@@ -21,12 +21,6 @@ export interface Amount {
 	period: 'hour' | 'day';
 	batch: string;
 	dimensions?: Record<string, string>;
-}
-
-export function requiredName(value: unknown, field: string, fix: string): string {
-	const name = readName(value, field);
-	if (name) return name;
-	throw new BillingError(`${field} is missing`, fix);
 }
 
 /** Stripe accepts any text as the customer, and drops the event later if it knows no such one. */
@@ -66,9 +60,10 @@ export function readTotal(row: Json, zone: string): Amount {
 
 function countsOf(record: UsageRecord, book?: PriceBook): Array<[string, Decimal]> {
 	if (book) return rateUsage(record, book).map((line) => [line.tokenType, line.quantity]);
-	return (['input', 'output', 'cache', 'cache_write'] as const)
-		.filter((type) => record[`${type}_tokens`] !== 0)
-		.map((type) => [type, new Decimal(record[`${type}_tokens`])]);
+	return TOKEN_TYPES.filter((type) => record[`${type}_tokens`] !== 0).map((type) => [
+		type,
+		new Decimal(record[`${type}_tokens`]),
+	]);
 }
 
 /** One amount for each kind of token that a request used, or one of zero if it used none. */

@@ -1,7 +1,7 @@
 import objectHash from 'object-hash';
 import { toIso } from '../time';
 
-export interface EventKey {
+interface EventKey {
 	eventName: string;
 	customer: string;
 	model: string;

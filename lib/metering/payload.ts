@@ -1,7 +1,7 @@
 import { badField } from '../errors';
 import type { MeterConfig } from './layout';
 
-export interface PayloadFields {
+interface PayloadFields {
 	customer: string;
 	model: string;
 	tokenType: string;

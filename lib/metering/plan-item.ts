@@ -4,11 +4,13 @@ import { normaliseKeys } from '../tables';
 import { toIso } from '../time';
 import { readUsage } from '../usage/read';
 import type { Usage } from '../usage/types';
-import { amountsOfRequest, requiredName, readTotal } from './amount';
+import { hasTypedHeaders } from '../usage/unpack/table';
+import { requiredName } from '../usage/values';
+import { amountsOfRequest, readTotal } from './amount';
 import { type EventPlan, notPosted, rejection } from './event-plan';
 import type { Identity, Target } from './to-event';
 
-export interface PlanItem {
+interface PlanItem {
 	index: number;
 	json: Json;
 	/** Typed-in or mapped fields, which replace the item's own. */
@@ -39,7 +41,7 @@ function planTotal(plan: EventPlan, item: PlanItem): void {
 	const given = { ...withoutResult(json), ...fields };
 	const fault = attempt(() => {
 		// Rows from a sheet may have headers such as "Token Type".
-		const row = 'token_type' in json ? given : { ...normaliseKeys(json), ...fields };
+		const row = { ...(hasTypedHeaders(json) ? normaliseKeys(json) : json), ...fields };
 		const amount = readTotal(row, item.zone);
 		const identity: Identity =
 			item.identifyBy === 'custom'

@@ -13,7 +13,7 @@ export interface StripeRequest {
 	streamToken?: string;
 }
 
-export interface HttpRequest {
+interface HttpRequest {
 	method: StripeRequest['method'];
 	/** With its query. */
 	path: string;

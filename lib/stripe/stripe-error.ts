@@ -1,6 +1,7 @@
 import { isObject } from '../collections';
 import { BillingError, withoutKeys } from '../errors';
 import { type HttpReply, isReply, type NoReply, type StripeRequest } from './http';
+import { isPassing } from './retry';
 
 /** The name that Stripe's key editor gives to each group of calls. The first match counts. */
 const PERMISSIONS: Array<[RegExp, string]> = [
@@ -63,10 +64,9 @@ function causeAndFix(
 			'In Stripe, open Developers > API keys, edit the key and add it.',
 		];
 	}
-	const passing = reply.status === 409 || reply.status === 429 || reply.status >= 500;
 	return [
 		`Stripe answered ${reply.status}${said && `: ${said}`}`,
-		passing ? 'Run again later.' : 'Correct what Stripe names, then run again.',
+		isPassing(reply.status) ? 'Run again later.' : 'Correct what Stripe names, then run again.',
 	];
 }
 

@@ -11,7 +11,7 @@ import type { Shape } from './shapes/shape';
 import { parseTimestamp } from './timestamp';
 import type { UsageHeader } from './types';
 import type { Context } from './unpack/part';
-import { readName } from './values';
+import { readName, requiredName } from './values';
 
 /** What any body, envelope or query string may carry beside its own fields. */
 const HEADER_FIELDS = [
@@ -104,14 +104,8 @@ function readCustomer(found: Json): Pick<UsageHeader, 'stripe_customer_id' | 'cu
 	);
 }
 
-function readModel(found: Json): string {
-	const model = readName(found.model, 'model');
-	if (model) return model;
-	throw new BillingError(
-		'model is missing',
-		'Add a model field. Bedrock and Cohere replies name none, and a usage report must be grouped by model.',
-	);
-}
+const MODEL_FIX =
+	'Add a model field. Bedrock and Cohere replies name none, and a usage report must be grouped by model.';
 
 /**
  * A bucket's id is made last, because its customer or model may be supplied only when it is read
@@ -129,7 +123,7 @@ export function checkHeader(found: Json, zone: string | undefined): UsageHeader 
 	const header: UsageHeader = {
 		...(id && { id }),
 		...readCustomer(found),
-		model: readModel(found),
+		model: requiredName(found.model, 'model', MODEL_FIX),
 		timestamp: toIso(parseTimestamp(found.timestamp, zone)),
 		...(batch && { batch }),
 	};

@@ -14,13 +14,15 @@ const CONTENT_KEY =
 	/^(headers|querystring|messages?|choices|candidates|contents?|parts|text|prompt|completion|input|output|arguments|args|tool_?(calls|results)|logprobs|(request|response)_body|payload)$/i;
 const NAMING_KEY =
 	/(^|_)(id|model|customer|time|timestamp|date|type|status|provider)$|^(modality|ttl|batch_api|estimated)$/;
+/** Not a bare `token`, which is a secret or a piece of generated text. */
+const COUNT_LIKE_KEY = /tokens|token_?count|^extra_cell_/i;
 const AMOUNT = /^[-+\d.,' ]{1,32}$/;
 
 const COUNT_KEYS = keysOf(SHAPES.map(({ counts }) => counts));
 const BUCKET_KEYS = keysOf(SHAPES.map(({ bucket }) => bucket));
 
 function keepText(key: string, text: string): string | undefined {
-	if ((COUNT_KEYS.has(key) || /token|^extra_cell_/i.test(key)) && AMOUNT.test(text)) return text;
+	if ((COUNT_KEYS.has(key) || COUNT_LIKE_KEY.test(key)) && AMOUNT.test(text)) return text;
 	// A count that could not be read must not vanish, or it would be read as zero next time.
 	if (COUNT_KEYS.has(key)) return text.trim() && '(text)';
 	const isWord = text.length <= MAX_NAME_LENGTH && !/\s/.test(text) && storable(text) === text;

@@ -1,3 +1,6 @@
+/** Each has a count in a usage record, named `<type>_tokens`. */
+export const TOKEN_TYPES = ['input', 'output', 'cache', 'cache_write'] as const;
+
 /** Four disjoint counts, and the parts of them that a provider may price apart. */
 export interface TokenCounts {
 	input_tokens: number;

@@ -6,13 +6,12 @@ import { MAX_AMOUNT_DIGITS, MAX_DIMENSIONS, MAX_NAME_LENGTH, MAX_TOKEN_COUNT } f
 import { opened, textOf } from './path';
 
 /** Control characters and halves of surrogate pairs, which a database or Stripe would refuse. */
-const UNSTORABLE = /[\p{Cc}\p{Cs}]/u;
+const UNSTORABLE = /[\p{Cc}\p{Cs}]/gu;
 
 export const isCount = (value: unknown): value is number =>
 	Number.isInteger(value) && (value as number) >= 0 && (value as number) <= MAX_TOKEN_COUNT;
 
-export const storable = (text: string): string =>
-	withoutKeys(text).replace(new RegExp(UNSTORABLE, 'gu'), '\ufffd');
+export const storable = (text: string): string => withoutKeys(text).replace(UNSTORABLE, '\ufffd');
 
 /** A quantity that may have a fraction. */
 export function readAmount(value: unknown, field: string, mark?: DecimalMark): Decimal {
@@ -63,6 +62,12 @@ export function readName(value: unknown, field: string, maxLength = MAX_NAME_LEN
 	if (storable(text) === text) return text;
 	const fix = 'Send the plain name.';
 	throw badField(field, storable(text), 'holds a control character or a Stripe key', fix);
+}
+
+export function requiredName(value: unknown, field: string, fix: string): string {
+	const name = readName(value, field);
+	if (name) return name;
+	throw new BillingError(`${field} is missing`, fix);
 }
 
 export function readDimensions(value: unknown): Record<string, string> | undefined {

@@ -7,6 +7,7 @@ import { isId, joinId } from '../ids';
 import { firstAt, opened, textOf } from '../path';
 import { detectShape } from '../shapes';
 import { record } from '../shapes/record';
+import { TOKEN_TYPES } from '../types';
 import {
 	type Context,
 	type Envelope,
@@ -23,14 +24,13 @@ const SIDES = new Map([
 	['system', 'input'],
 	['response', 'output'],
 ]);
-const TOKEN_TYPES = ['input', 'output', 'cache', 'cache_write'];
 
 /** An event that holds the tokens of one type. Senders may give each type's event the same id. */
 function oneTokenType(data: Json, context: Context): Part {
 	const { tokens, type, token_type, ...rest } = data;
 	const given = textOf(type ?? token_type).toLowerCase();
-	const tokenType = SIDES.get(given) ?? rateClassNamed(given) ?? '';
-	if (!TOKEN_TYPES.includes(tokenType)) {
+	const tokenType = SIDES.get(given) ?? rateClassNamed(given);
+	if (!TOKEN_TYPES.some((known) => known === tokenType)) {
 		const fix = `Use one of ${TOKEN_TYPES.join(', ')}.`;
 		return { value: data, context, fault: badField('data.type', type, 'is not a token type', fix) };
 	}

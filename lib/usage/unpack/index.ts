@@ -5,6 +5,7 @@ import { MAX_NESTING } from '../limits';
 import type { ReadOptions } from '../options';
 import { detectShape, shapeNamed, usageOf } from '../shapes';
 import { record, total } from '../shapes/record';
+import { hasTypedHeaders } from './table';
 import { cloudEvent } from './cloud-event';
 import {
 	agentSteps,
@@ -58,12 +59,6 @@ const WRAPPER_KEYS = [
 	'csv',
 ];
 
-const isTyped = (body: Json) =>
-	Object.keys(body).some((key) => /[^a-z\d_]/.test(key)) &&
-	Object.values(body).every(
-		(value) => !isObject(value) || 'toISO' in value || 'toISOString' in value,
-	);
-
 function identify(body: Json, context: Context): Part {
 	const named = isBlank(context.shapeName) ? undefined : shapeNamed(context.shapeName);
 	const shapeOf = (value: Json) => {
@@ -71,7 +66,7 @@ function identify(body: Json, context: Context): Part {
 		return detectShape({ ...context.defaults, ...value, ...context.overrides });
 	};
 	const shape = shapeOf(body);
-	if (!isTyped(body)) return { value: body, context, shape };
+	if (!hasTypedHeaders(body)) return { value: body, context, shape };
 	// A row from a sheet has headers such as "Input Tokens". A provider's camelCase must stay.
 	const row = normaliseKeys(body);
 	const rowShape = shapeOf(row);

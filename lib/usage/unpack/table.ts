@@ -1,4 +1,4 @@
-import type { Json } from '../../collections';
+import { isObject, type Json } from '../../collections';
 import { BillingError } from '../../errors';
 import { detectDecimalMark, readTable } from '../../tables';
 import type { TableRow } from '../../tables/read-table';
@@ -10,6 +10,13 @@ import { type Context, forMember, type Part } from './part';
 /** Whether these are the names of a usage table's columns. */
 export const isUsageHeader = (names: string[]): boolean =>
 	detectShape(Object.fromEntries(names.map((name) => [name, 1]))) !== undefined;
+
+/** Whether an item is a row whose field names need normalising. A date is an object, and is a cell. */
+export const hasTypedHeaders = (body: Json) =>
+	Object.keys(body).some((key) => /[^a-z\d_]/.test(key)) &&
+	Object.values(body).every(
+		(value) => !isObject(value) || 'toISO' in value || 'toISOString' in value,
+	);
 
 function rowsOf(text: string) {
 	try {

@@ -65,6 +65,7 @@ describe('no rejection holds a prompt, an answer or a header', () => {
 		subject: text,
 		answer: 'hunter2',
 		context: [4242],
+		generated: [{ token: '4242' }],
 		request: { headers: { 'x-id': 'hunter2' }, body: text },
 		[text]: 1,
 		rk_live_hunter2: true,

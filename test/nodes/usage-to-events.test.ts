@@ -54,3 +54,14 @@ test('a log without counts gives way to a later one of the same request', async 
 	const { output } = await runNode(new AggregateTokenUsage(), { items });
 	expect(output).toMatchObject([{ token_type: 'input', value: 30 }]);
 });
+
+test('a total from a sheet keeps its time where only some headers have capitals', async () => {
+	const row = {
+		stripe_customer_id: 'cus_A',
+		model: 'm',
+		token_type: 'input',
+		value: 5,
+		Timestamp: atMinute(10),
+	};
+	expect((await run([row])).output).toMatchObject([{ status: 'sent', timestamp: atMinute(10) }]);
+});
