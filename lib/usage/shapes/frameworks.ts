@@ -66,7 +66,13 @@ export const openTelemetry: Shape = {
 	id: ['spanId', 'span_id', 'context.span_id', ...attribute('gen_ai.response.id')],
 	idScope: [['traceId', 'trace_id', 'context.trace_id']],
 	model: attribute('gen_ai.response.model', 'gen_ai.request.model'),
-	timestamp: ['startTimeUnixNano', 'start_time_unix_nano', 'start_time'],
+	timestamp: [
+		'startTimeUnixNano',
+		'start_time_unix_nano',
+		'start_time',
+		'startTime.0',
+		'startTime',
+	],
 	customer: attribute('stripe_customer_id', 'customer_ref', 'user.id', 'enduser.id'),
 	failed: matches(['status.code', 'status.status_code'], /^(2|(STATUS_CODE_)?ERROR)$/),
 };

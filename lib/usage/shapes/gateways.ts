@@ -42,7 +42,7 @@ export const liteLlm: Shape = {
 	counts: {
 		...CHAT_COUNTS,
 		inside: {
-			cache: inUsageObject(CHAT_COUNTS.inside.cache),
+			cache: inUsageObject([...CHAT_COUNTS.inside.cache, 'input_tokens_details.cached_tokens']),
 			cacheWrite: inUsageObject(CHAT_COUNTS.inside.cacheWrite),
 		},
 		reasoning: inUsageObject(CHAT_COUNTS.reasoning),

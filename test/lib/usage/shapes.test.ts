@@ -400,6 +400,15 @@ test.each([
 		{ spend: 1, ...chatUsage, cached_tokens: 600 },
 		[400, 600, 0, 80],
 	],
+	[
+		"LiteLLM's log of a Responses call",
+		{
+			spend: 1,
+			...chatUsage,
+			response: { usage: { input_tokens_details: { cached_tokens: 600 } } },
+		},
+		[400, 600, 0, 80],
+	],
 	["Anthropic's usage alone", claudeUsage, [40, 700, 60, 9]],
 	[
 		"a flat row with OpenAI's name for the cache",
@@ -609,4 +618,9 @@ test.each(['stub', 'undefined', 'None', 'null'])('the placeholder %s is not an i
 	const usage = await readAll([{ id, usage: chatUsage }, record({ id }), { id, records: [event] }]);
 	expect(usage.map((one) => one.id)).toEqual([undefined, undefined, undefined]);
 	expect((await readOne({ id, usage: chatUsage, x_groq: { id: 'req_1' } })).id).toBe('req_1');
+});
+
+test.each([[TIME], [[SECONDS, 0]]])('a span whose startTime is %j keeps it', async (startTime) => {
+	const span = { startTime, attributes: { 'gen_ai.usage.input_tokens': 5 } };
+	expect((await readOne(span)).timestamp).toBe(TIME);
 });
