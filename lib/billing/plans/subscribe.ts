@@ -26,8 +26,6 @@ import { keysOf, stepsFor } from './move-items';
 import { checkOrder, checkSameTerms, metadataOf, type Order } from './order';
 import { feePrice, usagePrice } from './plan-prices';
 
-export type { Order };
-
 async function createOnPrices(
 	stripe: StripeClient,
 	order: Order,

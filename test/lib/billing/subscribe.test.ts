@@ -11,9 +11,10 @@ import { outdatedSubscriptions } from '../../../lib/rate-card/subscribers';
 import { StripeClient } from '../../../lib/stripe/client';
 import { byId, DAY, FLAT_PLAN, price, useAccount } from '../../nodes/stripe-usage-billing/support';
 
-const { simulator, client, storePrices, applyPrices, run, one, subscribe, use } = useAccount({
-	key: { preview: true },
-});
+const { simulator, client, storePrices, applyPrices, run, one, subscribe, use, writes } =
+	useAccount({
+		key: { preview: true },
+	});
 const INPUT_ONLY = [price('input', '1')];
 const ada = { customer: byId('cus_ada') };
 
@@ -125,7 +126,10 @@ test('tokens included on every price give away no other units', async () => {
 test('a monthly credit of 0 grants nothing, and needs no prices', async () => {
 	const { subscription } = await order(INPUT_ONLY);
 	const zero = { subscription: byId(subscription.id), creditUnit: 'tokens', thousands: 0 };
-	expect((await one('credit', 'grantMonthly', zero)).result).toBe('skipped');
+	expect(await one('credit', 'grantMonthly', zero)).toMatchObject({
+		result: 'skipped',
+		reason: expect.stringContaining('The monthly credit is 0'),
+	});
 	expect(simulator.account.creditGrants.all()).toEqual([]);
 	expect(valueOfTokens(new Decimal(0), readPriceBook([]), []).amount.toFixed()).toBe('0');
 });
@@ -149,6 +153,14 @@ test("with a grace period of 72 hours, each month's credit pays only its own inv
 		1350: 850,
 		750: 250,
 	});
+});
+
+test('a monthly credit of 0 puts nothing on a pricing plan', async () => {
+	await applyPrices(INPUT_ONLY, 'sharedMeter');
+	const before = writes();
+	const { hints } = await run('credit', 'setOnPlan', { creditUnit: 'tokens', thousands: 0 });
+	expect(hints).toEqual([expect.stringContaining('The monthly credit is 0')]);
+	expect(writes()).toBe(before);
 });
 
 test.each([
