@@ -1,28 +1,25 @@
 import type { IExecuteFunctions } from 'n8n-workflow';
 import type { Json } from '../../lib/collections';
 import { readCustomerMap } from '../../lib/usage/customers';
-import { DistinctUsage, type Sourced } from '../../lib/usage/distinct';
+import { DistinctUsage } from '../../lib/usage/distinct';
 import { inputsOf } from '../../lib/usage/items';
 import { noticesAbout } from '../../lib/usage/notices';
 import { readPlainRecord } from '../../lib/usage/plain-record';
 import { type ReadOptions, readUsage } from '../../lib/usage/read';
 import { checkZone } from '../../lib/usage/timestamp';
-import type { RejectedUsage } from '../../lib/usage/types';
 import { readQuantityRules } from '../../lib/usage/unpack/quantities';
 import { vercelModelName } from '../../lib/usage/vercel-names';
-import { rowsFromParameter } from '../shared/earlier-node';
-import type { Outcome } from '../shared/errors';
+import { count } from '../../lib/wording';
+import { optionalRows } from '../shared/earlier-node';
 import { showWarnings } from '../shared/hints';
+import { firstInput, type Outcome, rejected } from '../shared/items';
 import { perItem } from '../shared/per-item';
 
-export const rejection = (json: RejectedUsage, from: Sourced['from']): Outcome => ({
-	json,
-	from,
-	failure: json.reason,
-});
+export const summariseRejects = (failed: number) =>
+	`${count(failed, 'record')} ${failed === 1 ? 'was' : 'were'} rejected`;
 
 export const customersOf = (context: IExecuteFunctions) =>
-	readCustomerMap(rowsFromParameter(context, 'options.customersNode'));
+	readCustomerMap(optionalRows(context, 'options.customersNode'));
 
 export const renamerOf = (context: IExecuteFunctions) =>
 	context.getNodeParameter('options.vercelPreset', 0, false) ? vercelModelName : undefined;
@@ -63,10 +60,10 @@ export async function readInput(context: IExecuteFunctions) {
 		fields || shape ? undefined : readPlainRecord(json, optionsOf(index).zone),
 	);
 	const others = inputsOf(items.map(({ json }, index) => (plain[index] ? undefined : json)));
-	const byIndex = new Map(others.map((input) => [[input.from].flat()[0], input]));
+	const byIndex = new Map(others.map((input) => [firstInput(input), input]));
 
 	const distinct = new DistinctUsage();
-	const rejected: Outcome[] = [];
+	const rejects: Outcome[] = [];
 	let skipped = 0;
 	for (let index = 0; index < items.length; index++) {
 		const record = plain[index];
@@ -76,9 +73,9 @@ export async function readInput(context: IExecuteFunctions) {
 		const options = { ...optionsOf(index), loadFiles: fileLoader(context, index) };
 		const read = await readUsage(input.value, options);
 		for (const usage of read.usage) distinct.add(usage, input.from);
-		for (const json of read.rejected) rejected.push(rejection(json, input.from));
+		for (const json of read.rejected) rejects.push(rejected(json, input.from));
 		skipped += read.skipped;
 	}
 	showWarnings(context, noticesAbout(distinct, skipped));
-	return { usage: distinct.kept, rejected };
+	return { usage: distinct.kept, rejects };
 }

@@ -1,6 +1,6 @@
 import type { IExecuteFunctions, INodeType, INodeTypeDescription } from 'n8n-workflow';
 import { NodeConnectionTypes } from 'n8n-workflow';
-import { executeSafely } from '../shared/errors';
+import { operationLabel, route } from '../shared/operation';
 import { getCatalogueModels } from './catalogue';
 import { operations, properties } from './router';
 
@@ -11,8 +11,7 @@ export class ComputeTokenPrices implements INodeType {
 		icon: { light: 'file:computeTokenPrices.svg', dark: 'file:computeTokenPrices.dark.svg' },
 		group: ['transform'],
 		version: 1,
-		subtitle:
-			'={{ { prices: "price table", forecast: "forecast", priceUsage: "price usage", watch: "check margins" }[$parameter.operation] }}',
+		subtitle: `={{ ${operationLabel(properties)} }}`,
 		description: "Turn a provider's token costs into client prices, forecasts and margins",
 		defaults: { name: 'Compute Token Prices' },
 		inputs: [NodeConnectionTypes.Main],
@@ -24,7 +23,6 @@ export class ComputeTokenPrices implements INodeType {
 	methods = { loadOptions: { getCatalogueModels } };
 
 	async execute(this: IExecuteFunctions) {
-		const operation = this.getNodeParameter('operation', 0) as keyof typeof operations;
-		return await executeSafely(this, async () => [await operations[operation].execute(this)]);
+		return await route(this, operations);
 	}
 }

@@ -1,5 +1,5 @@
 import type { INodeProperties } from 'n8n-workflow';
-import { earlierNodeField } from '../shared/earlier-node';
+import { textField } from '../shared/fields';
 
 const SOURCES = {
 	inputPrices: {
@@ -39,17 +39,6 @@ export const sourceField = (...sources: [Source, ...Source[]]): INodeProperties 
 	options: sources.map((value) => ({ ...SOURCES[value], value })),
 });
 
-export const pricesNodeField: INodeProperties = {
-	...earlierNodeField({
-		displayName: 'Price Table Node',
-		name: 'pricesNode',
-		description:
-			'The name of an earlier node that gives price rows, such as one that reads billing_prices',
-		example: 'Get Prices',
-	}),
-	required: true,
-};
-
 export const costFileField: INodeProperties = {
 	displayName: 'Input Binary Field',
 	name: 'binaryPropertyName',
@@ -59,14 +48,6 @@ export const costFileField: INodeProperties = {
 	hint: 'The name of the input binary field that holds the file',
 	displayOptions: { show: { source: ['file'] } },
 };
-
-const textField = (displayName: string, name: string, example: string): INodeProperties => ({
-	displayName,
-	name,
-	type: 'string',
-	default: '',
-	placeholder: `e.g. ${example}`,
-});
 
 export const ownCostFields: INodeProperties[] = [
 	{

@@ -1,23 +1,15 @@
 import type { INodeProperties } from 'n8n-workflow';
+import { countField, textField } from '../shared/fields';
 import { layoutField } from '../shared/meter-fields';
+import { modelField } from '../shared/usage-fields';
 import { tokenTypeOptions } from './price-fields';
 
-const modelField: INodeProperties = {
-	displayName: 'Model',
-	name: 'model',
-	type: 'string',
-	default: '',
-	placeholder: 'e.g. gpt-4o',
+const model = {
+	...modelField,
 	description: 'May be empty where the price table has only one model',
 };
 
-const thousands = (displayName: string, name: string): INodeProperties => ({
-	displayName: `${displayName} (1K Tokens)`,
-	name,
-	type: 'number',
-	typeOptions: { minValue: 0 },
-	default: 0,
-});
+const thousands = (label: string, name: string) => countField(`${label} (1K Tokens)`, name);
 
 export const forecastFields: INodeProperties[] = [
 	{
@@ -51,14 +43,8 @@ export const forecastFields: INodeProperties[] = [
 				displayName: 'Usage',
 				name: 'values',
 				values: [
-					{
-						displayName: 'Client',
-						name: 'client',
-						type: 'string',
-						default: '',
-						placeholder: 'e.g. Acme',
-					},
-					modelField,
+					textField('Client', 'client', 'Acme'),
+					model,
 					thousands('Input', 'input_1k'),
 					thousands('Output', 'output_1k'),
 					thousands('Cache Reads', 'cache_1k'),
@@ -66,14 +52,7 @@ export const forecastFields: INodeProperties[] = [
 			},
 		],
 	},
-	{
-		displayName: 'Platform Fee',
-		name: 'platformFee',
-		type: 'number',
-		typeOptions: { minValue: 0 },
-		default: 0,
-		description: 'What each client pays every month on top of usage',
-	},
+	countField('Platform Fee', 'platformFee', 'What each client pays every month on top of usage'),
 	{
 		...thousands('Free Credits', 'freeCredits1k'),
 		description: 'Free tokens of any kind each month, valued at the blended price',
@@ -91,7 +70,7 @@ export const forecastFields: INodeProperties[] = [
 				displayName: 'Credit',
 				name: 'values',
 				values: [
-					modelField,
+					model,
 					{
 						displayName: 'Token Type',
 						name: 'token_type',
@@ -99,7 +78,7 @@ export const forecastFields: INodeProperties[] = [
 						default: 'input',
 						options: tokenTypeOptions,
 					},
-					thousands('Free', 'free_1k'),
+					thousands('Free Credits', 'free_1k'),
 				],
 			},
 		],

@@ -2,7 +2,7 @@ import type { IExecuteFunctions } from 'n8n-workflow';
 import { attempt, BillingError } from '../../lib/errors';
 import type { Layout } from '../../lib/metering/layout';
 import { at } from '../../lib/pricing/fields';
-import { forecast, type ForecastTerms } from '../../lib/pricing/forecast';
+import { forecast as forecastOf, type ForecastTerms } from '../../lib/pricing/forecast';
 import {
 	FREE_CREDITS_RANGE_1K,
 	isForecastHeader,
@@ -11,17 +11,20 @@ import {
 } from '../../lib/pricing/forecast-usage';
 import type { PriceBook } from '../../lib/pricing/price-book';
 import { parseInRange } from '../../lib/tables';
+import { count } from '../../lib/wording';
 import { finish } from '../shared/errors';
 import { showWarnings } from '../shared/hints';
+import { rejection } from '../shared/items';
+import type { Operation } from '../shared/operation';
 import { forecastFields } from './forecast-fields';
 import { priceBookOf, withPriceSource } from './price-source';
-import { inputRows, rejection, typedList, typedRows } from './rows';
+import { itemRows, typedList, typedRows } from './rows';
 
 const FEE_RANGE = [0, 1e12] as const;
 const DIFFERS =
 	"Stripe's invoice would differ from the formula's. See stripe_invoice, and notes for why.";
 
-export const fields = withPriceSource(
+const fields = withPriceSource(
 	['inputPrices', 'node', 'input', 'catalogue', 'manual', 'file', 'text'],
 	forecastFields,
 );
@@ -44,32 +47,36 @@ function termsAt(context: IExecuteFunctions, item: number, book: PriceBook): For
 	};
 }
 
-export async function execute(context: IExecuteFunctions) {
-	const book = await priceBookOf(context);
-	const fromInput = context.getNodeParameter('usageSource', 0, 'manual') === 'input';
-	const rows = fromInput
-		? inputRows(context, isForecastHeader)
-		: typedRows(context, 'forecastUsage', 'Usage');
-	if (rows.length === 0) {
-		throw new BillingError(
-			'There is no usage to forecast',
-			'Add a row under Monthly Usage, or give input items with input_1k and output_1k.',
+export const forecast: Operation = {
+	fields,
+
+	async execute(context) {
+		const book = await priceBookOf(context);
+		const fromInput = context.getNodeParameter('usageSource', 0, 'manual') === 'input';
+		const rows = fromInput
+			? itemRows(context, isForecastHeader)
+			: typedRows(context, 'forecastUsage', 'Usage');
+		if (rows.length === 0) {
+			throw new BillingError(
+				'There is no usage to forecast',
+				'Add a row under Monthly Usage, or give input items with input_1k and output_1k.',
+			);
+		}
+		const warnings: string[] = [];
+		const outcomes = usageByClient(rows, book).map(({ client, items, usage }) => {
+			const result =
+				usage instanceof BillingError
+					? usage
+					: attempt(() => forecastOf(usage, termsAt(context, items[0] ?? 0, book)));
+			if (result instanceof BillingError) return rejection(result, { client }, items);
+			if (Number(result.stripe_difference) !== 0) warnings.push(DIFFERS);
+			return { json: { client, ...result }, from: items };
+		});
+		showWarnings(context, warnings);
+		return finish(
+			context,
+			outcomes,
+			(failed) => `${failed} of ${count(outcomes.length, 'client')} could not be forecast`,
 		);
-	}
-	const warnings: string[] = [];
-	const outcomes = usageByClient(rows, book).map(({ client, items, usage }) => {
-		const result =
-			usage instanceof BillingError
-				? usage
-				: attempt(() => forecast(usage, termsAt(context, items[0] ?? 0, book)));
-		if (result instanceof BillingError) return rejection(result, { client }, items);
-		if (Number(result.stripe_difference) !== 0) warnings.push(DIFFERS);
-		return { json: { client, ...result }, from: items };
-	});
-	showWarnings(context, warnings);
-	return finish(
-		context,
-		outcomes,
-		(failed) => `${failed} of ${outcomes.length} clients could not be forecast`,
-	);
-}
+	},
+};

@@ -1,9 +1,13 @@
 import type { INodeProperties } from 'n8n-workflow';
 import { RATE_CLASSES } from '../../lib/pricing/rate-class';
 import { INCREMENTS } from '../../lib/pricing/rounding';
+import { textField } from '../shared/fields';
 
 const titleOf = (rateClass: string) =>
-	rateClass.replaceAll('_', ' ').replace(/\b[a-z]/g, (letter) => letter.toUpperCase());
+	rateClass
+		.replace(/^cache(?!_write)/, 'cache_read')
+		.replaceAll('_', ' ')
+		.replace(/\b[a-z]/g, (letter) => letter.toUpperCase());
 
 export const tokenTypeOptions = RATE_CLASSES.map((value) => ({ name: titleOf(value), value }));
 
@@ -51,13 +55,7 @@ export const priceFields: INodeProperties[] = [
 				displayName: 'Override',
 				name: 'values',
 				values: [
-					{
-						displayName: 'Model ID',
-						name: 'model_id',
-						type: 'string',
-						default: '',
-						placeholder: 'e.g. gpt-4o',
-					},
+					textField('Model ID', 'model_id', 'gpt-4o'),
 					{
 						displayName: 'Token Type',
 						name: 'token_type',
@@ -112,7 +110,7 @@ export const priceFields: INodeProperties[] = [
 				name: 'values',
 				values: [
 					{
-						displayName: 'From (1K Tokens)',
+						displayName: 'Tier Start (1K Tokens)',
 						name: 'tier_start_1k',
 						type: 'string',
 						default: '',
@@ -120,7 +118,7 @@ export const priceFields: INodeProperties[] = [
 						description: 'Leave empty to follow on from the tier before',
 					},
 					{
-						displayName: 'Up To (1K Tokens)',
+						displayName: 'Tier End (1K Tokens)',
 						name: 'tier_end_1k',
 						type: 'string',
 						default: '',

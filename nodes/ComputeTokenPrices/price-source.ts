@@ -5,16 +5,12 @@ import { readCostTable } from '../../lib/pricing/cost-table';
 import { type PriceBook, readPriceBook } from '../../lib/pricing/price-book';
 import { computePriceTable, type PriceTable } from '../../lib/pricing/price-table';
 import { orThrow } from '../../lib/pricing/source-rows';
-import { rowsFromParameter, rowsOf } from '../shared/earlier-node';
+import { requiredNodeField } from '../shared/earlier-node';
 import { showWarnings } from '../shared/hints';
+import { inputRows } from '../shared/items';
+import { namedPriceRows, unpackPrices } from '../shared/price-rows';
 import { catalogueField, readCatalogueCosts } from './catalogue';
-import {
-	costFileField,
-	ownCostFields,
-	pricesNodeField,
-	type Source,
-	sourceField,
-} from './cost-fields';
+import { costFileField, ownCostFields, type Source, sourceField } from './cost-fields';
 import { priceFields } from './price-fields';
 import { priceOptionsField } from './price-options';
 import { readCostRows } from './read-costs';
@@ -35,7 +31,7 @@ export function withPriceSource(
 	return [
 		sourceField(...sources),
 		...(sources.includes('node')
-			? updateDisplayOptions({ show: { source: ['node'] } }, [pricesNodeField])
+			? updateDisplayOptions({ show: { source: ['node'] } }, [requiredNodeField('pricesNode')])
 			: []),
 		...(sources.includes('file') ? [costFileField] : []),
 		...ownCostFields,
@@ -76,8 +72,8 @@ export function bookOf(rows: object[]): PriceBook {
 /** The prices for an operation that uses them. A cost row that cannot be read stops it. */
 export async function priceBookOf(context: IExecuteFunctions): Promise<PriceBook> {
 	const source = context.getNodeParameter('source', 0) as Source;
-	if (source === 'node') return bookOf(rowsFromParameter(context, 'pricesNode'));
-	if (source === 'inputPrices') return bookOf(rowsOf(context.getInputData()));
+	if (source === 'node') return bookOf(namedPriceRows(context) ?? []);
+	if (source === 'inputPrices') return bookOf(unpackPrices(inputRows(context)));
 	const { entries } = await priceTableOf(context);
 	return bookOf(entries.flatMap(({ result }) => orThrow(result)));
 }

@@ -2,43 +2,22 @@ import type { IExecuteFunctions, INodeProperties } from 'n8n-workflow';
 import { updateDisplayOptions } from 'n8n-workflow';
 import { attempt, BillingError } from '../../lib/errors';
 import type { PriceBook } from '../../lib/pricing/price-book';
-import { priceUsage } from '../../lib/pricing/price-usage';
+import { priceUsage as priceOf } from '../../lib/pricing/price-usage';
 import { isBlank, parseDecimal } from '../../lib/tables';
 import { inputsOf } from '../../lib/usage/items';
 import { readUsage } from '../../lib/usage/read';
 import type { Usage } from '../../lib/usage/types';
-import { finish, type Outcome } from '../shared/errors';
+import { count } from '../../lib/wording';
+import { finish } from '../shared/errors';
 import { showWarnings } from '../shared/hints';
+import { firstInput, type Outcome, rejected, rejection } from '../shared/items';
+import type { Operation } from '../shared/operation';
+import { modelField, tokenCountFields } from '../shared/usage-fields';
 import { priceBookOf, withPriceSource } from './price-source';
-import { rejection } from './rows';
 
-const count = (displayName: string, name: string): INodeProperties => ({
-	displayName,
-	name,
-	type: 'number',
-	typeOptions: { minValue: 0 },
-	default: 0,
-});
+const callFields: INodeProperties[] = [{ ...modelField, required: true }, ...tokenCountFields];
 
-const callFields: INodeProperties[] = [
-	{
-		displayName: 'Model',
-		name: 'model',
-		type: 'string',
-		default: '',
-		required: true,
-		placeholder: 'e.g. gpt-4o',
-	},
-	{
-		...count('Input Tokens', 'input_tokens'),
-		description: 'Not counting those read from or written to the cache',
-	},
-	count('Output Tokens', 'output_tokens'),
-	count('Cache Read Tokens', 'cache_tokens'),
-	count('Cache Write Tokens', 'cache_write_tokens'),
-];
-
-export const fields = withPriceSource(
+const fields = withPriceSource(
 	['node', 'catalogue', 'manual', 'text'],
 	[
 		{
@@ -83,7 +62,7 @@ const typedCall = (context: IExecuteFunctions, item: number) =>
 
 /** A budget that an expression fails to give is an error, so that no call goes ahead unchecked. */
 function priceOne(usage: Usage, book: PriceBook, budgetOf?: () => unknown) {
-	const priced = priceUsage(usage, book);
+	const priced = priceOf(usage, book);
 	return budgetOf
 		? { ...priced, within_budget: parseDecimal(budgetOf(), 'Budget').gte(priced.price) }
 		: priced;
@@ -96,33 +75,37 @@ function usageInputs(context: IExecuteFunctions) {
 		: inputsOf(items.map(({ json }) => json));
 }
 
-export async function execute(context: IExecuteFunctions) {
-	const book = await priceBookOf(context);
-	const hasBudget = !isBlank(context.getNodeParameter('budget', 0, '', { rawExpressions: true }));
-	const options = { now: Date.now(), defaults: { customer_ref: ANYONE } };
-	const outcomes: Outcome[] = [];
-	const warnings = new Set<string>();
-	for (const { value, from } of usageInputs(context)) {
-		const read = await readUsage(value, options);
-		const budgetOf = hasBudget
-			? () => context.getNodeParameter('budget', [from].flat()[0] ?? 0)
-			: undefined;
-		for (const usage of read.usage.map(withoutAnyone)) {
-			const result = attempt(() => priceOne(usage, book, budgetOf));
-			if (result instanceof BillingError) {
-				outcomes.push(rejection(result, usage, from));
-			} else {
-				outcomes.push({ json: result, from });
-				result.warnings.forEach((warning) => warnings.add(warning));
+export const priceUsage: Operation = {
+	fields,
+
+	async execute(context) {
+		const book = await priceBookOf(context);
+		const hasBudget = !isBlank(context.getNodeParameter('budget', 0, '', { rawExpressions: true }));
+		const options = { now: Date.now(), defaults: { customer_ref: ANYONE } };
+		const outcomes: Outcome[] = [];
+		const warnings = new Set<string>();
+		for (const { value, from } of usageInputs(context)) {
+			const read = await readUsage(value, options);
+			const budgetOf = hasBudget
+				? () => context.getNodeParameter('budget', firstInput({ from }))
+				: undefined;
+			for (const usage of read.usage.map(withoutAnyone)) {
+				const result = attempt(() => priceOne(usage, book, budgetOf));
+				if (result instanceof BillingError) {
+					outcomes.push(rejection(result, usage, from));
+				} else {
+					outcomes.push({ json: result, from });
+					result.warnings.forEach((warning) => warnings.add(warning));
+				}
 			}
+			for (const json of read.rejected) outcomes.push(rejected(json, from));
+			if (read.skipped > 0) warnings.add('Failed or non-billable requests are left out.');
 		}
-		for (const json of read.rejected) outcomes.push({ json, from, failure: json.reason });
-		if (read.skipped > 0) warnings.add('Failed or non-billable requests are left out.');
-	}
-	showWarnings(context, warnings);
-	return finish(
-		context,
-		outcomes,
-		(failed) => `${failed} of ${outcomes.length} usage records could not be priced`,
-	);
-}
+		showWarnings(context, warnings);
+		return finish(
+			context,
+			outcomes,
+			(failed) => `${failed} of ${count(outcomes.length, 'usage record')} could not be priced`,
+		);
+	},
+};

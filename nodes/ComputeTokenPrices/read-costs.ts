@@ -4,8 +4,9 @@ import { isCostHeader } from '../../lib/pricing/cost-columns';
 import { readableValues, type SourceRow } from '../../lib/pricing/source-rows';
 import { detectEncoding, readTable } from '../../lib/tables';
 import { showWarnings } from '../shared/hints';
+import { allItems } from '../shared/items';
 import type { Source } from './cost-fields';
-import { inputRows, itemsToRead, typedRows } from './rows';
+import { itemRows, itemsToRead, typedRows } from './rows';
 
 const COST_INPUTS = ['input', 'output', 'cache', 'cache_write'];
 
@@ -41,7 +42,7 @@ function warnOfGuessedLetters(context: IExecuteFunctions, rows: SourceRow[]): vo
 async function fileCosts(context: IExecuteFunctions): Promise<SourceRow[]> {
 	const codePage = String(context.getNodeParameter('options.codePage', 0, '')).trim() || undefined;
 	const files: SourceRow[][] = [];
-	for (const item of context.getInputData().keys()) {
+	for (const item of allItems(context)) {
 		const field = context.getNodeParameter('binaryPropertyName', item);
 		context.helpers.assertBinaryData(item, field);
 		const bytes = await context.helpers.getBinaryDataBuffer(item, field);
@@ -56,7 +57,7 @@ async function fileCosts(context: IExecuteFunctions): Promise<SourceRow[]> {
 export async function readCostRows(context: IExecuteFunctions): Promise<SourceRow[]> {
 	switch (context.getNodeParameter('source', 0) as Source) {
 		case 'input':
-			return inputRows(context, isCostHeader);
+			return itemRows(context, isCostHeader);
 		case 'manual':
 			return typedCosts(context);
 		case 'file':

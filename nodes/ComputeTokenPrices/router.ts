@@ -1,11 +1,11 @@
 import type { INodeProperties } from 'n8n-workflow';
-import { updateDisplayOptions } from 'n8n-workflow';
-import * as forecast from './forecast.operation';
-import * as prices from './prices.operation';
-import * as priceUsage from './priceUsage.operation';
-import * as watch from './watch.operation';
+import { fieldsOf, type Operations } from '../shared/operation';
+import { forecast } from './forecast.operation';
+import { prices } from './prices.operation';
+import { priceUsage } from './priceUsage.operation';
+import { watch } from './watch.operation';
 
-export const operations = { prices, forecast, priceUsage, watch };
+export const operations: Operations = { prices, forecast, priceUsage, watch };
 
 export const properties: INodeProperties[] = [
 	{
@@ -41,7 +41,5 @@ export const properties: INodeProperties[] = [
 			},
 		],
 	},
-	...Object.entries(operations).flatMap(([operation, { fields }]) =>
-		updateDisplayOptions({ show: { operation: [operation] } }, fields),
-	),
+	...fieldsOf(operations),
 ];

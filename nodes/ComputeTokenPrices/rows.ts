@@ -1,10 +1,9 @@
 import type { IDataObject, IExecuteFunctions } from 'n8n-workflow';
-import { type BillingError, explain } from '../../lib/errors';
 import type { SourceRow } from '../../lib/pricing/source-rows';
 import { readItems } from '../../lib/tables';
-import type { Outcome } from '../shared/errors';
+import { allItems } from '../shared/items';
 
-export const inputRows = (
+export const itemRows = (
 	context: IExecuteFunctions,
 	isHeader: (names: string[]) => boolean,
 ): SourceRow[] =>
@@ -21,7 +20,7 @@ export function isMapped(context: IExecuteFunctions, parameter: string): boolean
 
 /** The items to read a parameter for: each one if it is mapped, and else only the first. */
 export const itemsToRead = (context: IExecuteFunctions, parameter: string): number[] =>
-	isMapped(context, parameter) ? [...context.getInputData().keys()] : [0];
+	isMapped(context, parameter) ? allItems(context) : [0];
 
 /** The rows of a list that is typed into the node. */
 export const typedList = (context: IExecuteFunctions, parameter: string, item = 0) =>
@@ -39,8 +38,3 @@ export const typedRows = (
 			values,
 		})),
 	);
-
-export function rejection(error: BillingError, data: unknown, from: Outcome['from']): Outcome {
-	const reason = explain(error);
-	return { json: { status: 'rejected', reason, data }, from, failure: reason };
-}

@@ -1,17 +1,18 @@
 import type { IExecuteFunctions, INodeProperties } from 'n8n-workflow';
-import { BillingError } from '../../lib/errors';
 import { Decimal } from '../../lib/decimal';
+import { BillingError } from '../../lib/errors';
 import { parseExchangeRate } from '../../lib/pricing/exchange';
 import { readPriceList } from '../../lib/pricing/price-list';
 import { watchPrices } from '../../lib/pricing/price-watch';
 import { isBlank, parseInRange } from '../../lib/tables';
-import { rowsFromParameter, rowsOf } from '../shared/earlier-node';
-import { toItem } from '../shared/errors';
+import { requiredNodeField } from '../shared/earlier-node';
 import { showWarnings } from '../shared/hints';
-import { pricesNodeField } from './cost-fields';
+import { allItems, inputRows, toItem } from '../shared/items';
+import type { Operation } from '../shared/operation';
+import { namedPriceRows } from '../shared/price-rows';
 import { bookOf } from './price-source';
 
-export const fields: INodeProperties[] = [
+const fields: INodeProperties[] = [
 	{
 		displayName:
 			"The input is LiteLLM's or OpenRouter's price list, as an HTTP Request node fetches it",
@@ -19,7 +20,7 @@ export const fields: INodeProperties[] = [
 		type: 'notice',
 		default: '',
 	},
-	pricesNodeField,
+	requiredNodeField('pricesNode'),
 	{
 		displayName: 'Margin Floor (%)',
 		name: 'marginFloorPct',
@@ -48,20 +49,23 @@ function usdRate(context: IExecuteFunctions, currency: string): Decimal {
 	);
 }
 
-export function execute(context: IExecuteFunctions) {
-	const items = context.getInputData();
-	const book = bookOf(rowsFromParameter(context, 'pricesNode'));
-	const floorPct = parseInRange(
-		context.getNodeParameter('marginFloorPct', 0),
-		'Margin Floor',
-		[0, 100],
-	);
-	const report = watchPrices(
-		book,
-		readPriceList(rowsOf(items)),
-		floorPct,
-		usdRate(context, book.currency),
-	);
-	if (report.needs_attention) showWarnings(context, report.summary.split('\n', 1));
-	return [toItem({ json: report, from: [...items.keys()] })];
-}
+export const watch: Operation = {
+	fields,
+
+	execute(context) {
+		const book = bookOf(namedPriceRows(context) ?? []);
+		const floorPct = parseInRange(
+			context.getNodeParameter('marginFloorPct', 0),
+			'Margin Floor',
+			[0, 100],
+		);
+		const report = watchPrices(
+			book,
+			readPriceList(inputRows(context)),
+			floorPct,
+			usdRate(context, book.currency),
+		);
+		if (report.needs_attention) showWarnings(context, report.summary.split('\n', 1));
+		return [[toItem({ json: report, from: allItems(context) })]];
+	},
+};

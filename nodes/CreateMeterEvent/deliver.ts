@@ -1,4 +1,4 @@
-import type { IExecuteFunctions, INodeExecutionData, INodeProperties } from 'n8n-workflow';
+import type { IExecuteFunctions, INodeProperties } from 'n8n-workflow';
 import { badField, BillingError, explain, withoutKeys } from '../../lib/errors';
 import { notPosted, type Planned } from '../../lib/metering/event-plan';
 import type { Delivery, OutgoingEvent } from '../../lib/metering/types';
@@ -6,8 +6,10 @@ import { EVENT_APIS, type EventApi, STREAM_NOTE } from '../../lib/stripe/event-c
 import { RESTRICT_ADVICE } from '../../lib/stripe/key';
 import { postEvents, type PostOptions } from '../../lib/stripe/post-events';
 import { parseInRange } from '../../lib/tables';
-import { finish, type Outcome } from '../shared/errors';
+import { count } from '../../lib/wording';
+import { finish } from '../shared/errors';
 import { showWarnings } from '../shared/hints';
+import type { Outcome, Outputs } from '../shared/items';
 import { connectToStripe } from '../shared/transport';
 
 const DRY_RUN = 'Dry run: nothing was sent to Stripe.';
@@ -102,10 +104,7 @@ async function post(context: IExecuteFunctions, events: OutgoingEvent[]): Promis
 }
 
 /** Posts what there is to post, and gives one item for each planned result. */
-export async function deliver(
-	context: IExecuteFunctions,
-	planned: Planned[],
-): Promise<INodeExecutionData[]> {
+export async function deliver(context: IExecuteFunctions, planned: Planned[]): Promise<Outputs> {
 	const events = planned.flatMap(({ outcome }) => ('status' in outcome ? [] : outcome));
 	const deliveries = await post(context, events);
 	const delivered = deliveries.filter(({ status }) => status === 'sent' || status === 'duplicate');
@@ -123,6 +122,6 @@ export async function deliver(
 		context,
 		outcomes,
 		(failed) =>
-			`${failed} of ${outcomes.length} events could not be posted, and ${delivered.length} reached Stripe`,
+			`${failed} of ${count(outcomes.length, 'event')} could not be posted, and ${delivered.length} reached Stripe`,
 	);
 }

@@ -1,22 +1,12 @@
-import type { IExecuteFunctions, INodeProperties } from 'n8n-workflow';
+import type { IExecuteFunctions } from 'n8n-workflow';
 import { attempt, BillingError } from '../../lib/errors';
 import { readPrepared } from '../../lib/metering/check-event';
 import { type Planned, rejection } from '../../lib/metering/event-plan';
-import { deliveryOptions } from './deliver';
+import { optionsField } from '../shared/fields';
+import type { Operation } from '../shared/operation';
+import { deliver, deliveryOptions } from './deliver';
 
-export const properties: INodeProperties[] = [
-	{
-		displayName: 'Options',
-		name: 'options',
-		type: 'collection',
-		placeholder: 'Add Option',
-		default: {},
-		displayOptions: { show: { operation: ['postPrepared'] } },
-		options: deliveryOptions,
-	},
-];
-
-export function plan(context: IExecuteFunctions): Planned[] {
+function plan(context: IExecuteFunctions): Planned[] {
 	const now = Date.now();
 	return context.getInputData().map(({ json }, index) => {
 		const event = attempt(() => readPrepared(json, now));
@@ -24,3 +14,8 @@ export function plan(context: IExecuteFunctions): Planned[] {
 		return { fields: json, from: [index], outcome };
 	});
 }
+
+export const postPrepared: Operation = {
+	fields: [optionsField(deliveryOptions)],
+	execute: (context) => deliver(context, plan(context)),
+};

@@ -4,12 +4,14 @@ import { EventPlan, type Planned } from '../../lib/metering/event-plan';
 import { planItem } from '../../lib/metering/plan-item';
 import type { Identity } from '../../lib/metering/to-event';
 import { checkZone } from '../../lib/usage/timestamp';
-import { earlierNodeField } from '../shared/earlier-node';
+import { nodeField } from '../shared/earlier-node';
+import { optionsField } from '../shared/fields';
 import { layoutField, meterOptions } from '../shared/meter-fields';
+import type { Operation } from '../shared/operation';
 import { perItem } from '../shared/per-item';
-import { timeZoneOption } from '../shared/time-zone';
-import { deliveryOptions } from './deliver';
-import { mappedFields } from './fields';
+import { timeZoneOption } from '../shared/usage-fields';
+import { deliver, deliveryOptions } from './deliver';
+import { eventFields } from './fields';
 import { targetReader } from './target';
 
 const ownOptions: INodeProperties[] = [
@@ -62,13 +64,10 @@ const fields: INodeProperties[] = [
 		displayOptions: { show: { identifyBy: ['custom'] } },
 	},
 	layoutField,
-	earlierNodeField({
-		displayName: 'Price Table Node',
-		name: 'pricesNode',
-		example: 'Get Prices',
-		description:
-			'Optional. An earlier node that gives price rows. Usage with no price is then rejected, and stored prices bring their own layout.',
-	}),
+	nodeField(
+		'pricesNode',
+		'If set, usage with no price is rejected, and stored prices bring their own layout.',
+	),
 	{
 		displayName: 'Dry Run',
 		name: 'dryRun',
@@ -76,29 +75,15 @@ const fields: INodeProperties[] = [
 		default: false,
 		description: 'Whether to check and show the events without sending anything',
 	},
-	mappedFields,
-	{
-		displayName: 'Options',
-		name: 'options',
-		type: 'collection',
-		placeholder: 'Add Option',
-		default: {},
-		options: [...meterOptions, ...deliveryOptions, ...ownOptions].sort((a, b) =>
-			a.displayName.localeCompare(b.displayName),
-		),
-	},
+	eventFields,
+	optionsField([...meterOptions, ...deliveryOptions, ...ownOptions]),
 ];
 
-export const properties = fields.map((field) => ({
-	...field,
-	displayOptions: { show: { operation: ['postUsage'], ...field.displayOptions?.show } },
-}));
-
-export async function plan(context: IExecuteFunctions): Promise<Planned[]> {
+async function plan(context: IExecuteFunctions): Promise<Planned[]> {
 	const identifyBy = context.getNodeParameter('identifyBy', 0) as Identity['by'];
 	const parameter = (name: string, fallback: unknown) =>
 		perItem(context, [name], (index) => context.getNodeParameter(name, index, fallback));
-	const fieldsOf = parameter('fields', {});
+	const mappedOf = parameter('fields', {});
 	const identifierOf = parameter('identifier', '');
 	const settingsOf = perItem(context, ['layout', 'options'], settingsReader(context));
 
@@ -107,7 +92,7 @@ export async function plan(context: IExecuteFunctions): Promise<Planned[]> {
 		await planItem(events, {
 			index,
 			json,
-			fields: fieldsOf(index) as Json,
+			fields: mappedOf(index) as Json,
 			identifyBy,
 			customIdentifier: identifierOf(index),
 			...settingsOf(index),
@@ -123,3 +108,8 @@ function settingsReader(context: IExecuteFunctions) {
 		zone: checkZone(String(context.getNodeParameter('options.timeZone', index, 'UTC'))),
 	});
 }
+
+export const postUsage: Operation = {
+	fields,
+	execute: async (context) => await deliver(context, await plan(context)),
+};

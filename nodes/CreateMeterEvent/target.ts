@@ -4,17 +4,16 @@ import type { Target } from '../../lib/metering/to-event';
 import { VERCEL_METER, VERCEL_WARNING } from '../../lib/metering/vercel';
 import { readPriceBook } from '../../lib/pricing/price-book';
 import { storedMeterConfig } from '../../lib/rate-card/stored';
-import { rowsOfNode } from '../shared/earlier-node';
 import { showWarnings } from '../shared/hints';
 import { readMeterConfig } from '../shared/meter-fields';
+import { namedPriceRows } from '../shared/price-rows';
 
 const STORED_WINS =
 	"The stored prices were exported with another layout or event name than this node's, so theirs is used.";
 
 /** Reads the price table once, and gives the meter and prices that an item goes to. */
 export function targetReader(context: IExecuteFunctions): (itemIndex: number) => Target {
-	const pricesNode = String(context.getNodeParameter('pricesNode', 0, '')).trim();
-	const rows = pricesNode ? rowsOfNode(context, pricesNode) : undefined;
+	const rows = namedPriceRows(context);
 	const book = rows && readPriceBook(rows);
 	const stored = rows && storedMeterConfig(rows);
 	const isVercel = context.getNodeParameter('options.vercelPreset', 0, false) === true;

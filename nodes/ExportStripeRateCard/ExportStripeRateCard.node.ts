@@ -1,8 +1,8 @@
 import type { IExecuteFunctions, INodeType, INodeTypeDescription } from 'n8n-workflow';
 import { NodeConnectionTypes } from 'n8n-workflow';
-import { executeSafely } from '../shared/errors';
+import { operationLabel, route } from '../shared/operation';
 import { stripeCredential } from '../shared/transport';
-import { properties, route } from './router';
+import { operations, properties } from './router';
 
 export class ExportStripeRateCard implements INodeType {
 	description: INodeTypeDescription = {
@@ -11,7 +11,7 @@ export class ExportStripeRateCard implements INodeType {
 		icon: { light: 'file:exportStripeRateCard.svg', dark: 'file:exportStripeRateCard.dark.svg' },
 		group: ['output'],
 		version: 1,
-		subtitle: '={{ $parameter.operation }}',
+		subtitle: `={{ ${operationLabel(properties)} }}`,
 		description: 'Turn token prices into CSV files, or into meters and prices in Stripe',
 		defaults: { name: 'Export Stripe Rate Card' },
 		inputs: [NodeConnectionTypes.Main],
@@ -24,6 +24,6 @@ export class ExportStripeRateCard implements INodeType {
 	};
 
 	async execute(this: IExecuteFunctions) {
-		return await executeSafely(this, () => route(this));
+		return await route(this, operations);
 	}
 }

@@ -1,4 +1,3 @@
-import type { IExecuteFunctions } from 'n8n-workflow';
 import { applyChanges } from '../../lib/rate-card/apply';
 import { buildRateCard } from '../../lib/rate-card/desired';
 import { checkLimits } from '../../lib/rate-card/limits';
@@ -6,16 +5,24 @@ import { planChanges } from '../../lib/rate-card/plan';
 import { reportChanges } from '../../lib/rate-card/report';
 import { toStoredPrices } from '../../lib/rate-card/stored';
 import { showWarnings } from '../shared/hints';
+import { allItems, toItem } from '../shared/items';
+import type { Operation } from '../shared/operation';
 import { connectToStripe } from '../shared/transport';
-import type { Input } from './input';
+import { readInput } from './input';
 
-export async function apply(context: IExecuteFunctions, input: Input) {
-	const card = buildRateCard(input.book, input.meter, input.cardName);
-	const warnings = checkLimits(card, input.billingMode);
-	const client = await connectToStripe(context);
-	const changes = await applyChanges(client, await planChanges(client, card));
-	const report = await reportChanges(client, card, changes, warnings);
-	showWarnings(context, report.warnings);
-	const price_table = toStoredPrices(input.book, input.meter, Date.now());
-	return { json: { applied: true, ...report, price_table } };
-}
+export const apply: Operation = {
+	fields: [],
+
+	async execute(context) {
+		const input = readInput(context);
+		const card = buildRateCard(input.book, input.meter, input.cardName);
+		const warnings = checkLimits(card, input.billingMode);
+		const client = await connectToStripe(context);
+		const changes = await applyChanges(client, await planChanges(client, card));
+		const report = await reportChanges(client, card, changes, warnings);
+		showWarnings(context, report.warnings);
+		const price_table = toStoredPrices(input.book, input.meter, Date.now());
+		const json = { applied: true, ...report, price_table };
+		return [[toItem({ json, from: allItems(context) })]];
+	},
+};

@@ -1,4 +1,3 @@
-import type { IExecuteFunctions } from 'n8n-workflow';
 import { attempt, BillingError, explain } from '../../lib/errors';
 import type { Price } from '../../lib/pricing/price-book';
 import { dimensionsCsv, rateCardCsv } from '../../lib/rate-card/csv';
@@ -7,7 +6,9 @@ import { apiRequests, exampleEvent } from '../../lib/rate-card/examples';
 import { checkLimits } from '../../lib/rate-card/limits';
 import { priceTable } from '../../lib/rate-card/price-table';
 import { showWarnings } from '../shared/hints';
-import type { Input } from './input';
+import { allItems, toItem } from '../shared/items';
+import type { Operation } from '../shared/operation';
+import { type Input, readInput } from './input';
 
 function stripeParts({ book, meter, cardName, billingMode }: Input) {
 	const card = buildRateCard(book, meter, cardName);
@@ -28,20 +29,25 @@ function stripePartsOrWarning(input: Input) {
 	return { api_requests: [], example_meter_event: null, warnings: [warning] };
 }
 
-export async function exportFiles(context: IExecuteFunctions, input: Input) {
-	const { book, meter, cardName } = input;
-	const json = {
-		rate_card_csv: rateCardCsv(book, cardName),
-		dimensions_csv: dimensionsCsv(book, meter.payloadKeys),
-		...stripePartsOrWarning(input),
-		price_table: priceTable(book),
-	};
-	showWarnings(context, json.warnings);
-	const file = (text: string, name: string) =>
-		context.helpers.prepareBinaryData(Buffer.from(text), name, 'text/csv');
-	const binary = {
-		rate_card_csv: await file(json.rate_card_csv, 'rate_card.csv'),
-		dimensions_csv: await file(json.dimensions_csv, 'dimensions.csv'),
-	};
-	return { json, binary };
-}
+export const exportFiles: Operation = {
+	fields: [],
+
+	async execute(context) {
+		const input = readInput(context);
+		const { book, meter, cardName } = input;
+		const json = {
+			rate_card_csv: rateCardCsv(book, cardName),
+			dimensions_csv: dimensionsCsv(book, meter.payloadKeys),
+			...stripePartsOrWarning(input),
+			price_table: priceTable(book),
+		};
+		showWarnings(context, json.warnings);
+		const file = (text: string, name: string) =>
+			context.helpers.prepareBinaryData(Buffer.from(text), name, 'text/csv');
+		const binary = {
+			rate_card_csv: await file(json.rate_card_csv, 'rate_card.csv'),
+			dimensions_csv: await file(json.dimensions_csv, 'dimensions.csv'),
+		};
+		return [[{ ...toItem({ json, from: allItems(context) }), binary }]];
+	},
+};

@@ -1,18 +1,25 @@
-import type { IExecuteFunctions } from 'n8n-workflow';
 import { buildRateCard } from '../../lib/rate-card/desired';
 import { checkLimits } from '../../lib/rate-card/limits';
 import { planChanges } from '../../lib/rate-card/plan';
 import { priceTable } from '../../lib/rate-card/price-table';
 import { reportChanges } from '../../lib/rate-card/report';
 import { showWarnings } from '../shared/hints';
+import { allItems, toItem } from '../shared/items';
+import type { Operation } from '../shared/operation';
 import { connectToStripe } from '../shared/transport';
-import type { Input } from './input';
+import { readInput } from './input';
 
-export async function plan(context: IExecuteFunctions, input: Input) {
-	const card = buildRateCard(input.book, input.meter, input.cardName);
-	const warnings = checkLimits(card, input.billingMode);
-	const client = await connectToStripe(context);
-	const report = await reportChanges(client, card, await planChanges(client, card), warnings);
-	showWarnings(context, report.warnings);
-	return { json: { applied: false, ...report, price_table: priceTable(input.book) } };
-}
+export const plan: Operation = {
+	fields: [],
+
+	async execute(context) {
+		const input = readInput(context);
+		const card = buildRateCard(input.book, input.meter, input.cardName);
+		const warnings = checkLimits(card, input.billingMode);
+		const client = await connectToStripe(context);
+		const report = await reportChanges(client, card, await planChanges(client, card), warnings);
+		showWarnings(context, report.warnings);
+		const json = { applied: false, ...report, price_table: priceTable(input.book) };
+		return [[toItem({ json, from: allItems(context) })]];
+	},
+};

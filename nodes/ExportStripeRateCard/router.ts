@@ -1,11 +1,11 @@
-import type { IExecuteFunctions, INodeExecutionData, INodeProperties } from 'n8n-workflow';
-import { toItem } from '../shared/errors';
+import type { INodeProperties } from 'n8n-workflow';
+import type { Operations } from '../shared/operation';
 import { apply } from './apply.operation';
 import { exportFiles } from './export.operation';
-import { inputFields, readInput } from './input';
+import { inputFields } from './input';
 import { plan } from './plan.operation';
 
-const operations = { export: exportFiles, plan, apply };
+export const operations: Operations = { export: exportFiles, plan, apply };
 
 export const properties: INodeProperties[] = [
 	{
@@ -37,11 +37,3 @@ export const properties: INodeProperties[] = [
 	},
 	...inputFields,
 ];
-
-/** Gives one item. A rate card is all of its prices or none, so it also fails as a whole. */
-export async function route(context: IExecuteFunctions): Promise<INodeExecutionData[][]> {
-	const operation = operations[context.getNodeParameter('operation', 0) as keyof typeof operations];
-	const from = context.getInputData().map((_, index) => index);
-	const { json, ...files } = await operation(context, readInput(context));
-	return [[{ ...toItem({ json, from }), ...files }]];
-}

@@ -1,8 +1,9 @@
 import type { IExecuteFunctions, INodeType, INodeTypeDescription } from 'n8n-workflow';
 import { NodeConnectionTypes } from 'n8n-workflow';
-import { executeSafely } from '../shared/errors';
+import { operationLabel, route } from '../shared/operation';
+import { stripeCredential } from '../shared/transport';
 import { listSearch } from './locators';
-import { properties, route } from './router';
+import { operations, properties } from './router';
 
 export class StripeUsageBilling implements INodeType {
 	description: INodeTypeDescription = {
@@ -11,20 +12,19 @@ export class StripeUsageBilling implements INodeType {
 		icon: { light: 'file:stripeUsageBilling.svg', dark: 'file:stripeUsageBilling.dark.svg' },
 		group: ['transform'],
 		version: 1,
-		subtitle:
-			'={{ $parameter.operation.replace(/[A-Z]/g, " $&").toLowerCase() + ": " + $parameter.resource }}',
+		subtitle: `={{ ${operationLabel(properties)} + ": " + $parameter.resource }}`,
 		description: 'Put customers on token plans, grant credit, preview invoices and reconcile usage',
 		defaults: { name: 'Stripe Usage Billing' },
 		inputs: [NodeConnectionTypes.Main],
 		outputs: [NodeConnectionTypes.Main],
 		usableAsTool: true,
-		credentials: [{ name: 'stripeRestrictedKeyApi', required: true }],
+		credentials: [{ ...stripeCredential }],
 		properties,
 	};
 
 	methods = { listSearch };
 
 	async execute(this: IExecuteFunctions) {
-		return await executeSafely(this, async () => [await route(this)]);
+		return await route(this, operations);
 	}
 }

@@ -1,7 +1,10 @@
 import { cancelEvent as cancel } from '../../lib/billing/cancel-event';
 import { listMeters, type Meter, pickMeter } from '../../lib/billing/meters';
+import { allItems } from '../shared/items';
+import type { Operation } from '../shared/operation';
+import { connectToStripe } from '../shared/transport';
+import { forEachItem } from './for-each-item';
 import { located, meterField } from './locators';
-import { allItems, forEachItem, type Operation } from './operation';
 
 export const cancelEvent: Operation = {
 	fields: [
@@ -18,7 +21,8 @@ export const cancelEvent: Operation = {
 		},
 	],
 
-	async execute(context, stripe) {
+	async execute(context) {
+		const stripe = await connectToStripe(context);
 		// An event name needs no look-up, and so no permission to read meters.
 		const isNamed = context.getNodeParameter('meter.mode', 0) === 'eventName';
 		const meters: Meter[] = isNamed ? [] : await listMeters(stripe);

@@ -1,33 +1,29 @@
 import { checkGoLive as check } from '../../lib/billing/go-live/check';
+import { nodeField } from '../shared/earlier-node';
+import { optionsField } from '../shared/fields';
 import { showWarnings } from '../shared/hints';
-import type { Operation } from './operation';
-import {
-	optionsField,
-	priceTableFields,
-	readPriceTable,
-	readReceipts,
-	receiptsField,
-} from './tables';
+import { toItems } from '../shared/items';
+import { meterOptions } from '../shared/meter-fields';
+import type { Operation } from '../shared/operation';
+import { connectToStripe } from '../shared/transport';
+import { priceTableFields, readPriceTable, readReceipts } from './tables';
 
 export const checkGoLive: Operation = {
 	fields: [
 		...priceTableFields,
-		receiptsField(
-			'The earlier node that reads billing_receipts, to find usage that no subscription bills',
-		),
-		optionsField(),
+		nodeField('receiptsNode', 'If set, usage that no subscription bills is found too.'),
+		optionsField(meterOptions),
 	],
 
-	async execute(context, stripe) {
+	async execute(context) {
+		const stripe = await connectToStripe(context);
 		const findings = await check(stripe, readPriceTable(context).table, readReceipts(context));
 		const problems = findings.filter(({ status }) => status === 'problem');
 		showWarnings(
 			context,
 			problems.map(({ finding, fix }) => `${finding}. ${fix}`),
 		);
-		return findings.map((finding) => ({
-			json: { ...finding, ready: problems.length === 0 },
-			from: 0,
-		}));
+		const ready = problems.length === 0;
+		return [toItems(findings.map((finding) => ({ ...finding, ready })))];
 	},
 };

@@ -4,10 +4,12 @@ import { valueOfTokens } from '../../lib/billing/credits/token-value';
 import type { Decimal } from '../../lib/decimal';
 import { BillingError } from '../../lib/errors';
 import type { Receipt } from '../../lib/ledger/tables';
+import { FREE_CREDITS_RANGE_1K } from '../../lib/pricing/forecast-usage';
 import type { PriceBook } from '../../lib/pricing/price-book';
 import { parseInRange } from '../../lib/tables';
 
-const MAX_THOUSANDS = 10_000_000;
+export const NO_CREDIT =
+	'The monthly credit is 0, or rounds to 0, so none was granted. Set Amount or Free Credits (free_tokens_1k in the monthly credits workflow).';
 
 export const whenInTokens = { show: { creditUnit: ['tokens'] } };
 
@@ -35,11 +37,11 @@ export const creditFields: INodeProperties[] = [
 		displayOptions: { show: { creditUnit: ['money'] } },
 	},
 	{
-		displayName: 'Free Tokens (in 1K)',
+		displayName: 'Free Credits (1K Tokens)',
 		name: 'thousands',
 		type: 'number',
-		typeOptions: { minValue: 0, maxValue: MAX_THOUSANDS },
-		default: 100,
+		typeOptions: { minValue: 0, maxValue: FREE_CREDITS_RANGE_1K[1] },
+		default: 0,
 		description: 'Each month, across all models. 100 means 100,000 tokens.',
 		displayOptions: whenInTokens,
 	},
@@ -63,9 +65,10 @@ export function readCredit(
 			'Give this credit as an amount of money.',
 		);
 	}
-	const thousands = parseInRange(context.getNodeParameter('thousands', index), 'Free Tokens', [
-		0,
-		MAX_THOUSANDS,
-	]);
+	const thousands = parseInRange(
+		context.getNodeParameter('thousands', index),
+		'Free Credits',
+		FREE_CREDITS_RANGE_1K,
+	);
 	return valueOfTokens(thousands, book, receipts);
 }

@@ -1,7 +1,10 @@
 import { activeSubscriptions } from '../../lib/billing/find-subscriptions';
 import { describeSubscription } from '../../lib/billing/subscriptions';
+import { allItems } from '../shared/items';
+import type { Operation } from '../shared/operation';
+import { connectToStripe } from '../shared/transport';
+import { forEachItem } from './for-each-item';
 import { customerField, located } from './locators';
-import { allItems, forEachItem, type Operation } from './operation';
 
 const customerFilter = { ...customerField, name: 'filters.customer' };
 
@@ -27,14 +30,15 @@ export const getAll: Operation = {
 			displayName: 'Filters',
 			name: 'filters',
 			type: 'collection',
-			placeholder: 'Add filter',
+			placeholder: 'Add Filter',
 			default: {},
 			options: [{ ...customerField, required: false }],
 		},
 	],
 
-	execute: (context, stripe) =>
-		forEachItem(context, allItems(context), async (index) => {
+	async execute(context) {
+		const stripe = await connectToStripe(context);
+		return await forEachItem(context, allItems(context), async (index) => {
 			const isFiltered = 'customer' in context.getNodeParameter('filters', index, {});
 			const customer = isFiltered ? located(context, customerFilter, index) : undefined;
 			const limit = context.getNodeParameter('returnAll', index)
@@ -43,5 +47,6 @@ export const getAll: Operation = {
 			return (await activeSubscriptions(stripe, customer))
 				.slice(0, limit)
 				.map(describeSubscription);
-		}),
+		});
+	},
 };

@@ -3,8 +3,11 @@ import { badField } from '../../lib/errors';
 import { isBlank } from '../../lib/tables';
 import { DAY_MS, toIso } from '../../lib/time';
 import { parseTimestamp } from '../../lib/usage/timestamp';
+import { allItems } from '../shared/items';
+import type { Operation } from '../shared/operation';
+import { connectToStripe } from '../shared/transport';
+import { forEachItem } from './for-each-item';
 import { customerField, located, meterField } from './locators';
-import { allItems, forEachItem, type Operation } from './operation';
 
 const DEFAULT_SPAN_MS = 30 * DAY_MS;
 
@@ -41,7 +44,8 @@ export const getSummaries: Operation = {
 		},
 	],
 
-	async execute(context, stripe) {
+	async execute(context) {
+		const stripe = await connectToStripe(context);
 		const meters = await listMeters(stripe);
 		const grouping = context.getNodeParameter('grouping', 0) as Grouping;
 		return await forEachItem(context, allItems(context), async (index) => {

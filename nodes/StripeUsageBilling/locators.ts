@@ -28,9 +28,14 @@ export const listSearch = {
 	searchSubscriptions: searchWith(pickSubscriptions),
 };
 
-export const customerField: INodeProperties = {
-	displayName: 'Customer',
-	name: 'customer',
+const locator = (
+	displayName: string,
+	name: string,
+	searchListMethod: keyof typeof listSearch,
+	exampleId: string,
+): INodeProperties => ({
+	displayName,
+	name,
 	type: 'resourceLocator',
 	required: true,
 	default: { mode: 'list', value: '' },
@@ -39,43 +44,27 @@ export const customerField: INodeProperties = {
 			displayName: 'From List',
 			name: 'list',
 			type: 'list',
-			typeOptions: { searchListMethod: 'searchCustomers', searchable: true },
+			typeOptions: { searchListMethod, searchable: true },
 		},
-		{ displayName: 'By ID', name: 'id', type: 'string', placeholder: 'e.g. cus_Nf2rFeUf' },
+		{ displayName: 'By ID', name: 'id', type: 'string', placeholder: `e.g. ${exampleId}` },
 	],
-};
+});
 
-export const subscriptionField: INodeProperties = {
-	displayName: 'Subscription',
-	name: 'subscription',
-	type: 'resourceLocator',
-	required: true,
-	default: { mode: 'list', value: '' },
-	modes: [
-		{
-			displayName: 'From List',
-			name: 'list',
-			type: 'list',
-			typeOptions: { searchListMethod: 'searchSubscriptions', searchable: true },
-		},
-		{ displayName: 'By ID', name: 'id', type: 'string', placeholder: 'e.g. sub_1MowQVLk' },
-	],
-};
+export const customerField = locator('Customer', 'customer', 'searchCustomers', 'cus_A1b2C3');
+
+export const subscriptionField = locator(
+	'Subscription',
+	'subscription',
+	'searchSubscriptions',
+	'sub_1MowQVLk',
+);
+
+const meterById = locator('Meter', 'meter', 'searchMeters', 'mtr_61Q8nQMq');
 
 export const meterField: INodeProperties = {
-	displayName: 'Meter',
-	name: 'meter',
-	type: 'resourceLocator',
-	required: true,
-	default: { mode: 'list', value: '' },
+	...meterById,
 	modes: [
-		{
-			displayName: 'From List',
-			name: 'list',
-			type: 'list',
-			typeOptions: { searchListMethod: 'searchMeters', searchable: true },
-		},
-		{ displayName: 'By ID', name: 'id', type: 'string', placeholder: 'e.g. mtr_61Q8nQMq' },
+		...(meterById.modes ?? []),
 		{
 			displayName: 'By Event Name',
 			name: 'eventName',

@@ -3,11 +3,14 @@ import { readExported } from '../../lib/billing/plans/exported';
 import { move as moveSubscription } from '../../lib/billing/plans/move';
 import { customersWithWaitingUsage } from '../../lib/billing/plans/waiting-usage';
 import { describeSubscription } from '../../lib/billing/subscriptions';
-import { earlierNodeField, rowsFromParameter } from '../shared/earlier-node';
-import { showWarnings } from '../shared/hints';
+import { nodeField, optionalRows } from '../shared/earlier-node';
+import { optionsField } from '../shared/fields';
+import { meterOptions } from '../shared/meter-fields';
+import type { Operation } from '../shared/operation';
+import { connectToStripe } from '../shared/transport';
+import { forEachItem } from './for-each-item';
 import { located, subscriptionField } from './locators';
-import { forEachItem, type Operation } from './operation';
-import { optionsField, priceTableFields, readPriceTable } from './tables';
+import { priceTableFields, readPriceTable } from './tables';
 
 export const move: Operation = {
 	fields: [
@@ -20,21 +23,16 @@ export const move: Operation = {
 		},
 		subscriptionField,
 		...priceTableFields,
-		earlierNodeField({
-			displayName: 'Inbox From Node',
-			name: 'inboxNode',
-			example: 'Read inbox',
-			description:
-				'The earlier node that reads the open rows of billing_inbox. A customer who has usage waiting there is not moved.',
-		}),
+		nodeField(
+			'inboxNode',
+			'Give it the open rows. A customer who has usage waiting there is not moved.',
+		),
 		optionsField([
-			earlierNodeField({
-				displayName: 'Customers From Node',
-				name: 'customersNode',
-				example: 'Read customers',
-				description:
-					"The earlier node that reads billing_customers, if waiting usage carries a gateway's name for the customer",
-			}),
+			...meterOptions,
+			nodeField(
+				'customersNode',
+				"Needed if waiting usage carries a gateway's name for the customer.",
+			),
 			{
 				displayName: 'Switch Classic to Flexible Billing',
 				name: 'switchToFlexible',
@@ -46,15 +44,15 @@ export const move: Operation = {
 		]),
 	],
 
-	async execute(context, stripe) {
+	async execute(context) {
+		const stripe = await connectToStripe(context);
 		const { table, indexes } = readPriceTable(context);
 		const waiting = customersWithWaitingUsage(
-			rowsFromParameter(context, 'inboxNode'),
-			rowsFromParameter(context, 'options.customersNode'),
+			optionalRows(context, 'inboxNode'),
+			optionalRows(context, 'options.customersNode'),
 		);
 		const exported = await readExported(stripe, table);
-		const warnings: string[] = [];
-		const outcomes = await forEachItem(context, indexes, async (index) => {
+		return await forEachItem(context, indexes, async (index, warnings) => {
 			const before = await readSubscription(stripe, located(context, subscriptionField, index));
 			const customerName = await readCustomerName(stripe, before.customer);
 			const { subscription, changed, ...moved } = await moveSubscription(stripe, before, exported, {
@@ -69,7 +67,5 @@ export const move: Operation = {
 				...moved,
 			};
 		});
-		showWarnings(context, warnings);
-		return outcomes;
 	},
 };

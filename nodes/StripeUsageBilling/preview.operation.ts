@@ -1,31 +1,30 @@
 import { readSubscription } from '../../lib/billing/find-subscriptions';
 import { previewInvoice } from '../../lib/billing/preview-invoice';
-import { showWarnings } from '../shared/hints';
+import { nodeField } from '../shared/earlier-node';
+import { optionsField } from '../shared/fields';
+import { meterOptions } from '../shared/meter-fields';
+import type { Operation } from '../shared/operation';
+import { connectToStripe } from '../shared/transport';
+import { forEachItem } from './for-each-item';
 import { located, subscriptionField } from './locators';
-import { forEachItem, type Operation } from './operation';
-import {
-	optionsField,
-	priceTableFields,
-	readPriceTable,
-	receiptsByCustomer,
-	receiptsField,
-} from './tables';
+import { priceTableFields, readPriceTable, receiptsByCustomer } from './tables';
 
 export const preview: Operation = {
 	fields: [
 		subscriptionField,
 		...priceTableFields,
-		receiptsField(
-			"The earlier node that reads billing_receipts, to predict from your own ledger. Without it the prediction takes Stripe's usage totals.",
+		nodeField(
+			'receiptsNode',
+			"If set, the prediction takes your own ledger, and not Stripe's usage totals.",
 		),
-		optionsField(),
+		optionsField(meterOptions),
 	],
 
-	async execute(context, stripe) {
+	async execute(context) {
+		const stripe = await connectToStripe(context);
 		const { table, indexes } = readPriceTable(context);
 		const receiptsOf = receiptsByCustomer(context);
-		const warnings: string[] = [];
-		const outcomes = await forEachItem(context, indexes, async (index) => {
+		return await forEachItem(context, indexes, async (index, warnings) => {
 			const subscription = await readSubscription(
 				stripe,
 				located(context, subscriptionField, index),
@@ -43,7 +42,5 @@ export const preview: Operation = {
 			}
 			return invoice;
 		});
-		showWarnings(context, warnings);
-		return outcomes;
 	},
 };

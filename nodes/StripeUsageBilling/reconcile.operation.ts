@@ -2,10 +2,18 @@ import { MAX_WINDOW_DAYS, reconcile as compare } from '../../lib/billing/reconci
 import { BillingError } from '../../lib/errors';
 import { parseInRange } from '../../lib/tables';
 import { DAY_MS, MINUTE_MS } from '../../lib/time';
-import { earlierNodeField, rowsFromParameter, rowsOfNode } from '../shared/earlier-node';
+import {
+	isNamed,
+	nodeField,
+	optionalRows,
+	requiredNodeField,
+	requiredRows,
+} from '../shared/earlier-node';
+import { optionsField } from '../shared/fields';
 import { showWarnings } from '../shared/hints';
-import type { Operation } from './operation';
-import { isNamed, receiptsField } from './tables';
+import { toItems } from '../shared/items';
+import type { Operation } from '../shared/operation';
+import { connectToStripe } from '../shared/transport';
 
 const DEFAULT_DAYS = 2;
 const DEFAULT_LAG_MINUTES = 60;
@@ -13,65 +21,47 @@ const MAX_LAG_MINUTES = 24 * 60;
 
 export const reconcile: Operation = {
 	fields: [
-		{ ...receiptsField('The earlier node that reads all of billing_receipts'), required: true },
-		earlierNodeField({
-			displayName: 'Ledger From Node',
-			name: 'ledgerNode',
-			example: 'Read ledger',
-			description:
-				'The earlier node that reads billing_ledger. Hours with events still on their way are left out.',
-		}),
-		earlierNodeField({
-			displayName: 'Inbox From Node',
-			name: 'inboxNode',
-			example: 'Read events in doubt',
-			description:
-				'The earlier node that reads the rows of billing_inbox whose cause is in_doubt, to decide them',
-		}),
-		{
-			displayName: 'Options',
-			name: 'options',
-			type: 'collection',
-			placeholder: 'Add option',
-			default: {},
-			options: [
-				{
-					displayName: 'Days to Compare',
-					name: 'days',
-					type: 'number',
-					typeOptions: { minValue: 1, maxValue: MAX_WINDOW_DAYS },
-					default: 2,
-					description:
-						'Older hours are compared too if they have an event in doubt, or got late usage in these days',
-				},
-				{
-					displayName: 'Lag (Minutes)',
-					name: 'lagMinutes',
-					type: 'number',
-					typeOptions: { minValue: 0, maxValue: MAX_LAG_MINUTES },
-					default: 60,
-					description:
-						"How long Stripe's summaries may take to show an event. More recent usage is left out.",
-				},
-			],
-		},
+		requiredNodeField('receiptsNode', 'Give it all the rows.'),
+		nodeField('ledgerNode', 'Hours with events still on their way are left out.'),
+		nodeField('inboxNode', 'Give it the rows whose cause is in_doubt, to decide them.'),
+		optionsField([
+			{
+				displayName: 'Days to Compare',
+				name: 'days',
+				type: 'number',
+				typeOptions: { minValue: 1, maxValue: MAX_WINDOW_DAYS },
+				default: 2,
+				description:
+					'Older hours are compared too if they have an event in doubt, or got late usage in these days',
+			},
+			{
+				displayName: 'Lag (Minutes)',
+				name: 'lagMinutes',
+				type: 'number',
+				typeOptions: { minValue: 0, maxValue: MAX_LAG_MINUTES },
+				default: 60,
+				description:
+					"How long Stripe's summaries may take to show an event. More recent usage is left out.",
+			},
+		]),
 	],
 
-	async execute(context, stripe) {
+	async execute(context) {
+		const stripe = await connectToStripe(context);
 		const { days = DEFAULT_DAYS, lagMinutes = DEFAULT_LAG_MINUTES } = context.getNodeParameter(
 			'options',
 			0,
 			{},
 		);
 		const rows = {
-			receipts: rowsOfNode(context, String(context.getNodeParameter('receiptsNode', 0)).trim()),
-			ledger: rowsFromParameter(context, 'ledgerNode'),
-			inbox: rowsFromParameter(context, 'inboxNode'),
+			receipts: requiredRows(context, 'receiptsNode'),
+			ledger: optionalRows(context, 'ledgerNode'),
+			inbox: optionalRows(context, 'inboxNode'),
 		};
 		if (rows.inbox.length > 0 && !isNamed(context, 'ledgerNode')) {
 			throw new BillingError(
 				'Events in doubt cannot be decided without the ledger, whose unsettled events may be in the same totals',
-				'Read billing_ledger in an earlier node, and name it in Ledger From Node.',
+				'Read billing_ledger in an earlier node, and name it in Ledger Table Node.',
 			);
 		}
 		const json = await compare(stripe, rows, {
@@ -79,6 +69,6 @@ export const reconcile: Operation = {
 			lagMs: parseInRange(lagMinutes, 'Lag', [0, MAX_LAG_MINUTES]).toNumber() * MINUTE_MS,
 		});
 		if (!json.agrees) showWarnings(context, [json.summary]);
-		return [{ json, from: 0 }];
+		return [toItems([json])];
 	},
 };

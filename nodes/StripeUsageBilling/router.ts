@@ -1,32 +1,28 @@
-import type { IExecuteFunctions, INodeProperties } from 'n8n-workflow';
-import { updateDisplayOptions } from 'n8n-workflow';
-import { count } from '../../lib/wording';
-import { badField } from '../../lib/errors';
-import { finish } from '../shared/errors';
-import { connectToStripe } from '../shared/transport';
+import type { INodeProperties } from 'n8n-workflow';
+import { fieldsOf, type Operations } from '../shared/operation';
 import { cancelEvent } from './cancelEvent.operation';
 import { checkGoLive } from './checkGoLive.operation';
 import { getAll } from './getAll.operation';
 import { getSummaries } from './getSummaries.operation';
 import { grantMonthly } from './grantMonthly.operation';
 import { move } from './move.operation';
-import type { Operation } from './operation';
 import { preview } from './preview.operation';
 import { reconcile } from './reconcile.operation';
 import { setOnPlan } from './setOnPlan.operation';
 import { subscribe } from './subscribe.operation';
 
-const resources: Record<string, Record<string, Operation>> = {
-	account: { checkGoLive },
-	credit: { grantMonthly, setOnPlan },
-	invoice: { preview },
-	subscription: { getAll, move, subscribe },
-	usage: { cancelEvent, getSummaries, reconcile },
+export const operations: Operations = {
+	cancelEvent,
+	checkGoLive,
+	getAll,
+	getSummaries,
+	grantMonthly,
+	move,
+	preview,
+	reconcile,
+	setOnPlan,
+	subscribe,
 };
-
-const operations = Object.entries(resources).flatMap(([resource, byName]) =>
-	Object.entries(byName).map(([name, operation]) => ({ resource, name, ...operation })),
-);
 
 export const properties: INodeProperties[] = [
 	{
@@ -155,17 +151,5 @@ export const properties: INodeProperties[] = [
 			},
 		],
 	},
-	...operations.flatMap(({ resource, name, fields }) =>
-		updateDisplayOptions({ show: { resource: [resource], operation: [name] } }, fields),
-	),
+	...fieldsOf(operations),
 ];
-
-export async function route(context: IExecuteFunctions) {
-	const resource = context.getNodeParameter('resource', 0);
-	const name = context.getNodeParameter('operation', 0);
-	const operation = operations.find((one) => one.resource === resource && one.name === name);
-	if (!operation)
-		throw badField('Operation', name, `is not one of ${resource}`, 'Pick one from the list.');
-	const outcomes = await operation.execute(context, await connectToStripe(context));
-	return finish(context, outcomes, (failed) => `${count(failed, 'item')} failed`);
-}

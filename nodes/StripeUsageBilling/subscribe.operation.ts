@@ -4,15 +4,20 @@ import { checkPrepayment, grantPrepaid } from '../../lib/billing/credits/grants'
 import { readCustomerName } from '../../lib/billing/find-subscriptions';
 import { readExported } from '../../lib/billing/plans/exported';
 import { parseIncludedRule } from '../../lib/billing/plans/included';
-import { type Order, subscribe as subscribeCustomer } from '../../lib/billing/plans/subscribe';
-import { describeSubscription, isBilling } from '../../lib/billing/subscriptions';
+import type { Order } from '../../lib/billing/plans/order';
+import { subscribe as subscribeCustomer } from '../../lib/billing/plans/subscribe';
+import { describeSubscription } from '../../lib/billing/subscriptions';
 import { ZERO } from '../../lib/decimal';
 import { badField } from '../../lib/errors';
 import type { PriceBook } from '../../lib/pricing/price-book';
-import { showWarnings } from '../shared/hints';
+import { optionsField, textField } from '../shared/fields';
+import { meterOptions } from '../shared/meter-fields';
+import type { Operation } from '../shared/operation';
+import { connectToStripe } from '../shared/transport';
+import { modelField } from '../shared/usage-fields';
+import { forEachItem } from './for-each-item';
 import { customerField, located } from './locators';
-import { forEachItem, type Operation } from './operation';
-import { optionsField, priceTableFields, readPriceTable } from './tables';
+import { priceTableFields, readPriceTable } from './tables';
 
 const PLANS = ['payAsYouGo', 'flatFee', 'prepaid'];
 const onPlan = (plan: string) => ({ show: { plan: [plan] } });
@@ -54,7 +59,7 @@ const fields: INodeProperties[] = [
 		name: 'included',
 		type: 'fixedCollection',
 		typeOptions: { multipleValues: true },
-		placeholder: 'Add included tokens',
+		placeholder: 'Add Included Tokens',
 		default: {},
 		description: 'Each matching price gives this many tokens free every month',
 		displayOptions: onPlan('flatFee'),
@@ -72,22 +77,8 @@ const fields: INodeProperties[] = [
 						description:
 							'Stripe counts each model and token type on its own, so each gets this many',
 					},
-					{
-						displayName: 'Model',
-						name: 'model',
-						type: 'string',
-						default: '',
-						placeholder: 'e.g. gpt-4o',
-						description: 'Leave empty for every model',
-					},
-					{
-						displayName: 'Token Type',
-						name: 'type',
-						type: 'string',
-						default: '',
-						placeholder: 'e.g. input',
-						description: 'Leave empty for every token type',
-					},
+					{ ...modelField, description: 'Leave empty for every model' },
+					textField('Token Type', 'type', 'input', 'Leave empty for every token type'),
 				],
 			},
 		],
@@ -115,6 +106,7 @@ const fields: INodeProperties[] = [
 	},
 	...priceTableFields,
 	optionsField([
+		...meterOptions,
 		{
 			displayName: 'Days Until Due',
 			name: 'daysUntilDue',
@@ -150,26 +142,23 @@ function readOrder(context: IExecuteFunctions, index: number, book: PriceBook) {
 
 export const subscribe: Operation = {
 	fields,
-	async execute(context, stripe) {
+
+	async execute(context) {
+		const stripe = await connectToStripe(context);
 		const { table, indexes } = readPriceTable(context);
 		const exported = await readExported(stripe, table);
-		const warnings: string[] = [];
-		const outcomes = await forEachItem(context, indexes, async (index) => {
+		return await forEachItem(context, indexes, async (index, warnings) => {
 			const { order, prepayment } = readOrder(context, index, table.book);
 			const customerName = await readCustomerName(stripe, order.customer);
-			const { subscription, created } = await subscribeCustomer(stripe, order, exported);
-			if (!isBilling(subscription)) {
-				warnings.push(
-					`${subscription.id} is ${subscription.status}, so it bills no usage yet. Check its first payment in Stripe.`,
-				);
-			}
+			const made = await subscribeCustomer(stripe, order, exported);
+			const { subscription } = made;
+			warnings.push(...made.warnings);
 			return {
-				result: created ? 'created' : 'unchanged',
+				result: made.created ? 'created' : 'unchanged',
 				...describeSubscription({ ...subscription, customerName }),
 				...(prepayment && { credit: await grantPrepaid(stripe, subscription, prepayment) }),
+				warnings: made.warnings,
 			};
 		});
-		showWarnings(context, warnings);
-		return outcomes;
 	},
 };

@@ -6,6 +6,7 @@ import type {
 } from 'n8n-workflow';
 import { NodeConnectionTypes } from 'n8n-workflow';
 import { withNodeErrors } from '../shared/errors';
+import { stripeCredential } from '../shared/transport';
 import { properties } from './fields';
 import { receive } from './receive';
 import { isSetUp, setUp, tearDown } from './setup';
@@ -26,7 +27,7 @@ export class StripeUsageBillingTrigger implements INodeType {
 		defaults: { name: 'Stripe Usage Billing Trigger' },
 		inputs: [],
 		outputs: [NodeConnectionTypes.Main],
-		credentials: [{ name: 'stripeRestrictedKeyApi', required: true }],
+		credentials: [{ ...stripeCredential }],
 		webhooks: [
 			{ name: 'default', httpMethod: 'POST', responseMode: 'onReceived', path: 'webhook' },
 		],

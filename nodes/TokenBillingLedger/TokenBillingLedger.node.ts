@@ -1,13 +1,8 @@
 import type { IExecuteFunctions, INodeType, INodeTypeDescription } from 'n8n-workflow';
 import { NodeConnectionTypes } from 'n8n-workflow';
-import { executeSafely } from '../shared/errors';
+import { operationLabel, route } from '../shared/operation';
+import { outputs } from './outputs';
 import { operations, properties } from './router';
-
-const OUTPUT_NAMES = {
-	nextBatch: ['Batch', 'Done'],
-	releaseHeld: ['Rows', 'None'],
-	splitList: ['Items', 'None'],
-};
 
 export class TokenBillingLedger implements INodeType {
 	description: INodeTypeDescription = {
@@ -16,18 +11,17 @@ export class TokenBillingLedger implements INodeType {
 		icon: { light: 'file:tokenBillingLedger.svg', dark: 'file:tokenBillingLedger.dark.svg' },
 		group: ['transform'],
 		version: 1,
-		subtitle: '={{ $parameter.operation.replace(/[A-Z]/g, " $&").toLowerCase() }}',
+		subtitle: `={{ ${operationLabel(properties)} }}`,
 		description: 'Decide what to store, post and hold, so that token usage reaches Stripe once',
 		defaults: { name: 'Token Billing Ledger' },
 		inputs: [NodeConnectionTypes.Main],
-		outputs: `={{ (${JSON.stringify(OUTPUT_NAMES)}[$parameter.operation] ?? [""]).map((displayName) => ({ type: "main", displayName })) }}`,
+		outputs,
 		// Its steps are safe only in the order that the shipped workflows give them.
 		usableAsTool: undefined,
 		properties,
 	};
 
 	async execute(this: IExecuteFunctions) {
-		const operation = this.getNodeParameter('operation', 0) as keyof typeof operations;
-		return await executeSafely(this, () => operations[operation].execute(this));
+		return await route(this, operations);
 	}
 }

@@ -2,8 +2,9 @@ import type { IExecuteFunctions, INodeProperties } from 'n8n-workflow';
 import { jsonParse } from 'n8n-workflow';
 import { summariseHeld } from '../../lib/ledger/read';
 import { listHeld as list, releaseHeld as release } from '../../lib/ledger/release';
-import { rowsOf } from '../shared/earlier-node';
-import { type Operation, toItems } from './operation';
+import { inputRows, toItems } from '../shared/items';
+import type { Operation } from '../shared/operation';
+import { rowsOrNone } from './outputs';
 
 const requestField = (description: string): INodeProperties => ({
 	displayName: 'Request',
@@ -22,8 +23,9 @@ function requestOf(context: IExecuteFunctions): unknown {
 
 export const listHeld: Operation = {
 	fields: [requestField('Chooses rows by any of key, cause, stripe_customer_id and model')],
+
 	execute(context) {
-		const rows = rowsOf(context.getInputData());
+		const rows = inputRows(context);
 		return [toItems([{ summary: summariseHeld(rows), held: list(rows, requestOf(context)) }])];
 	},
 };
@@ -34,8 +36,9 @@ export const releaseHeld: Operation = {
 			'Chooses rows by any of key, cause, stripe_customer_id and model. It may add decision, set_stripe_customer_id and set_model.',
 		),
 	],
+
 	execute(context) {
-		const rows = release(rowsOf(context.getInputData()), requestOf(context));
-		return rows.length > 0 ? [toItems(rows), []] : [[], toItems([{}])];
+		const rows = release(inputRows(context), requestOf(context));
+		return rowsOrNone(rows);
 	},
 };

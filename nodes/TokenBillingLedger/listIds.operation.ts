@@ -1,12 +1,13 @@
 import { lookupFor, readClaimed } from '../../lib/ledger/claimed';
-import { rowsOf } from '../shared/earlier-node';
-import { type Operation, toItems } from './operation';
+import { inputRows, toItems } from '../shared/items';
+import type { Operation } from '../shared/operation';
 import { ledgerFrom, sourceFields } from './sources';
 
 export const listIds: Operation = {
 	fields: sourceFields('ledgerNode'),
+
 	async execute(context) {
-		const claimed = await readClaimed(rowsOf(context.getInputData()));
+		const claimed = await readClaimed(inputRows(context));
 		const { prints, since } = lookupFor(claimed, ledgerFrom(context), Date.now());
 		return [toItems([{ since, fingerprints: prints.join('') }])];
 	},

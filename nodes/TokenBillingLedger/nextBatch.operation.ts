@@ -1,12 +1,15 @@
 import { nextBatch as choose } from '../../lib/ledger/next-batch';
-import { type Operation, toItems } from './operation';
-import { ledgerFrom, rowsFrom, runFrom, sourceFields } from './sources';
+import { requiredRows } from '../shared/earlier-node';
+import type { Operation } from '../shared/operation';
+import { rowsOrNone } from './outputs';
+import { ledgerFrom, runFrom, sourceFields } from './sources';
 
 export const nextBatch: Operation = {
 	fields: sourceFields('runNode', 'openRowNode', 'ledgerNode'),
+
 	execute(context) {
-		const [open] = rowsFrom(context, 'openRowNode');
+		const [open] = requiredRows(context, 'openRowNode');
 		const batch = choose(runFrom(context), ledgerFrom(context), open && { id: Number(open.id) });
-		return batch ? [toItems([batch]), []] : [[], toItems([{}])];
+		return rowsOrNone(batch ? [batch] : []);
 	},
 };

@@ -1,11 +1,12 @@
 import { randomUUID } from 'crypto';
 import { readIntake } from '../../lib/ledger/intake';
-import { rowsOf } from '../shared/earlier-node';
-import { type Operation, toItems } from './operation';
+import { inputRows, toItems } from '../shared/items';
+import type { Operation } from '../shared/operation';
 
 export const prepareIntake: Operation = {
 	fields: [],
+
 	execute(context) {
-		return [toItems([readIntake(rowsOf(context.getInputData()), randomUUID(), Date.now())])];
+		return [toItems([readIntake(inputRows(context), randomUUID(), Date.now())])];
 	},
 };

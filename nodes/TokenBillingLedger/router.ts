@@ -1,5 +1,5 @@
 import type { INodeProperties } from 'n8n-workflow';
-import { updateDisplayOptions } from 'n8n-workflow';
+import { fieldsOf, type Operations } from '../shared/operation';
 import { finishRun } from './finishRun.operation';
 import { listHeld, releaseHeld } from './held.operation';
 import { listIds } from './listIds.operation';
@@ -10,7 +10,7 @@ import { splitList } from './splitList.operation';
 import { startRun } from './startRun.operation';
 import { total } from './total.operation';
 
-export const operations = {
+export const operations: Operations = {
 	finishRun,
 	listHeld,
 	listIds,
@@ -100,7 +100,5 @@ export const properties: INodeProperties[] = [
 			},
 		],
 	},
-	...Object.entries(operations).flatMap(([operation, { fields }]) =>
-		updateDisplayOptions({ show: { operation: [operation] } }, fields),
-	),
+	...fieldsOf(operations),
 ];

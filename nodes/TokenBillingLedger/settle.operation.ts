@@ -1,15 +1,16 @@
 import { settleBatch } from '../../lib/ledger/settle';
 import type { FrozenBatch } from '../../lib/ledger/total';
 import type { EventResult } from '../../lib/ledger/types';
-import { rowsOf } from '../shared/earlier-node';
-import { type Operation, toItems } from './operation';
+import { inputRows, toItems } from '../shared/items';
+import type { Operation } from '../shared/operation';
 import { itemFrom, runFrom, sourceFields } from './sources';
 
 export const settle: Operation = {
 	fields: sourceFields('runNode', 'totalNode'),
+
 	execute(context) {
 		const frozen = itemFrom<FrozenBatch>(context, 'totalNode', 'state');
-		const results = rowsOf(context.getInputData()) as unknown as EventResult[];
+		const results = inputRows(context) as unknown as EventResult[];
 		return [toItems([settleBatch(runFrom(context), frozen, results, Date.now())])];
 	},
 };

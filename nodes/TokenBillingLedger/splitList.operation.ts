@@ -1,4 +1,5 @@
-import { type Operation, toItems } from './operation';
+import type { Operation } from '../shared/operation';
+import { rowsOrNone } from './outputs';
 import { itemFrom, sourceFields } from './sources';
 
 /** Unlike Split Out, it has an output for an empty list, so the steps after it always run in order. */
@@ -18,9 +19,10 @@ export const splitList: Operation = {
 			],
 		},
 	],
+
 	execute(context) {
 		const list = context.getNodeParameter('list', 0) as 'events' | 'held' | 'rows' | 'receipts';
 		const rows = itemFrom<Record<typeof list, object[]>>(context, 'listNode', list)[list];
-		return rows.length > 0 ? [toItems(rows), []] : [[], toItems([{}])];
+		return rowsOrNone(rows);
 	},
 };

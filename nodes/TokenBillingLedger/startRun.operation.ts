@@ -1,7 +1,9 @@
 import { randomUUID } from 'crypto';
 import { startRun as start } from '../../lib/ledger/run';
-import { type Operation, toItems } from './operation';
-import { rowsFrom, sourceFields } from './sources';
+import { requiredRows } from '../shared/earlier-node';
+import { toItems } from '../shared/items';
+import type { Operation } from '../shared/operation';
+import { sourceFields } from './sources';
 
 export const startRun: Operation = {
 	fields: [
@@ -23,14 +25,15 @@ export const startRun: Operation = {
 			description: 'How long single records stay in billing_inbox once they are totalled',
 		},
 	],
+
 	execute(context) {
 		const settings = {
 			billLateUsageNow: context.getNodeParameter('billLateUsageNow', 0) === true,
 			keepUsageDays: Number(context.getNodeParameter('keepUsageDays', 0)),
 		};
 		const tables = {
-			prices: rowsFrom(context, 'pricesNode'),
-			customers: rowsFrom(context, 'customersNode'),
+			prices: requiredRows(context, 'pricesNode'),
+			customers: requiredRows(context, 'customersNode'),
 		};
 		const id = randomUUID().replaceAll('-', '').slice(0, 12);
 		return [toItems([start(id, Date.now(), settings, tables)])];

@@ -1,6 +1,6 @@
 import type { IExecuteFunctions, INodeType, INodeTypeDescription } from 'n8n-workflow';
 import { NodeConnectionTypes } from 'n8n-workflow';
-import { executeSafely } from '../shared/errors';
+import { operationLabel, route } from '../shared/operation';
 import { operations, properties } from './router';
 
 export class TokenBillingReport implements INodeType {
@@ -10,7 +10,7 @@ export class TokenBillingReport implements INodeType {
 		icon: { light: 'file:tokenBillingReport.svg', dark: 'file:tokenBillingReport.dark.svg' },
 		group: ['transform'],
 		version: 1,
-		subtitle: '={{ $parameter.operation.replace(/[A-Z]/g, " $&").toLowerCase() }}',
+		subtitle: `={{ ${operationLabel(properties)} }}`,
 		description: 'Make a margin report and usage alerts from the token usage billed through Stripe',
 		defaults: { name: 'Token Billing Report' },
 		inputs: [NodeConnectionTypes.Main],
@@ -21,7 +21,6 @@ export class TokenBillingReport implements INodeType {
 	};
 
 	async execute(this: IExecuteFunctions) {
-		const operation = this.getNodeParameter('operation', 0) as keyof typeof operations;
-		return await executeSafely(this, () => operations[operation].execute(this));
+		return await route(this, operations);
 	}
 }

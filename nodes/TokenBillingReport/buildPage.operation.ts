@@ -5,10 +5,11 @@ import { dailyLines } from '../../lib/reports/history';
 import { type Margins, marginsOf } from '../../lib/reports/margins';
 import { renderPage } from '../../lib/reports/page/page';
 import { unbilledUsage } from '../../lib/reports/unbilled';
-import { rowsFromParameter } from '../shared/earlier-node';
-import { type Operation, toItems } from '../TokenBillingLedger/operation';
+import { type EarlierNode, isNamed, nodeField, optionalRows } from '../shared/earlier-node';
+import { toItems } from '../shared/items';
+import type { Operation } from '../shared/operation';
 import { monthField } from './chooseMonth.operation';
-import { priceBookOf, receiptsOf, tableField } from './tables';
+import { priceBookOf, receiptsOf } from './tables';
 
 const totalOf = ({ currency, total }: Margins) => ({
 	currency,
@@ -22,13 +23,15 @@ export const buildPage: Operation = {
 	fields: [
 		{ displayName: 'Title', name: 'title', type: 'string', default: 'Margin report' },
 		monthField,
-		...(['historyNode', 'pricesNode', 'customersNode', 'inboxNode', 'ledgerNode'] as const).map(
-			tableField,
-		),
+		nodeField('historyNode'),
+		nodeField('pricesNode', 'It is read for its tiers.'),
+		nodeField('customersNode'),
+		nodeField('inboxNode', 'Give it the open and held rows.'),
+		nodeField('ledgerNode'),
 	],
+
 	execute(context) {
-		const rows = (parameter: string) => rowsFromParameter(context, parameter);
-		const isNamed = (parameter: string) => context.getNodeParameter(parameter, 0, '') !== '';
+		const rows = (parameter: EarlierNode) => optionalRows(context, parameter);
 		const now = Date.now();
 		const month = parseMonth(context.getNodeParameter('month', 0, ''), now);
 		const { lines, warnings } = receiptsOf(context);
@@ -44,7 +47,7 @@ export const buildPage: Operation = {
 			now,
 			margins,
 			warnings,
-			unbilled: isNamed('inboxNode')
+			unbilled: isNamed(context, 'inboxNode')
 				? unbilledUsage(rows('inboxNode'), rows('ledgerNode'), now)
 				: undefined,
 			nameOf: (id) => nameIn(customers.get(id)),

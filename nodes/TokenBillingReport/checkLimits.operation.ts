@@ -1,8 +1,9 @@
 import { parseThresholds, readSubscription } from '../../lib/reports/alerts/limits';
 import { limitAlerts } from '../../lib/reports/alerts/thresholds';
-import { rowsFromParameter } from '../shared/earlier-node';
-import { type Operation, toItems } from '../TokenBillingLedger/operation';
-import { priceBookOf, receiptsOf, tableField } from './tables';
+import { nodeField, optionalRows } from '../shared/earlier-node';
+import { toItems } from '../shared/items';
+import type { Operation } from '../shared/operation';
+import { priceBookOf, receiptsOf } from './tables';
 
 export const checkLimits: Operation = {
 	fields: [
@@ -13,15 +14,18 @@ export const checkLimits: Operation = {
 			default: '50, 80, 100',
 			description: 'Percentages of an allowance or budget, separated by commas',
 		},
-		...(['customersNode', 'subscriptionsNode', 'pricesNode'] as const).map(tableField),
+		nodeField('customersNode'),
+		nodeField('subscriptionsNode'),
+		nodeField('pricesNode', 'It is read for its tiers.'),
 	],
+
 	execute(context) {
 		const now = Date.now();
 		const thresholds = parseThresholds(String(context.getNodeParameter('thresholds', 0)));
 		const watched = {
 			receipts: receiptsOf(context).lines,
-			customers: rowsFromParameter(context, 'customersNode'),
-			subscriptions: rowsFromParameter(context, 'subscriptionsNode').map((item) =>
+			customers: optionalRows(context, 'customersNode'),
+			subscriptions: optionalRows(context, 'subscriptionsNode').map((item) =>
 				readSubscription(item, now),
 			),
 			book: priceBookOf(context),

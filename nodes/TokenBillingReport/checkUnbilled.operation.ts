@@ -1,9 +1,9 @@
 import { unbilledAlerts } from '../../lib/reports/alerts/unbilled-alerts';
 import { unbilledUsage } from '../../lib/reports/unbilled';
 import { parseInRange } from '../../lib/tables';
-import { rowsFromParameter, rowsOf } from '../shared/earlier-node';
-import { type Operation, toItems } from '../TokenBillingLedger/operation';
-import { tableField } from './tables';
+import { nodeField, optionalRows } from '../shared/earlier-node';
+import { inputRows, toItems } from '../shared/items';
+import type { Operation } from '../shared/operation';
 
 export const checkUnbilled: Operation = {
 	fields: [
@@ -15,16 +15,17 @@ export const checkUnbilled: Operation = {
 			typeOptions: { minValue: 1, maxValue: 720 },
 			description: 'How long to stay quiet about a cause that was already reported',
 		},
-		tableField('ledgerNode'),
+		nodeField('ledgerNode'),
 	],
+
 	execute(context) {
 		const hours = parseInRange(
 			context.getNodeParameter('remindAfterHours', 0),
 			'Remind After',
 			[1, 720],
 		);
-		const inbox = rowsOf(context.getInputData());
-		const unbilled = unbilledUsage(inbox, rowsFromParameter(context, 'ledgerNode'), Date.now());
+		const inbox = inputRows(context);
+		const unbilled = unbilledUsage(inbox, optionalRows(context, 'ledgerNode'), Date.now());
 		return [toItems(unbilledAlerts(unbilled, hours.toNumber()))];
 	},
 };

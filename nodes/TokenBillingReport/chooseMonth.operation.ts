@@ -1,8 +1,8 @@
 import type { INodeProperties } from 'n8n-workflow';
 import { parseMonth } from '../../lib/reports/calendar';
 import { readingWindow } from '../../lib/reports/window';
-import { rowsOf } from '../shared/earlier-node';
-import { type Operation, toItems } from '../TokenBillingLedger/operation';
+import { inputRows, toItems } from '../shared/items';
+import type { Operation } from '../shared/operation';
 
 export const monthField: INodeProperties = {
 	displayName: 'Month',
@@ -10,13 +10,14 @@ export const monthField: INodeProperties = {
 	type: 'string',
 	default: '',
 	placeholder: 'e.g. 2026-11',
-	description: 'A calendar month in UTC. Leave it blank for this month.',
+	description: 'A calendar month in UTC. Leave empty for this month.',
 };
 
 export const chooseMonth: Operation = {
 	fields: [monthField],
+
 	execute(context) {
 		const month = parseMonth(context.getNodeParameter('month', 0, ''), Date.now());
-		return [toItems([readingWindow(month, rowsOf(context.getInputData()))])];
+		return [toItems([readingWindow(month, inputRows(context))])];
 	},
 };

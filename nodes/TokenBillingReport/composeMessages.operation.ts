@@ -1,10 +1,10 @@
 import { attempt, BillingError, explain } from '../../lib/errors';
 import { type Alert, readAlert } from '../../lib/reports/alerts/alert';
 import { slackMessages, unsent } from '../../lib/reports/alerts/slack';
-import { rowsOfNode } from '../shared/earlier-node';
-import { finish, type Outcome } from '../shared/errors';
-import type { Operation } from '../TokenBillingLedger/operation';
-import { tableField } from './tables';
+import { requiredNodeField, requiredRows } from '../shared/earlier-node';
+import { finish } from '../shared/errors';
+import type { Outcome } from '../shared/items';
+import type { Operation } from '../shared/operation';
 
 export const composeMessages: Operation = {
 	fields: [
@@ -17,10 +17,11 @@ export const composeMessages: Operation = {
 			placeholder: 'e.g. #billing',
 			description: 'The name or ID of a Slack channel that your app has joined',
 		},
-		{ ...tableField('sentNode'), required: true },
+		requiredNodeField('sentNode'),
 	],
+
 	execute(context) {
-		const text = (parameter: string) => String(context.getNodeParameter(parameter, 0)).trim();
+		const channel = String(context.getNodeParameter('channel', 0)).trim();
 		const alerts: Alert[] = [];
 		const failures: Outcome[] = [];
 		context.getInputData().forEach(({ json }, from) => {
@@ -30,14 +31,12 @@ export const composeMessages: Operation = {
 			if (alert instanceof BillingError) failures.push({ json, from, failure: explain(alert) });
 			else alerts.push(alert);
 		});
-		const due = unsent(alerts, rowsOfNode(context, text('sentNode')), Date.now());
-		const messages = slackMessages(due, text('channel')).map((json) => ({ json, from: 0 }));
-		return [
-			finish(
-				context,
-				[...messages, ...failures],
-				(failed) => `Not every item is an alert (${failed} failed)`,
-			),
-		];
+		const due = unsent(alerts, requiredRows(context, 'sentNode'), Date.now());
+		const messages = slackMessages(due, channel).map((json) => ({ json, from: 0 }));
+		return finish(
+			context,
+			[...messages, ...failures],
+			(failed) => `Not every item is an alert (${failed} failed)`,
+		);
 	},
 };

@@ -1,5 +1,5 @@
 import type { INodeProperties } from 'n8n-workflow';
-import { updateDisplayOptions } from 'n8n-workflow';
+import { fieldsOf, type Operations } from '../shared/operation';
 import { buildPage } from './buildPage.operation';
 import { checkLimits } from './checkLimits.operation';
 import { checkUnbilled } from './checkUnbilled.operation';
@@ -7,7 +7,7 @@ import { chooseMonth } from './chooseMonth.operation';
 import { composeMessages } from './composeMessages.operation';
 import { updateHistory } from './updateHistory.operation';
 
-export const operations = {
+export const operations: Operations = {
 	buildPage,
 	checkLimits,
 	checkUnbilled,
@@ -69,7 +69,5 @@ export const properties: INodeProperties[] = [
 			},
 		],
 	},
-	...Object.entries(operations).flatMap(([operation, { fields }]) =>
-		updateDisplayOptions({ show: { operation: [operation] } }, fields),
-	),
+	...fieldsOf(operations),
 ];

@@ -1,12 +1,14 @@
 import { reviseHistory } from '../../lib/reports/history';
-import { rowsOfNode } from '../shared/earlier-node';
-import { type Operation, toItems } from '../TokenBillingLedger/operation';
-import { priceBookOf, receiptsOf, tableField } from './tables';
+import { nodeField, requiredNodeField, requiredRows } from '../shared/earlier-node';
+import { toItems } from '../shared/items';
+import type { Operation } from '../shared/operation';
+import { priceBookOf, receiptsOf } from './tables';
 
 export const updateHistory: Operation = {
-	fields: [{ ...tableField('historyNode'), required: true }, tableField('pricesNode')],
+	fields: [requiredNodeField('historyNode'), nodeField('pricesNode', 'It is read for its tiers.')],
+
 	execute(context) {
-		const history = rowsOfNode(context, String(context.getNodeParameter('historyNode', 0)).trim());
+		const history = requiredRows(context, 'historyNode');
 		return [toItems(reviseHistory(history, receiptsOf(context).lines, priceBookOf(context)))];
 	},
 };

@@ -1,26 +1,25 @@
-import type { IDataObject, IExecuteFunctions, INode, INodeExecutionData } from 'n8n-workflow';
+import type { IExecuteFunctions, INode } from 'n8n-workflow';
 import { NodeApiError, NodeOperationError } from 'n8n-workflow';
 import { BillingError, explain } from '../../lib/errors';
 import { escapeHtml } from '../../lib/html';
 import { StripeError } from '../../lib/stripe/stripe-error';
+import { allItems, firstInput, type Outcome, type Outputs, toItem } from './items';
 
 const MAX_LISTED_FAILURES = 10;
 
+export const describeError = (error: unknown): string =>
+	error instanceof BillingError ? explain(error) : (error as Error).message;
+
 /** Any error as n8n shows it: the cause as its title, and the fix below. */
-export function toNodeError(node: INode, error: unknown, itemIndex?: number) {
+function toNodeError(node: INode, error: unknown) {
 	if (error instanceof NodeApiError || error instanceof NodeOperationError) return error;
-	if (!(error instanceof BillingError))
-		return new NodeOperationError(node, error as Error, { itemIndex });
+	if (!(error instanceof BillingError)) return new NodeOperationError(node, error as Error);
 	const { message, fix: description } = error;
 	if (error instanceof StripeError && error.status > 0) {
 		const httpCode = String(error.status);
-		return new NodeApiError(
-			node,
-			{ code: error.code },
-			{ message, description, httpCode, itemIndex },
-		);
+		return new NodeApiError(node, { code: error.code }, { message, description, httpCode });
 	}
-	return new NodeOperationError(node, message, { description, itemIndex });
+	return new NodeOperationError(node, message, { description });
 }
 
 /** Runs a node's work, and throws what it throws as one of n8n's errors. */
@@ -41,31 +40,16 @@ export async function withNodeErrors<T>(
  */
 export async function executeSafely(
 	context: IExecuteFunctions,
-	work: () => INodeExecutionData[][] | Promise<INodeExecutionData[][]>,
-): Promise<INodeExecutionData[][]> {
+	work: () => Outputs | Promise<Outputs>,
+): Promise<Outputs> {
 	try {
 		return await work();
 	} catch (thrown) {
 		if (!context.continueOnFail()) throw toNodeError(context.getNode(), thrown);
-		const error = thrown instanceof BillingError ? explain(thrown) : (thrown as Error).message;
-		return [context.getInputData().map((_, from) => toItem({ json: { error }, from }))];
+		const error = describeError(thrown);
+		return [allItems(context).map((from) => toItem({ json: { error }, from }))];
 	}
 }
-
-/** One output item. `failure` is set, with its cause and fix, where the item could not be handled. */
-export interface Outcome {
-	json: object;
-	/** The index of the input item, or of each item that it was made from. */
-	from: number | number[];
-	failure?: string;
-}
-
-export const toItem = ({ json, from }: Outcome): INodeExecutionData => ({
-	json: json as IDataObject,
-	pairedItem: Array.isArray(from) ? from.map((item) => ({ item })) : { item: from },
-});
-
-const firstInput = ({ from }: Outcome): number => [from].flat()[0] ?? 0;
 
 /**
  * Ends a node that has tried every item. A failure is never silent: the node fails, unless its
@@ -75,7 +59,7 @@ export function finish(
 	context: IExecuteFunctions,
 	outcomes: Outcome[],
 	summarise: (failed: number) => string,
-): INodeExecutionData[] {
+): Outputs {
 	const failed = outcomes.filter((outcome) => outcome.failure !== undefined);
 	if (failed[0] && !context.continueOnFail()) {
 		const lines = failed
@@ -91,7 +75,7 @@ export function finish(
 	}
 	// n8n moves an item to the error output only if it has these fields and no other.
 	const toErrorOutput = context.getNode().onError === 'continueErrorOutput';
-	return outcomes.map((outcome) => {
+	const items = outcomes.map((outcome) => {
 		const { json, failure: error } = outcome;
 		if (error === undefined) return toItem(outcome);
 		return toItem({
@@ -99,4 +83,5 @@ export function finish(
 			json: toErrorOutput ? { error, details: json } : { ...json, error },
 		});
 	});
+	return [items];
 }

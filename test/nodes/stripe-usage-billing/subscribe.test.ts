@@ -74,14 +74,14 @@ test("it follows Export Stripe Rate Card's Apply with nothing set but the custom
 	expect(output).toMatchObject([{ result: 'created' }]);
 });
 
-test('input items that are not prices get a pointer to Prices From Node', async () => {
+test('input items that are not prices get a pointer to Price Table Node', async () => {
 	const { error } = await run(
 		'subscription',
 		'subscribe',
 		{ ...ada, pricesNode: '' },
 		{ items: [{ id: 'cus_ada' }] },
 	);
-	expect(error.description).toContain('name it in Prices From Node');
+	expect(error.description).toContain('name it in Price Table Node');
 });
 
 test('the spend meter bills money on one line, beside a fee', async () => {

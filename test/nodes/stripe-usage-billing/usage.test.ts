@@ -70,7 +70,7 @@ test('Reconcile decides nothing without the ledger', async () => {
 		{ receiptsNode: 'Receipts', inboxNode: 'Inbox' },
 		{ earlier },
 	);
-	expect(error.description).toContain('Ledger From Node');
+	expect(error.description).toContain('Ledger Table Node');
 });
 
 describe('the lists to pick from', () => {
