@@ -1,4 +1,4 @@
-import { SEEN } from '../../lib/ledger/tables';
+import { INBOX, RECEIPTS, SEEN, type Table } from '../../lib/ledger/tables';
 import { DAY_MS, toIso } from '../../lib/time';
 import { startQueueMode } from '../n8n/queue-mode';
 import { Stack } from '../n8n/stack';
@@ -20,13 +20,13 @@ export const hourly: Benchmark = async () => {
 		const load = await hourlyLoad(stack, simulator);
 		const { main, tables } = stack.n8n;
 		// Each run has a new process, so that none inherits the heap of a larger one.
-		const bill = async (records: number) => {
-			await main.kill();
-			await main.start();
-			return await load(records);
-		};
+		const restart = () => main.kill().then(() => main.start());
+		const bill = (records: number) => restart().then(() => load(records));
 		const first = await bill(100_000);
 		const megabytes = peakMegabytes(main.pid);
+		await restart();
+		const bytes = await tables.bytes();
+		const each = ({ name }: Table, count: number) => Math.round((bytes.get(name) ?? NaN) / count);
 		const large = await bill(1_000_000);
 		const largeMegabytes = peakMegabytes(main.pid);
 		const sameDay = await bill(100_000);
@@ -50,6 +50,10 @@ export const hourly: Benchmark = async () => {
 				name: '  peak memory of n8n',
 				value: `${megabytes} MB`,
 				target: { text: 'below 1,500 MB', holds: megabytes < 1500 },
+			},
+			{
+				name: '  bytes stored',
+				value: `${each(INBOX, 100_000)} a record, ${each(SEEN, 100_000)} an id, ${each(RECEIPTS, first.events)} a receipt`,
 			},
 			beside('Hourly run, 1,000,000 records', large, 12),
 			{ name: '  peak memory of n8n', value: `${largeMegabytes} MB` },

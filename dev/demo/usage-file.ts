@@ -3,11 +3,9 @@ import { join } from 'node:path';
 import { Decimal } from '../../lib/decimal';
 import { DistinctUsage } from '../../lib/usage/distinct';
 import { readUsage } from '../../lib/usage/read';
-import { isQuantity, type Usage } from '../../lib/usage/types';
+import { isQuantity, TOKEN_TYPES, type Usage } from '../../lib/usage/types';
 
 export const SAMPLE_FILE = join(__dirname, 'sample-usage.jsonl');
-
-const TOKEN_TYPES = ['input', 'output', 'cache', 'cache_write'] as const;
 
 export interface SentLine {
 	customer: string;
@@ -24,7 +22,7 @@ export interface UsageFile {
 	customerRefs: Map<string, string>;
 }
 
-const amountsOf = (usage: Usage): Array<[string, string | number]> =>
+const amountsByType = (usage: Usage): Array<[string, string | number]> =>
 	isQuantity(usage)
 		? [[usage.token_type, usage.value]]
 		: TOKEN_TYPES.map((type) => [type, usage[`${type}_tokens`]]);
@@ -43,7 +41,7 @@ export async function readUsageFile(path: string): Promise<UsageFile> {
 		const customer =
 			stripe_customer_id ?? customerRefs.get(ref) ?? `cus_demo${customerRefs.size + 1}`;
 		if (!stripe_customer_id) customerRefs.set(ref, customer);
-		for (const [tokenType, value] of amountsOf(usage)) {
+		for (const [tokenType, value] of amountsByType(usage)) {
 			const key = JSON.stringify([customer, model, tokenType]);
 			const amount = Decimal.add(lines.get(key)?.amount ?? 0, value);
 			if (!amount.isZero()) lines.set(key, { customer, model, tokenType, amount });

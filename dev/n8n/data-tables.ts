@@ -45,6 +45,13 @@ export class DataTables {
 		await this.pathOf(table);
 	}
 
+	/** What each table takes of n8n's limit, by name. */
+	async bytes(): Promise<Map<string, number>> {
+		type Sizes = { dataTables: Record<string, { name: string; sizeBytes: number }> };
+		const { dataTables } = await this.api.call<Sizes>('GET', '/data-tables-global/limits');
+		return new Map(Object.values(dataTables).map(({ name, sizeBytes }) => [name, sizeBytes]));
+	}
+
 	async dropAll(): Promise<void> {
 		const { root, tables } = await this.list();
 		for (const { id } of tables) await this.api.call('DELETE', `${root}/${id}`);

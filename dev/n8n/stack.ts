@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import type { Intake } from '../../lib/ledger/intake';
 import { readWorkflow } from '../workflows/files';
 import type { CredentialRef } from './api';
 import { edited, type Edits } from './edit-workflow';
@@ -84,6 +85,6 @@ export class Stack {
 		const reply = await this.webhook('usage', { body, headers });
 		const text = await reply.text();
 		if (reply.status !== 200) throw new Error(`The intake answered ${reply.status}: ${text}`);
-		return JSON.parse(text) as { accepted: number; rejected: number; reasons: string[] };
+		return JSON.parse(text) as Intake['reply'];
 	}
 }

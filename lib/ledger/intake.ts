@@ -6,13 +6,13 @@ import { isUsage } from './payload';
 import { heldRows, inboxRow, unreadable } from './rows';
 import type { InboxRow } from './tables';
 
-const MAX_REASONS_IN_REPLY = 100;
+const MAX_MESSAGES_IN_REPLY = 100;
 
 export interface Intake {
 	/** To be stored in one insert. */
 	rows: InboxRow[];
 	/** To be sent once they are stored. */
-	reply: { accepted: number; rejected: number; reasons: string[] };
+	reply: { accepted: number; rejected: number; reasons: string[]; warnings: string[] };
 }
 
 /** Takes normalised usage and rejects. `callId` is new for each call. */
@@ -29,6 +29,7 @@ export function readIntake(items: Json[], callId: string, now: number): Intake {
 			);
 		}
 	});
+	const warnings = new Set(usage.flatMap((one) => one.warnings ?? []));
 	const open = chunk(usage, RECORDS_PER_ROW).map((part, index) =>
 		inboxRow(`${callId}-${index}`, now, { usage: part }),
 	);
@@ -37,7 +38,8 @@ export function readIntake(items: Json[], callId: string, now: number): Intake {
 		reply: {
 			accepted: usage.length,
 			rejected: rejected.length,
-			reasons: rejected.slice(0, MAX_REASONS_IN_REPLY).map(({ reason }) => reason),
+			reasons: rejected.slice(0, MAX_MESSAGES_IN_REPLY).map(({ reason }) => reason),
+			warnings: [...warnings].slice(0, MAX_MESSAGES_IN_REPLY),
 		},
 	};
 }

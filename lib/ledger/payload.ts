@@ -1,6 +1,6 @@
 import type { Json } from '../collections';
 import { BillingError } from '../errors';
-import type { Usage } from '../usage/types';
+import { TOKEN_TYPES, type Usage } from '../usage/types';
 import { parseStored } from './state';
 import type { LedgerEvent } from './types';
 
@@ -20,7 +20,7 @@ function toTable(usage: Usage[]): UsageTable {
 	return { fields, rows: usage.map((one) => fields.map((field) => one[field as keyof Usage])) };
 }
 
-const COUNTS = ['input_tokens', 'output_tokens', 'cache_tokens', 'cache_write_tokens'];
+const COUNTS = TOKEN_TYPES.map((type) => `${type}_tokens`);
 
 /** The checks that keep a record from stopping a whole run. A row can be edited by hand. */
 export const isUsage = (item: Json): item is Json & Usage =>

@@ -1,7 +1,7 @@
 import { hash } from 'crypto';
 import { Decimal } from '../decimal';
 import { toIso } from '../time';
-import { isQuantity, type Usage } from '../usage/types';
+import { amountsOf, isQuantity, type Usage } from '../usage/types';
 import type { SeenRow } from './tables';
 
 /** 96 bits: among ten million ids, two share a fingerprint with a chance below 1 in 10^14. */
@@ -14,11 +14,7 @@ export const fingerprint = (kind: 'usage' | 'row' | 'batch', id: string): string
 type Level = Record<string, string>;
 
 const levelOf = (usage: Usage): Level =>
-	Object.fromEntries(
-		Object.entries(usage)
-			.filter(([field]) => field === 'value' || field.endsWith('_tokens'))
-			.map(([field, amount]) => [field, String(amount)]),
-	);
+	Object.fromEntries(amountsOf(usage).map(([field, amount]) => [field, String(amount)]));
 
 /** What earlier batches took, of the fingerprints that matter to this one, and what this one adds. */
 export class Seen {

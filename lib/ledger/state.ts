@@ -1,5 +1,6 @@
-import type { Json } from '../collections';
+import { isObject, type Json } from '../collections';
 import { BillingError } from '../errors';
+import { parseJson } from '../json';
 import { toIso } from '../time';
 import type { Ledger, LedgerState, Tally } from './types';
 
@@ -12,13 +13,8 @@ export interface Commit {
 }
 
 export function parseStored<T extends { format: 1 }>(text: string, what: string): T {
-	let stored: { format?: unknown } | null;
-	try {
-		stored = JSON.parse(text);
-	} catch {
-		stored = null;
-	}
-	if (stored?.format === 1) return stored as T;
+	const stored = parseJson(text);
+	if (isObject(stored) && stored.format === 1) return stored as T;
 	throw new BillingError(
 		`${what} is damaged, or was written by a later release`,
 		'Update this package, or undo any edit that was made to it by hand.',

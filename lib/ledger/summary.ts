@@ -1,4 +1,5 @@
 import type { Json } from '../collections';
+import { count } from '../wording';
 import { type HeldSummary, summariseHeld } from './read';
 import type { Run } from './run';
 import { tallyOf } from './state';
@@ -14,8 +15,6 @@ export interface RunSummary {
 	/** One sentence for each kind of usage that is not billed. */
 	left_behind: string[];
 }
-
-const count = (amount: number, noun: string) => `${amount} ${noun}${amount === 1 ? '' : 's'}`;
 
 export function summariseRun(
 	run: Run,

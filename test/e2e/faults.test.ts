@@ -50,7 +50,12 @@ test('a call without the secret, or with a wrong one, stores nothing', async () 
 
 test('a late record for an hour already billed is billed, and a redelivered one is not', async () => {
 	const first = record('a', 700, { timestamp: hoursAgo(3) });
-	expect(await stack.sendUsage(first)).toEqual({ accepted: 1, rejected: 0, reasons: [] });
+	expect(await stack.sendUsage(first)).toEqual({
+		accepted: 1,
+		rejected: 0,
+		reasons: [],
+		warnings: [],
+	});
 	expect(await meter()).toMatchObject({ ...CLEAN, events_sent: 1 });
 	await stack.sendUsage([first, { ...first, id: 'b', input_tokens: 40 }]);
 	expect(await meter()).toMatchObject({ ...CLEAN, events_sent: 1, records_repeated: 1 });

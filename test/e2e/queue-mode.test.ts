@@ -83,7 +83,7 @@ test('reconciliation and the margin report read the ledger in PostgreSQL', async
 	await stack.sendUsage(record('c', 70, { stripe_customer_id: 'cus_unknown', timestamp }));
 	await meter();
 	const { error } = await api.run(reconciliation);
-	expect(error).toMatch(/missing/i);
+	expect(error).toMatch(/cus_unknown .* the ledger has 70 and Stripe has 0/);
 });
 
 test('after a worker is killed mid-run, the other bills the rest and nothing twice', async () => {

@@ -416,6 +416,21 @@ test('the intake refuses an item that was not normalised, and does not show it',
 	);
 });
 
+test("the intake's reply counts, and gives each warning once", () => {
+	const odd = { warnings: ['The counts do not add up'] };
+	const items = [
+		record('a', 1, odd),
+		record('b', 1, odd),
+		{ status: 'rejected', reason: 'No model' },
+	];
+	expect(readIntake(items, 'call', now).reply).toEqual({
+		accepted: 2,
+		rejected: 1,
+		reasons: ['No model'],
+		...odd,
+	});
+});
+
 test('a ledger row of a later format stops the run', async () => {
 	tables.ledger = { version: 3, state: '{"format":2}' };
 	await expect(bill()).rejects.toThrow(/written by a later release/);
