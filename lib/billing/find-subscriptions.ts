@@ -32,9 +32,13 @@ function noneWithoutPreview(error: unknown): Subscription[] {
 	throw error;
 }
 
+/** None where the key cannot reach Stripe's preview. */
+export const planSubscriptionsIfAny = (stripe: StripeClient, customer?: string) =>
+	listPlanSubscriptions(stripe, customer).catch(noneWithoutPreview);
+
 /** Those on a pricing plan that bill usage now, with their customers' names. */
 export async function activePlanSubscriptions(stripe: StripeClient, customer?: string) {
-	const all = await listPlanSubscriptions(stripe, customer).catch(noneWithoutPreview);
+	const all = await planSubscriptionsIfAny(stripe, customer);
 	return inParallel(all.filter(billsUsage), async (subscription) => ({
 		...subscription,
 		customerName: await readCustomerName(stripe, subscription.customer),

@@ -3,9 +3,13 @@
 import { PLAN_SUBSCRIPTIONS, type PlanSubscription, PREVIEW } from '../rate-card/preview';
 import type { StripeClient } from '../stripe/client';
 import { path } from '../stripe/http';
+import { toIso } from '../time';
 import { inParallel } from './in-parallel';
 import { periodStartBefore } from './period';
 import type { Subscription } from './subscriptions';
+
+/** A plan's subscription has no items that would date a move, so its metadata does. */
+const MOVED_AT = 'moved_at';
 
 interface Cadence {
 	payer: { customer?: string };
@@ -45,6 +49,7 @@ async function toSubscription(stripe: StripeClient, raw: PlanSubscription): Prom
 			id: raw.pricing_plan,
 			version: raw.pricing_plan_version,
 			cadence: raw.billing_cadence,
+			movedMs: Date.parse(raw.metadata?.[MOVED_AT] ?? '') || undefined,
 		},
 	};
 }
@@ -53,6 +58,11 @@ export const isPlanSubscriptionId = (id: string): boolean => id.startsWith('bpps
 
 export const readPlanSubscription = async (stripe: StripeClient, id: string) =>
 	toSubscription(stripe, await stripe.get(PLAN_SUBSCRIPTIONS + path`/${id}`, {}, PREVIEW));
+
+export async function recordMove(stripe: StripeClient, id: string): Promise<void> {
+	const metadata = { [MOVED_AT]: toIso(stripe.connection.clock.now()) };
+	await stripe.post(PLAN_SUBSCRIPTIONS + path`/${id}`, { metadata }, PREVIEW);
+}
 
 /** Cancelled ones too. */
 export async function listPlanSubscriptions(stripe: StripeClient, customer?: string) {

@@ -30,7 +30,8 @@ export interface Subscription {
 	metadata: Record<string, string>;
 	/** None on a pricing plan. */
 	items: Stripe.SubscriptionItem[];
-	pricingPlan?: { id: string; version: string; cadence: string };
+	/** `movedMs` is when this package last moved it to another version. */
+	pricingPlan?: { id: string; version: string; cadence: string; movedMs?: number };
 }
 
 const BILLING_STATUSES = ['active', 'trialing', 'past_due', 'unpaid'];

@@ -189,6 +189,9 @@ simulatorOnly('with preview access', () => {
 		);
 		await use('small', 10);
 		expect(await total(cadence)).toBe(70);
+
+		await post(`pricing_plan_subscriptions/${id}`, { metadata: { note: 'moved' } });
+		expect((await get(`pricing_plan_subscriptions/${id}`)).metadata.note).toBe('moved');
 	});
 
 	test('a plan needs a live version before anyone subscribes', async () => {

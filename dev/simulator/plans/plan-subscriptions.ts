@@ -1,6 +1,6 @@
 import type { Account, StampV2 } from '../account/account';
 import { seconds } from '../account/time';
-import type { Metadata } from '../api/metadata';
+import { mergeMetadata, type Metadata, metadata } from '../api/metadata';
 import { pageV2, pagingByToken, passes } from '../api/paging';
 import { fields, integer, list, none, oneOf, type Read, text } from '../api/params';
 import { route } from '../api/route';
@@ -147,4 +147,9 @@ export const planSubscriptionRoutes = [
 	route(`GET ${PATH}/:id`, 'pricingPlans', none, ({ account, id }) =>
 		account.planSubscriptions.get(id),
 	),
+	route(`POST ${PATH}/:id`, 'pricingPlans', fields({}, { metadata }), ({ account, id }, params) => {
+		const subscription = account.planSubscriptions.get(id);
+		subscription.metadata = mergeMetadata(subscription.metadata, params.metadata);
+		return subscription;
+	}),
 ];

@@ -6,6 +6,7 @@ import type { Change } from '../../rate-card/types';
 import type { StripeClient } from '../../stripe/client';
 import { count, someOf } from '../../wording';
 import { listMeters } from '../meters';
+import { missedByMove } from '../missed-by-move';
 import { listPlanSubscriptions } from '../plan-subscriptions';
 import { isSharedMeter, type PriceTable } from '../plans/exported';
 import { meteredItems } from '../items';
@@ -31,7 +32,11 @@ async function readCovers(
 			.filter(
 				(one) => isBilling(one) && (one.pricingPlan?.id === plan || belongsTo(table.card, one)),
 			)
-			.map((subscription) => ({ subscription, eventName, fromMs: subscription.startedMs }));
+			.map((subscription) => ({
+				subscription,
+				eventName,
+				fromMs: subscription.pricingPlan?.movedMs ?? subscription.startedMs,
+			}));
 	}
 	const active = (await listMeters(stripe)).filter(({ status }) => status === 'active');
 	const names = new Map(active.map((meter) => [meter.id, meter.event_name]));
@@ -53,13 +58,11 @@ function billedTwice(customer: string, covers: Cover[]): Finding[] {
 	return [finding('customers', 'problem', text, 'Cancel all but one of them in Stripe.')];
 }
 
-/** Usage from before a move was billed by the old item, if it reached Stripe by then. */
 function missedItem(receipt: Receipt, { subscription, fromMs }: Cover): boolean {
-	const usedMs = Date.parse(receipt.timestamp);
-	if (usedMs >= fromMs) return false;
-	const inFirstPeriod = subscription.periodStartMs <= subscription.startedMs;
-	if (usedMs < subscription.startedMs) return inFirstPeriod;
-	return usedMs >= subscription.periodStartMs && Date.parse(receipt.recorded_at) > fromMs;
+	const { startedMs, periodStartMs } = subscription;
+	const inFirstPeriod = periodStartMs <= startedMs;
+	if (Date.parse(receipt.timestamp) < startedMs) return inFirstPeriod;
+	return missedByMove(receipt, subscription, fromMs);
 }
 
 function notBilled(customer: string, receipts: Receipt[], covers: Cover[]): Finding[] {

@@ -1,7 +1,10 @@
 import { randomUUID } from 'crypto';
 import { BillingError } from '../../errors';
+import { LATE_AFTER_MS } from '../../ledger/limits';
 import type { StripeClient } from '../../stripe/client';
+import { MINUTE_MS } from '../../time';
 import { readSubscription } from '../find-subscriptions';
+import { recordMove } from '../plan-subscriptions';
 import { checkBilling, type Subscription } from '../subscriptions';
 import {
 	type Exported,
@@ -18,6 +21,8 @@ interface MoveOptions {
 	switchToFlexible: boolean;
 	/** Whether the ledger has usage of this customer that Stripe has not been sent. */
 	hasWaitingUsage: boolean;
+	/** The inbox was not given, so more may wait than `hasWaitingUsage` says. */
+	inboxUnread?: boolean;
 }
 
 interface Moved {
@@ -26,12 +31,17 @@ interface Moved {
 	warnings: string[];
 }
 
+/** By then all usage from before the move is late, and so the ledger gives it the present time. */
+const KEEP_WAITING_USAGE = `turn on bill_late_usage_now in the hourly metering, and let no run start within ${LATE_AFTER_MS / MINUTE_MS} minutes after the move`;
+
+const UNREAD_WARNING = `Usage from before this move that is not in Stripe yet will not be invoiced under its own time. To bill it at the new prices, ${KEEP_WAITING_USAGE}.`;
+
 /** Stripe closes the old item's bill at the move, and the new item takes only later usage. */
 function checkNothingWaits({ customer }: Subscription, { hasWaitingUsage }: MoveOptions): void {
 	if (!hasWaitingUsage) return;
 	throw new BillingError(
 		`${customer} has usage that is not in Stripe yet, and after a move it would not be invoiced`,
-		'Run the hourly metering, then move the subscription.',
+		`Run the hourly metering, then move the subscription. If this customer always has usage in the inbox, leave Inbox Table Node empty, ${KEEP_WAITING_USAGE}.`,
 	);
 }
 
@@ -72,6 +82,7 @@ async function movePlan(
 		actions: [planAction('modify', details)],
 	};
 	await commitIntent(stripe, intent, randomUUID());
+	await recordMove(stripe, id);
 	return { replaced: [held.version], added: [], warnings: [] };
 }
 
@@ -96,6 +107,7 @@ export async function move(
 	const changed = moved.replaced.length + moved.added.length > 0;
 	return {
 		...moved,
+		warnings: [...moved.warnings, ...(changed && options.inboxUnread ? [UNREAD_WARNING] : [])],
 		changed,
 		subscription: changed ? await readSubscription(stripe, subscription.id) : subscription,
 	};

@@ -64,10 +64,12 @@ export const leaveUndecided = (hour: LedgerHour, reason: string): Verdict => ({
 	undecided: hour.doubts.map((doubt) => ({ ...describe(hour, doubt), reason })),
 });
 
+const receipted = ({ receipts }: LedgerHour) => sum(receipts.map(({ value }) => value));
+
 /** Usage that no choice among the events in doubt could account for. */
 function differenceOf(hour: LedgerHour, stripe: StripeHours, doubted: Decimal): Difference[] {
 	const inStripe = stripe.byHour.get(hour.hourMs) ?? ZERO;
-	const inLedger = inStripe.clampedTo(hour.receipted, hour.receipted.plus(doubted));
+	const inLedger = inStripe.clampedTo(receipted(hour), receipted(hour).plus(doubted));
 	if (inStripe.eq(inLedger)) return [];
 	const status = inStripe.lt(inLedger) ? 'missing' : 'extra';
 	return [
@@ -88,7 +90,7 @@ export function judgeHour(hour: LedgerHour, stripe: StripeHours): Verdict {
 		({ identifier }) => identifier,
 	);
 	const values = open.map(({ value }) => new Decimal(value));
-	const gap = (stripe.byHour.get(hour.hourMs) ?? ZERO).minus(hour.receipted);
+	const gap = (stripe.byHour.get(hour.hourMs) ?? ZERO).minus(receipted(hour));
 	const differences = differenceOf(hour, stripe, sum(values));
 	const taken = stripe.problem ? undefined : explainGap(values, gap);
 	if (!taken) {

@@ -1,5 +1,4 @@
 import type { Json } from '../../collections';
-import { Decimal, ZERO } from '../../decimal';
 import { decodePayload } from '../../ledger/payload';
 import { distinctHeld, distinctReceipts, eventsInDoubt } from '../../ledger/read';
 import { readLedger } from '../../ledger/state';
@@ -18,6 +17,7 @@ export interface Doubt {
 	/** Of its row in the inbox. */
 	key: string;
 	event: LedgerEvent;
+	heldMs: number;
 	/** An overlapping run got an answer for it after all. */
 	hasReceipt: boolean;
 }
@@ -27,7 +27,7 @@ export interface LedgerHour {
 	customer: string;
 	eventName: string;
 	hourMs: number;
-	receipted: Decimal;
+	receipts: Receipt[];
 	doubts: Doubt[];
 	/** When an event of this hour was last sent or held. */
 	changedMs: number;
@@ -44,11 +44,14 @@ export const emptyHour = (customer: string, eventName: string, hourMs: number): 
 	customer,
 	eventName,
 	hourMs,
-	receipted: ZERO,
+	receipts: [],
 	doubts: [],
 	changedMs: 0,
 	unsettled: false,
 });
+
+export const postedReceipts = ({ receipts }: LedgerRows): Receipt[] =>
+	distinctReceipts(receipts).filter(({ status }) => status !== 'skipped');
 
 /** Events in the ledger's row, or on their way from it to the inbox, or decided and not yet taken up. */
 function eventsOnTheirWay({ ledger, inbox }: LedgerRows): Placed[] {
@@ -75,16 +78,14 @@ export function ledgerHours(rows: LedgerRows): Map<string, LedgerHour> {
 		return hour;
 	};
 
-	const receipts = distinctReceipts(rows.receipts).filter(({ status }) => status !== 'skipped');
-	for (const receipt of receipts) {
-		const hour = hourOf(receipt, receipt.recorded_at);
-		hour.receipted = hour.receipted.plus(new Decimal(receipt.value));
-	}
+	const receipts = postedReceipts(rows);
+	for (const receipt of receipts) hourOf(receipt, receipt.recorded_at).receipts.push(receipt);
 	const receipted = new Set(receipts.map(({ identifier }) => identifier));
 	const heldAt = new Map(distinctHeld(rows.inbox).map((row) => [row.key, row.received_at]));
 	for (const { key, event } of eventsInDoubt(rows.inbox)) {
 		const hasReceipt = receipted.has(event.identifier);
-		hourOf(event, heldAt.get(key)).doubts.push({ key, event, hasReceipt });
+		const held = heldAt.get(key);
+		hourOf(event, held).doubts.push({ key, event, heldMs: parseTimestamp(held), hasReceipt });
 	}
 	for (const event of eventsOnTheirWay(rows)) hourOf(event).unsettled = true;
 	return hours;

@@ -2,18 +2,31 @@ import { groupBy, uniqueBy } from '../../collections';
 import { ID_RETENTION_MS } from '../../ledger/limits';
 import { isManaged } from '../../rate-card/ownership';
 import type { StripeClient } from '../../stripe/client';
-import { DAY_MS, HOUR_MS, startOfHour, toIso } from '../../time';
-import { count } from '../../wording';
+import { DAY_MS, HOUR_MS, startOfHour } from '../../time';
+import { planSubscriptionsIfAny } from '../find-subscriptions';
 import { inParallel } from '../in-parallel';
 import { listMeters, type Meter } from '../meters';
 import { meteredItems } from '../items';
-import { listSubscriptions } from '../subscriptions';
+import { isBilling, listSubscriptions, type Subscription } from '../subscriptions';
+import { confirmMinutes } from './confirm-minutes';
 import { judgeHour, leaveUndecided, type Verdict } from './judge-hour';
-import { emptyHour, hourKey, type LedgerHour, ledgerHours, type LedgerRows } from './ledger-hours';
+import {
+	emptyHour,
+	hourKey,
+	type LedgerHour,
+	ledgerHours,
+	type LedgerRows,
+	postedReceipts,
+} from './ledger-hours';
+import { notInvoiced } from './not-invoiced';
+import { report } from './report';
 import { stripeHours } from './stripe-hours';
 
 /** Receipts of an older hour may be pruned, and Stripe's total would then seem too high. */
 export const MAX_WINDOW_DAYS = ID_RETENTION_MS / DAY_MS - 2;
+
+/** A wrong decision bills twice, so it waits this long for Stripe's summaries whatever the lag is set to. */
+const MIN_DECISION_LAG_MS = HOUR_MS;
 
 interface Span {
 	windowMs: number;
@@ -25,6 +38,8 @@ interface Window {
 	endMs: number;
 	/** Stripe's summaries may not yet hold what was sent after this. */
 	settledMs: number;
+	/** An event that was held after this is not decided yet. */
+	decidableMs: number;
 	/** The first hour whose receipts are surely all there. */
 	oldestMs: number;
 }
@@ -36,18 +51,21 @@ const pairKey = ({ customer, eventName }: Pair) => JSON.stringify([customer, eve
 const isDue = (hour: LedgerHour, { startMs }: Window) =>
 	hour.hourMs >= startMs || hour.changedMs >= startMs || hour.doubts.length > 0;
 
-const mustWait = (hour: LedgerHour, { endMs, settledMs }: Window) =>
-	hour.unsettled || hour.hourMs >= endMs || hour.changedMs > settledMs;
+const mustWait = (hour: LedgerHour, { endMs, settledMs, decidableMs }: Window) =>
+	hour.unsettled ||
+	hour.hourMs >= endMs ||
+	hour.changedMs > settledMs ||
+	hour.doubts.some(({ heldMs }) => heldMs > decidableMs);
 
 /** Stripe bills a subscriber's usage even where the ledger sent none, so those are read too. */
-async function subscribedPairs(
-	stripe: StripeClient,
+function subscribedPairs(
+	subscriptions: Subscription[],
 	meters: Meter[],
 	known: LedgerHour[],
-): Promise<Pair[]> {
+): Pair[] {
 	const names = new Map(meters.map((meter) => [meter.id, meter.event_name]));
 	const posted = new Set(known.map((hour) => hour.eventName));
-	return (await listSubscriptions(stripe)).flatMap((subscription) =>
+	return subscriptions.flatMap((subscription) =>
 		meteredItems(subscription).flatMap(({ meter, price }) => {
 			const eventName = names.get(meter);
 			const isOurs = eventName && (isManaged(price) || posted.has(eventName));
@@ -60,32 +78,12 @@ function windowAt(now: number, { windowMs, lagMs }: Span): Window {
 	const settledMs = now - lagMs;
 	const oldestMs = startOfHour(now - (MAX_WINDOW_DAYS + 1) * DAY_MS);
 	const startMs = Math.max(startOfHour(settledMs - windowMs), oldestMs);
-	return { startMs, endMs: startOfHour(settledMs) + HOUR_MS, settledMs, oldestMs };
-}
-
-function report(verdicts: Verdict[], waiting: LedgerHour[], window: Window) {
-	const differences = verdicts.flatMap((verdict) => verdict.differences);
-	const decisions = verdicts.flatMap((verdict) => verdict.decisions);
-	const undecided = verdicts.flatMap((verdict) => verdict.undecided);
-	const [first] = differences;
-	const sentences = [
-		first
-			? `Stripe differs from the ledger in ${differences.length} of ${count(verdicts.length, 'hourly total')}. For ${first.stripe_customer_id} on ${first.event_name} at ${first.hour} the ledger has ${first.ledger_value} and Stripe has ${first.stripe_value}. ${first.cause}.`
-			: `No difference from Stripe in ${count(verdicts.length, 'hourly total')}.`,
-		decisions.length > 0 && `Decided ${count(decisions.length, 'event')} in doubt.`,
-		undecided.length > 0 && `Could not decide ${count(undecided.length, 'event')} in doubt.`,
-		waiting.length > 0 && `Left out ${count(waiting.length, 'total')} as too recent or unsettled.`,
-	];
 	return {
-		agrees: differences.length + undecided.length === 0,
-		summary: sentences.filter(Boolean).join(' '),
-		from: toIso(window.startMs),
-		to: toIso(window.endMs),
-		compared: verdicts.length,
-		left_out: waiting.length,
-		differences,
-		decisions,
-		undecided,
+		startMs,
+		endMs: startOfHour(settledMs) + HOUR_MS,
+		settledMs,
+		decidableMs: now - MIN_DECISION_LAG_MS,
+		oldestMs,
 	};
 }
 
@@ -98,14 +96,16 @@ export async function reconcile(stripe: StripeClient, rows: LedgerRows, span: Sp
 	const due = all.filter((hour) => hour.hourMs >= oldestMs && isDue(hour, window));
 	const dueByPair = groupBy(due, pairKey);
 	const meters = await listMeters(stripe);
-	const pairs = uniqueBy<Pair>([...due, ...(await subscribedPairs(stripe, meters, all))], pairKey);
+	const onPrices = await listSubscriptions(stripe);
+	const pairs = uniqueBy<Pair>([...due, ...subscribedPairs(onPrices, meters, all)], pairKey);
 
 	const verdicts = await inParallel(pairs, async (pair) => {
 		const { customer, eventName } = pair;
 		const hours = (dueByPair.get(pairKey(pair)) ?? []).filter((hour) => !mustWait(hour, window));
+		const named = meters.filter((meter) => meter.event_name === eventName);
 		const inStripe = await stripeHours(stripe, {
 			customer,
-			meters: meters.filter((meter) => meter.event_name === eventName),
+			meters: named,
 			startMs: Math.min(startMs, ...hours.map((hour) => hour.hourMs)),
 			endMs,
 		});
@@ -113,11 +113,18 @@ export async function reconcile(stripe: StripeClient, rows: LedgerRows, span: Sp
 			.filter(([hourMs, value]) => hourMs >= startMs && !value.isZero())
 			.filter(([hourMs]) => !known.has(hourKey(customer, eventName, hourMs)))
 			.map(([hourMs]) => emptyHour(customer, eventName, hourMs));
-		return [...hours, ...onlyInStripe].map((hour) => judgeHour(hour, inStripe));
+		const judged: Verdict[] = [];
+		for (const hour of [...hours, ...onlyInStripe]) {
+			judged.push(await confirmMinutes(stripe, named, hour, judgeHour(hour, inStripe)));
+		}
+		return judged;
 	});
 	const tooOld = all
 		.filter((hour) => hour.hourMs < oldestMs && hour.doubts.length > 0)
 		.map((hour) => leaveUndecided(hour, 'The receipts of its hour may have been pruned'));
-	const waiting = due.filter((hour) => mustWait(hour, window));
-	return report([...verdicts.flat(), ...tooOld], waiting, window);
+	const leftOut = due.filter((hour) => mustWait(hour, window)).length;
+	const recent = postedReceipts(rows).filter((one) => Date.parse(one.recorded_at) >= startMs);
+	const subscriptions = [...onPrices, ...(await planSubscriptionsIfAny(stripe))].filter(isBilling);
+	const missed = notInvoiced(recent, subscriptions, meters);
+	return report({ verdicts: [...verdicts.flat(), ...tooOld], leftOut, missed }, window);
 }

@@ -168,6 +168,44 @@ describe('events in doubt', () => {
 		});
 	});
 
+	test('are not resent because a cancelled event of the same value hides them', async () => {
+		const cancelled = await inStripe(10, NINE + 5 * MINUTE);
+		const { event_name, identifier } = cancelled;
+		const adjustment = { event_name, type: 'cancel', cancel: { identifier } };
+		await client().post('/v2/billing/meter_event_adjustments', adjustment);
+		const inbox = [inDoubt(await inStripe(10, NINE + 40 * MINUTE))];
+		expect(await compare({ receipts: [cancelled], inbox })).toMatchObject({
+			agrees: false,
+			decisions: [],
+			undecided: [{ value: '10' }],
+		});
+	});
+
+	test("are not taken as delivered because another sender's usage has their value", async () => {
+		await inStripe(4, NINE + 5 * MINUTE);
+		await inStripe(6, NINE + 15 * MINUTE);
+		const result = await compare({ inbox: [inDoubt(receipt(10, NINE + 40 * MINUTE))] });
+		expect(result).toMatchObject({ agrees: false, decisions: [], undecided: [{ value: '10' }] });
+	});
+
+	test('count once where a crash held them twice', async () => {
+		const event = await inStripe(10, NINE);
+		const inbox = [inDoubt(event), inDoubt(event), { ...inDoubt(event), key: 'other' }];
+		const result = await compare({ inbox });
+		expect(result.agrees).toBe(true);
+		expect(decided(result)).toEqual([
+			['10', 'delivered'],
+			['10', 'delivered'],
+		]);
+	});
+
+	test('wait an hour even where Lag is zero', async () => {
+		simulator.configure({ summaryLagMs: 5 * MINUTE });
+		const rows = { receipts: [], ledger: [], inbox: [inDoubt(await inStripe(10, NINE), NOW)] };
+		const result = await reconcile(client(), rows, { windowMs: DAY, lagMs: 0 });
+		expect(result).toMatchObject({ decisions: [], left_out: 1 });
+	});
+
 	test('are not resent because Stripe is slow to show them', async () => {
 		simulator.configure({ summaryLagMs: 30 * MINUTE });
 		const inbox = [inDoubt(await inStripe(10, NINE), NOW)];
