@@ -10,9 +10,11 @@ import {
 	usageFields,
 } from '../shared/usage-fields';
 
+const MAP_ALL_COUNTS = "With one count set, the input's own are not read. Map the others too.";
+
 const fields = mappedFields([
 	...usageFields,
-	...tokenCountFields,
+	...tokenCountFields.map((field) => ({ ...field, hint: MAP_ALL_COUNTS })),
 	requestIdField,
 	batchField,
 	textField(

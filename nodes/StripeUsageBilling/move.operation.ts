@@ -3,7 +3,7 @@ import { readExported } from '../../lib/billing/plans/exported';
 import { move as moveSubscription } from '../../lib/billing/plans/move';
 import { customersWithWaitingUsage } from '../../lib/billing/plans/waiting-usage';
 import { describeSubscription } from '../../lib/billing/subscriptions';
-import { nodeField, optionalRows } from '../shared/earlier-node';
+import { isNamed, nodeField, optionalRows } from '../shared/earlier-node';
 import { optionsField } from '../shared/fields';
 import { meterOptions } from '../shared/meter-fields';
 import type { Operation } from '../shared/operation';
@@ -16,7 +16,7 @@ export const move: Operation = {
 	fields: [
 		{
 			displayName:
-				'Stripe bills the usage that it holds at the old prices. Usage from before the move that reaches it later is not invoiced, so move right after a metering run.',
+				'Stripe bills the usage that it holds at the old prices. To keep usage that is still waiting, turn on bill_late_usage_now in the hourly metering, and move at least 55 minutes before its next run.',
 			name: 'moveNotice',
 			type: 'notice',
 			default: '',
@@ -25,8 +25,9 @@ export const move: Operation = {
 		...priceTableFields,
 		nodeField(
 			'inboxNode',
-			'Give it the open rows. A customer who has usage waiting there is not moved.',
+			'Give it the open and held rows. A customer who has usage waiting there is not moved.',
 		),
+		nodeField('ledgerNode', 'A customer who has an unsettled event there is not moved.'),
 		optionsField([
 			...meterOptions,
 			nodeField(
@@ -50,6 +51,7 @@ export const move: Operation = {
 		const waiting = customersWithWaitingUsage(
 			optionalRows(context, 'inboxNode'),
 			optionalRows(context, 'options.customersNode'),
+			optionalRows(context, 'ledgerNode'),
 		);
 		const exported = await readExported(stripe, table);
 		return await forEachItem(context, indexes, async (index, warnings) => {
@@ -59,6 +61,7 @@ export const move: Operation = {
 				switchToFlexible:
 					context.getNodeParameter('options.switchToFlexible', index, false) === true,
 				hasWaitingUsage: waiting.has(before.customer),
+				inboxUnread: !isNamed(context, 'inboxNode'),
 			});
 			warnings.push(...moved.warnings);
 			return {

@@ -24,7 +24,12 @@ test('usage before a move is billed at the old price, and new prices are added',
 	await use(3000);
 	await applyPrices([price('input', '2'), price('output', '5')]);
 	expect((await move(id)).output).toMatchObject([
-		{ result: 'moved', replaced: [INPUT], added: [OUTPUT], warnings: [] },
+		{
+			result: 'moved',
+			replaced: [INPUT],
+			added: [OUTPUT],
+			warnings: [expect.stringContaining('bill_late_usage_now')],
+		},
 	]);
 	await use(1000);
 	await use(1000, OUTPUT);
@@ -110,6 +115,15 @@ test.each([{ stripe_customer_id: 'cus_ada' }, { customer_ref: 'ada' }])(
 		).toBe('moved');
 	},
 );
+
+test('a customer with an unsettled event is not moved', async () => {
+	const { subscription_id: id } = await subscribe();
+	await applyPrices([price('input', '2')]);
+	const state = JSON.stringify({ format: 1, events: [{ stripe_customer_id: 'cus_ada' }] });
+	const earlier = { Ledger: [{ version: 1, state }] };
+	const { error } = await move(id, { ledgerNode: 'Ledger' }, { earlier });
+	expect(error.message).toContain('cus_ada has usage that is not in Stripe yet');
+});
 
 test('a subscription to something else gets no prices', async () => {
 	const id = await byHand('flexible', () =>
