@@ -40,7 +40,7 @@ export const workflow = new Canvas('Token billing: alerts', SAVE_ONLY_FAILURES)
 	.connect('Every hour', 'Settings')
 	.connect('On Stripe event', 'Settings')
 	.note(
-		'## Set up\nPick your Stripe credential in **On Stripe event** and **List subscriptions**, and a Slack bot token with `chat:write` in **Post to Slack**. Name the channel in **Settings**, invite the bot to it, and publish.',
+		'## Set up\nPick your Stripe credential in **On Stripe event** and **List subscriptions**, and a Slack bot token with `chat:write` in **Post to Slack**. Name the channel in **Settings**, invite the bot to it, and publish. Runs are large, so in the workflow settings, do not save successful executions.',
 		[0, PREPARE - 0.85],
 		[9.25, PREPARE + 0.25],
 		{ color: 4 },

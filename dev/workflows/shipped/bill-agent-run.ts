@@ -52,7 +52,7 @@ workflow
 		{ color: 4, textHeight: 208 },
 	)
 	.note(
-		"## Wait for the run to end\nn8n gives an execution's model calls only once it has ended, and only if that workflow saves its executions. Pick an **n8n API** credential that may read executions.",
+		"## Wait for the run to end\nn8n gives an execution's model calls only once it has ended, and only if that workflow saves its executions. Pick an **n8n API** credential that may read executions. In this workflow's settings, do not save successful executions: they hold the agent's prompts.",
 		[2.5, 0],
 		[4.5, 0.25],
 		{ textHeight: 208 },

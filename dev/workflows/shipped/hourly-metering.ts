@@ -32,7 +32,7 @@ const commit = (node: string) =>
 		),
 	);
 
-const [PREPARE, TIDY, CLAIM, FREEZE, POST] = [0, 1.7, 3.4, 6.6, 8.7];
+const [PREPARE, TIDY, CLAIM, FREEZE, POST] = [0, 1.7, 3.4, 6.95, 9.4];
 
 export const workflow = new Canvas('Token billing: hourly metering')
 	.add('Run now', [0, PREPARE], manualTrigger())
@@ -44,7 +44,7 @@ export const workflow = new Canvas('Token billing: hourly metering')
 	.connect('Run now', 'Settings')
 	.connect('Every hour', 'Settings')
 	.note(
-		'## Set up\nPick your Stripe credential in **Post to Stripe**, then publish. Prices and the meter layout come from the pricing workflow, so run that first. The tables are created on the first run.',
+		'## Set up\nPick your Stripe credential in **Post to Stripe**, then publish. Prices and the meter layout come from the pricing workflow, so run that first. The tables are created on the first run, and until then their steps cannot list columns.',
 		[0, PREPARE - 0.8],
 		[7, PREPARE],
 		{ color: 4 },
@@ -108,7 +108,7 @@ workflow
 
 workflow
 	.row([0, FREEZE], { 'Freeze batch': commit('Total'), 'List held': splitList('Total', 'held') })
-	.add('Store held', [2, FREEZE - 0.4], insertRows(INBOX))
+	.add('Store held', [2, FREEZE - 0.75], insertRows(INBOX))
 	.row([3, FREEZE], {
 		'Remember IDs': once(
 			insertRows(SEEN, {
@@ -126,13 +126,13 @@ workflow
 	.connect('List held', 'Remember IDs', { output: 1 })
 	.note(
 		'## Freeze\nThe events are saved before any is sent, so a retry sends the same ones. If two runs overlap, one goes on and the other ends here.',
-		[0, FREEZE - 0.4],
+		[0, FREEZE - 0.75],
 		[7, FREEZE],
 	);
 
 workflow
 	.add('List events', [0, POST], splitList('Total', 'events'))
-	.add('Post to Stripe', [1, POST - 0.4], {
+	.add('Post to Stripe', [1, POST - 0.75], {
 		...ours('createMeterEvent', { operation: 'postPrepared', api: fieldOf('Settings', 'stripe_api') }),
 		onError: 'continueRegularOutput',
 	})
@@ -140,7 +140,7 @@ workflow
 		Settle: ledger('settle', { runNode: 'Start run', totalNode: 'Total' }),
 		'List receipts': splitList('Settle', 'receipts'),
 	})
-	.add('Record receipts', [4, POST - 0.4], insertRows(RECEIPTS))
+	.add('Record receipts', [4, POST - 0.75], insertRows(RECEIPTS))
 	.add('Save ledger', [5, POST], commit('Settle'))
 	.chain('Mark usage done', 'List events', 'Post to Stripe', 'Settle')
 	.connect('List events', 'Settle', { output: 1 })
@@ -148,6 +148,6 @@ workflow
 	.connect('List receipts', 'Save ledger', { output: 1 })
 	.note(
 		'## Post, record and settle\nA duplicate counts as delivered. A failed event is tried again by the next run, and a rejected one is held.',
-		[0, POST - 0.4],
+		[0, POST - 0.75],
 		[7, POST],
 	);

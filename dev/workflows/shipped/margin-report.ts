@@ -44,7 +44,7 @@ export const workflow = new Canvas('Token billing: margin report', SAVE_ONLY_FAI
 	.connect('Every day', 'Settings')
 	.connect('Page requested', 'Settings')
 	.note(
-		'## Set up\nPick a **Basic Auth** credential in **Page requested**, and publish. Then open `/webhook/token-billing/margin-report` in a browser.',
+		'## Set up\nPick a **Basic Auth** credential in **Page requested**, and publish. Then open `/webhook/token-billing/margin-report` in a browser. Runs are large, so in the workflow settings, do not save successful executions.',
 		[0, PREPARE - 0.85],
 		[9, PREPARE + 0.25],
 		{ color: 4 },

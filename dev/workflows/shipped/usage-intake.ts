@@ -29,4 +29,10 @@ workflow
 		'## Store, then answer\nThe caller gets 200 only once everything is in `billing_inbox`. On any other answer it should send the same request again. What cannot be read is stored too, as held.',
 		[2, -0.5],
 		[6, 0],
+	)
+	.note(
+		"## Switch off saved executions\nn8n's import drops this workflow's settings, and a saved execution holds the request, with any prompt text and the secret. Under **… > Settings**, set both **Save … production executions** to **Do not save**.",
+		[0, 1.75],
+		[6, 0.9],
+		{ color: 3 },
 	);
