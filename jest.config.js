@@ -5,13 +5,14 @@ const common = {
 
 module.exports = {
 	testTimeout: 60_000,
+	maxWorkers: '100%',
 	projects: [
 		{
 			...common,
 			displayName: 'quick',
 			testMatch: ['**/*.test.ts'],
 			testPathIgnorePatterns: ['<rootDir>/test/e2e/'],
-			setupFiles: ['<rootDir>/test/support/seed.ts'],
+			setupFiles: ['<rootDir>/test/support/setup.ts'],
 		},
 		{
 			...common,
