@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { INode, INodeParameters } from 'n8n-workflow';
 import { INBOX, LEDGER, RECEIPTS, SEEN } from '../../lib/ledger/tables';
-import type { Canvas, NodeSpec, WorkflowJson } from './builder';
+import { Canvas, type NodeSpec, type WorkflowJson } from './builder';
 import { builtIn } from './nodes';
 
 const TABLES: string[] = [INBOX, LEDGER, SEEN, RECEIPTS].map(({ name }) => name);
@@ -80,6 +80,14 @@ function translate(table: string, parameters: DataTableParameters, returning: st
 	}
 }
 
+/** A note above everything else on the canvas. */
+function credentialNote(name: string, nodes: INode[]): INode[] {
+	const top = Math.min(...nodes.map(({ position }) => position[1]));
+	const text = '## PostgreSQL\nPick your Postgres credential in each Postgres step. Use the PostgreSQL form of every workflow that has one.';
+	const { nodes: notes } = new Canvas(name).note(text, [0, 0], [4, -1]).toJSON();
+	return notes.map((note) => ({ ...note, position: [note.position[0], top - 112] }));
+}
+
 interface Changes {
 	/** Nodes that are written by hand, by name. */
 	replace?: Record<string, NodeSpec>;
@@ -96,5 +104,6 @@ export function onPostgres(canvas: Canvas, { replace = {}, returnRows = [] }: Ch
 		const spec = replace[node.name] ?? translate(table, parameters, returnRows.includes(node.name) ? '*' : 'id');
 		return { ...node, ...spec, parameters: spec.parameters as INodeParameters };
 	});
-	return { ...workflow, name: `${workflow.name} (PostgreSQL)`, nodes };
+	const name = `${workflow.name} (PostgreSQL)`;
+	return { ...workflow, name, nodes: [...nodes, ...credentialNote(name, nodes)] };
 }

@@ -1,4 +1,5 @@
 import { editorPage, launchBrowser } from '../../dev/n8n/browser';
+import { waitFor } from '../../dev/n8n/command';
 import { edited } from '../../dev/n8n/edit-workflow';
 import { Canvas } from '../../dev/workflows/builder';
 import { readWorkflow, shippedNames } from '../../dev/workflows/files';
@@ -82,7 +83,7 @@ test('a new user prices costs, reads a warning, downloads a file and applies the
 	await editor.add('Compute Token Prices', 'Compute a price table');
 	await editor.choose('source', 'Costs in Pasted Text');
 	await editor.fill('costText', `${COST_HEADER}\nbig,0.16,0.24\nsmall,0.00015,0.005`);
-	expect(await editor.execute('4 items')).toContain('0.32');
+	expect(await editor.execute('0.32')).toContain('4 items');
 	expect(await editor.part('node-hint').innerText()).toContain('the finer 0.0003 is used');
 	await editor.screenshot('prices');
 	await editor.close();
@@ -110,6 +111,7 @@ test('a new user prices costs, reads a warning, downloads a file and applies the
 	await editor.screenshot('credential');
 	await editor.fill('apiKey', simulator.key);
 	await editor.part('credential-save-button').click();
+	await waitFor('the credential test', () => simulator.requests.at(-1).status === 200);
 	await editor.settle();
 	const dialog = editor.part('editCredential-modal');
 	if (await dialog.isVisible()) await editor.page.keyboard.press('Escape');
