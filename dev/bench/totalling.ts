@@ -2,7 +2,7 @@ import { startN8n } from '../n8n/instance';
 import { builtIn, ours } from '../workflows/nodes';
 import { type Benchmark, median, seconds, timeWorkflow, workflowAround } from './harness';
 
-const ROUNDS = 5;
+const ROUNDS = 9;
 const MAX_RATIO = 1.25;
 
 /** 100,000 records of 1,000 customers, of which one in a hundred repeats an id. */

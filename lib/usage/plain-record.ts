@@ -27,7 +27,7 @@ const BYSTANDERS = new Set([
 	...['cost', 'latency_ms', 'duration_ms', 'row_number', 'created_at', 'createdAt', 'updatedAt'],
 ]);
 
-const CANONICAL_TIME = /^[\d-]{10}T(?!24)[\d:]{8}\.\d{3}Z$/;
+const CANONICAL_TIME = /^[\d-]{10}T(?!24)\d\d:[0-5]\d:[0-5]\d\.\d{3}Z$/;
 
 const isName = (value: unknown): value is string =>
 	typeof value === 'string' &&
@@ -42,10 +42,17 @@ function hasOnlyKnownKeys(json: Json): boolean {
 	return true;
 }
 
+/** The last `yyyy-mm-ddThh` that was valid. Records come in runs of one hour, which is checked once. */
+let validHour = 'none';
+
 function isoOf(timestamp: unknown, zone: string | undefined): string | undefined {
+	const isCanonical = typeof timestamp === 'string' && CANONICAL_TIME.test(timestamp);
+	if (isCanonical && timestamp.startsWith(validHour)) return timestamp;
 	const ms = attempt(() => parseTimestamp(timestamp, zone));
 	if (typeof ms !== 'number') return undefined;
-	return typeof timestamp === 'string' && CANONICAL_TIME.test(timestamp) ? timestamp : toIso(ms);
+	if (!isCanonical) return toIso(ms);
+	validHour = timestamp.slice(0, 13);
+	return timestamp;
 }
 
 /** A usage record that needs no mending, or nothing. */
@@ -63,7 +70,9 @@ export function readPlainRecord(json: Json, zone?: string): UsageRecord | undefi
 		hasOnlyKnownKeys(json);
 	const timestamp = isPlain && json.timestamp !== undefined && isoOf(json.timestamp, zone);
 	if (!timestamp) return undefined;
-	const record = {
+	// One literal, because a spread for each record costs as much as all of the checks.
+	const record: UsageRecord = {
+		id: id === undefined ? undefined : String(id),
 		stripe_customer_id,
 		model,
 		timestamp,
@@ -72,5 +81,6 @@ export function readPlainRecord(json: Json, zone?: string): UsageRecord | undefi
 		cache_tokens,
 		cache_write_tokens,
 	};
-	return id === undefined ? record : { id: String(id), ...record };
+	if (id === undefined) delete record.id;
+	return record;
 }

@@ -45,9 +45,17 @@ function valueOf({ whole, rest }: Sum): number | string {
 		: value.toFixed();
 }
 
+function innerMap<K, V>(outer: Map<string, Map<K, V>>, key: string): Map<K, V> {
+	let inner = outer.get(key);
+	if (!inner) outer.set(key, (inner = new Map()));
+	return inner;
+}
+
 /** Sums usage by customer, model, token type, UTC hour or day, batch and dimensions. */
 export class Totals {
-	private readonly groups = new Map<string, Group>();
+	private readonly groups: Group[] = [];
+	/** By customer, model and the rest. Nested maps spare building a long key for each record. */
+	private readonly index = new Map<string, Map<string, Map<number | string, Group>>>();
 
 	constructor(private readonly options: TotalsOptions) {}
 
@@ -83,7 +91,7 @@ export class Totals {
 	}
 
 	list(): Array<{ total: Total; from: number[] }> {
-		return [...this.groups.values()].flatMap(({ customer, model, usage, sums }) =>
+		return this.groups.flatMap(({ customer, model, usage, sums }) =>
 			[...sums].map(([token_type, sum]) => ({
 				from: sum.from,
 				total: {
@@ -107,10 +115,15 @@ export class Totals {
 		const start = period === 'day' ? startOfDay(ms) : startOfHour(ms);
 		const dimensions =
 			isQuantity(usage) && usage.dimensions ? JSON.stringify(usage.dimensions) : '';
-		// No name holds a control character, so no two groups share a key.
-		const key = `${customer}\n${model}\n${start}\n${usage.batch ?? ''}\n${dimensions}`;
-		let group = this.groups.get(key);
-		if (!group) this.groups.set(key, (group = { customer, model, usage, sums: new Map() }));
+		// No batch holds a control character, so no two groups share a key.
+		const key = usage.batch || dimensions ? `${start}\n${usage.batch ?? ''}\n${dimensions}` : start;
+		const groups = innerMap(innerMap(this.index, customer), model);
+		let group = groups.get(key);
+		if (!group) {
+			group = { customer, model, usage, sums: new Map() };
+			groups.set(key, group);
+			this.groups.push(group);
+		}
 		return group;
 	}
 }
