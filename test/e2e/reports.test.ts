@@ -126,7 +126,12 @@ describe('alerts', () => {
 	});
 
 	test('a meter error is told at once, and a failed payment outlasts an outage of Slack', async () => {
-		const live = await stack.publish('alerts', toStandIn());
+		// The hourly schedule is moved to 29 February, so that it cannot fire during the test.
+		const rule = { interval: [{ field: 'cronExpression', expression: '0 0 29 2 *' }] };
+		const live = await stack.publish('alerts', {
+			...toStandIn(),
+			parameters: { 'Every hour': { rule } },
+		});
 		await waitFor('both destinations', () => simulator.account.destinations.all().length === 2);
 		simulator.configure({ anyCustomer: false });
 		await bill(record('a', 5, { stripe_customer_id: 'cus_unknown' }));
