@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { type Browser, chromium, type Page } from 'playwright-core';
+import { type Browser, chromium } from 'playwright-core';
 import type { N8n } from './instance';
 
 function chromiumPath(): string {
@@ -40,10 +40,4 @@ export async function editorPage(
 	const [name = '', value = ''] = n8n.api.cookie.split('=');
 	await context.addCookies([{ name, value, url: n8n.url }]);
 	return await context.newPage();
-}
-
-export async function showWorkflow(page: Page, id: string): Promise<void> {
-	await page.goto(`/workflow/${id}`);
-	await page.locator('[data-test-id="canvas-node"]').first().waitFor();
-	await page.locator('[data-test-id="zoom-to-fit"]').click();
 }

@@ -3,7 +3,7 @@ import { Simulator } from '../../../dev/simulator';
 export const START_MS = Date.parse('2026-12-01T10:30:00Z');
 
 /** Time passes only when somebody sleeps. */
-export function virtualClock() {
+function virtualClock() {
 	let now = START_MS;
 	return { now: () => now, sleep: async (ms) => void (now += ms) };
 }

@@ -1,7 +1,7 @@
 import { readUsage } from '../../../lib/usage/read';
 
 export const NOW = Date.parse('2026-12-01T10:30:00Z');
-export const DEFAULTS = { stripe_customer_id: 'cus_A', model: 'demo' };
+const DEFAULTS = { stripe_customer_id: 'cus_A', model: 'demo' };
 
 /** Reads with no customer or model supplied. */
 export const readBare = (input, options = {}) => readUsage(input, { now: NOW, ...options });
