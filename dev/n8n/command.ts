@@ -25,7 +25,7 @@ export function atExit(cleanUp: () => void): () => void {
 	const interrupted = () => process.exit(130);
 	const signals = ['SIGINT', 'SIGTERM', 'SIGHUP'];
 	process.prependOnceListener('exit', cleanUp);
-	signals.forEach((signal) => process.once(signal, interrupted));
+	signals.forEach((signal) => process.on(signal, interrupted));
 	return () => {
 		process.off('exit', cleanUp);
 		signals.forEach((signal) => process.off(signal, interrupted));
