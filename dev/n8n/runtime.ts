@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
+import { npmInstall } from '../npm-install';
 import { run, withProgress } from './command';
 
 const FOLDER = join(__dirname, 'runtime');
@@ -27,9 +28,11 @@ export async function installRuntime(): Promise<void> {
 	if (existsSync(STAMP) && readFileSync(STAMP, 'utf8') === wanted) return;
 
 	await withProgress('Installing n8n and Node 24 (once; 2.7 GB, two to five minutes)', () =>
-		run('npm', ['ci', '--ignore-scripts', '--loglevel=error'], { cwd: FOLDER }),
+		npmInstall(['ci', '--ignore-scripts'], {
+			cwd: FOLDER,
+			lacks: () => (existsSync(NODE) ? undefined : `Node 24 for ${platform}`),
+		}),
 	);
-	if (!existsSync(NODE)) throw new Error(`npm has no Node 24 binary for ${platform}.`);
 	await withProgress('Building SQLite for n8n (once; needs python3, make and a C++ compiler)', () =>
 		run('npm', ['rebuild', 'sqlite3'], {
 			cwd: FOLDER,

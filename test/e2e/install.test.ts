@@ -8,6 +8,7 @@ import { readUsageFile, SAMPLE_FILE } from '../../dev/demo/usage-file';
 import { ROOT, run } from '../../dev/n8n/command';
 import { PACKAGE_NAME, TARBALL } from '../../dev/n8n/package';
 import { Stack } from '../../dev/n8n/stack';
+import { npmInstall } from '../../dev/npm-install';
 import { shippedNames } from '../../dev/workflows/files';
 import { n8n as manifest, version } from '../../package.json';
 import { useSimulator } from '../support/simulator';
@@ -19,12 +20,12 @@ const N8N_FLAGS = '--bin-links=false --install-strategy=shallow --ignore-scripts
 const simulator = useSimulator();
 
 /** Runs `npm install` in n8n's own folder for community nodes, far from this checkout. */
-const npmInstall =
+const installWith =
 	(...args) =>
 	async (folder) => {
 		mkdirSync(folder, { recursive: true });
 		writeFileSync(join(folder, 'package.json'), '{}');
-		await run('npm', ['install', '--no-audit', '--no-fund', ...args], { cwd: folder });
+		await npmInstall(['install', '--no-audit', '--no-fund', ...args], { cwd: folder });
 		const installed = readdirSync(join(folder, 'node_modules'));
 		expect(installed.filter((name) => !name.startsWith('.'))).toEqual([PACKAGE_NAME]);
 	};
@@ -71,13 +72,13 @@ test('the tarball holds what users need, and nothing else', async () => {
 });
 
 test('installed from the tarball, with no scripts and no network, it bills usage', () =>
-	expectMainJob({ install: npmInstall(TARBALL, '--offline', ...N8N_FLAGS) }));
+	expectMainJob({ install: installWith(TARBALL, '--offline', ...N8N_FLAGS) }));
 
 // A download of the source has no repository to install from.
 const inGitCheckout = existsSync(join(ROOT, '.git')) ? test : test.skip;
 
 inGitCheckout('installed from a git URL, it builds itself and bills usage', () =>
-	expectMainJob({ install: npmInstall(`git+${pathToFileURL(ROOT)}`, '--prefer-offline') }),
+	expectMainJob({ install: installWith(`git+${pathToFileURL(ROOT)}`, '--prefer-offline') }),
 );
 
 test('installed through Community Nodes, it loads every node and bills usage', async () => {
