@@ -13,8 +13,12 @@ interface Page<T> {
 export class DataTables {
 	constructor(private readonly api: N8nApi) {}
 
+	/** A table that no workflow has made yet has no rows. Making it here would race with them. */
 	async rows(table: Table): Promise<IDataObject[]> {
-		const path = await this.pathOf(table);
+		const { root, tables } = await this.list();
+		const found = tables.find(({ name }) => name === table.name);
+		if (!found) return [];
+		const path = `${root}/${found.id}`;
 		const rows: IDataObject[] = [];
 		for (;;) {
 			const query = `take=${PAGE_SIZE}&skip=${rows.length}`;

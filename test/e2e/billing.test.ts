@@ -70,7 +70,7 @@ beforeAll(async () => {
 beforeEach(async () => {
 	simulator.addCustomer('cus_ada', { name: 'Ada' });
 	await succeed(pricing);
-	await stack.n8n.tables.rows(RECEIPTS);
+	await stack.n8n.tables.create(RECEIPTS);
 });
 
 async function subscribeYesterday(plan = {}) {

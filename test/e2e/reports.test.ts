@@ -126,8 +126,6 @@ describe('alerts', () => {
 	});
 
 	test('a meter error is told at once, and a failed payment outlasts an outage of Slack', async () => {
-		// Made now, or the test's polling and the workflow would race to create it.
-		await tables.create(SENT_ALERTS);
 		// The hourly schedule is moved to 29 February, so that it cannot fire during the test.
 		const rule = { interval: [{ field: 'cronExpression', expression: '0 0 29 2 *' }] };
 		const live = await stack.publish('alerts', {

@@ -28,8 +28,6 @@ beforeAll(async () => {
 	hourly = await stack.import('hourly-metering');
 });
 beforeEach(() => givePrices(context));
-// Made first, or the tests' polling and a workflow would race to create it.
-beforeEach(() => context.stack.n8n.tables.create(INBOX));
 afterAll(() => model?.close());
 
 const inbox = () => stack.n8n.tables.rows(INBOX);
