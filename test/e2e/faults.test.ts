@@ -1,5 +1,7 @@
 import { waitFor } from '../../dev/n8n/command';
+import { edited } from '../../dev/n8n/edit-workflow';
 import { SECRET_HEADER } from '../../dev/n8n/stack';
+import { readWorkflow } from '../../dev/workflows/files';
 import { INBOX, RECEIPTS } from '../../lib/ledger/tables';
 import { givePrices, hoursAgo, record, usageOf } from './support/ledger';
 import { useStack } from './support/stack';
@@ -46,6 +48,20 @@ test('a call without the secret, or with a wrong one, stores nothing', async () 
 	const list = await fetch(`${stack.n8n.url}/webhook/token-billing/held`);
 	expect([bare.status, wrong.status, list.status]).toEqual([403, 403, 403]);
 	expect(await stack.n8n.tables.rows(INBOX)).toEqual([]);
+});
+
+test('an intake that has lost its settings, as on import, warns that requests are saved', async () => {
+	const parameters = { 'Receive usage': { path: 'token-billing/imported' } };
+	const workflow = edited(readWorkflow('usage-intake'), {
+		parameters,
+		credentials: stack.credentials,
+	});
+	await api.activate(await api.addWorkflow({ ...workflow, settings: { executionOrder: 'v1' } }));
+	const reply = await stack.webhook('imported', { body: record('a', 5) });
+	expect(await reply.json()).toMatchObject({
+		accepted: 1,
+		warnings: [expect.stringContaining('Do not save')],
+	});
 });
 
 test('a late record for an hour already billed is billed, and a redelivered one is not', async () => {
