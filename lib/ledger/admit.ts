@@ -75,5 +75,6 @@ export function admit(usage: Usage, timing: Timing, gate: Gate): Admitted | Hold
 	const sample = { customer, model: usage.model, tokenType: '', value: '', dimensions };
 	const payload = dimensions && attempt(() => payloadFor(rules.meter, sample));
 	if (payload instanceof BillingError) return hold('rejected', explain(payload));
-	return { customer, timeMs, lines, dimensions };
+	const precedesMove = timeMs < (rules.moves.get(customer) ?? 0);
+	return { customer, timeMs: precedesMove ? Math.max(timeMs, now) : timeMs, lines, dimensions };
 }

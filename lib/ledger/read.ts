@@ -13,6 +13,9 @@ export const distinctReceipts = (rows: Json[]): Receipt[] =>
 export const unsettledEvents = (ledgerRows: Json[]): LedgerEvent[] =>
 	readLedger(ledgerRows[0], 0).state.events;
 
+export const unsettledCustomers = (ledgerRows: Json[]): Set<string> =>
+	new Set(unsettledEvents(ledgerRows).map((event) => event.stripe_customer_id));
+
 /** Held rows, which any with a mistyped state are too. A crash can store one twice, with one key. */
 export const distinctHeld = (inboxRows: Json[]): InboxRow[] =>
 	uniqueBy(

@@ -7,6 +7,7 @@ import { storedMeterConfig } from '../rate-card/stored';
 import { DAY_MS, toIso } from '../time';
 import { readCustomerMap } from '../usage/customers';
 import { ID_RETENTION_MS } from './limits';
+import { readMoves } from './moves';
 
 export interface RunSettings {
 	/** Gives late usage the present time, so that it lands on an invoice that is still open. */
@@ -29,6 +30,7 @@ export interface Rules {
 	book: PriceBook;
 	meter: MeterConfig;
 	customers: Map<string, string>;
+	moves: Map<string, number>;
 	billLateUsageNow: boolean;
 }
 
@@ -37,6 +39,7 @@ export const rulesOf = ({ rules, rules_hash }: Run): Rules => ({
 	book: readPriceBook(rules.prices),
 	meter: storedMeterConfig(rules.prices) ?? DEFAULT_METER,
 	customers: readCustomerMap(rules.customers),
+	moves: readMoves(rules.customers),
 	billLateUsageNow: rules.billLateUsageNow,
 });
 

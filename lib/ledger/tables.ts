@@ -100,6 +100,8 @@ export const CUSTOMERS = {
 		name: 'string',
 		monthly_budget: 'string',
 		monthly_tokens: 'number',
+		/** When their subscription last took on other prices. The move workflow writes it. */
+		moved_at: 'string',
 	},
 } as const satisfies Table;
 

@@ -11,7 +11,7 @@ function subscriptionWarnings(outdated: OutdatedSubscription[]): string[] {
 	const lacking = outdated.filter(({ missing_prices }) => missing_prices?.length).length;
 	if (outdated.length === 0) return [];
 	return [
-		`Subscriptions that need moving to these prices: ${outdated.length}. They bill at their old prices until you move them with Stripe Usage Billing.`,
+		`Subscriptions that need moving to these prices: ${outdated.length}. They bill at their old prices until you run the move-subscriptions workflow.`,
 		...(lacking > 0
 			? [`Subscriptions that lack a price: ${lacking}. Stripe does not invoice their usage of it.`]
 			: []),

@@ -1,8 +1,8 @@
 import { readCustomerName, readSubscription } from '../../lib/billing/find-subscriptions';
 import { readExported } from '../../lib/billing/plans/exported';
 import { move as moveSubscription } from '../../lib/billing/plans/move';
-import { customersWithWaitingUsage } from '../../lib/billing/plans/waiting-usage';
 import { describeSubscription } from '../../lib/billing/subscriptions';
+import { unsettledCustomers } from '../../lib/ledger/read';
 import { isNamed, nodeField, optionalRows } from '../shared/earlier-node';
 import { optionsField } from '../shared/fields';
 import { meterOptions } from '../shared/meter-fields';
@@ -16,24 +16,16 @@ export const move: Operation = {
 	fields: [
 		{
 			displayName:
-				'Stripe bills the usage that it holds at the old prices. To keep usage that is still waiting, turn on bill_late_usage_now in the hourly metering, and move at least 55 minutes before its next run.',
+				'Stripe never invoices usage that is timed before a move and arrives after it. The move-subscriptions workflow runs this step so that such usage is billed.',
 			name: 'moveNotice',
 			type: 'notice',
 			default: '',
 		},
 		subscriptionField,
 		...priceTableFields,
-		nodeField(
-			'inboxNode',
-			'Give it the open and held rows. A customer who has usage waiting there is not moved.',
-		),
 		nodeField('ledgerNode', 'A customer who has an unsettled event there is not moved.'),
 		optionsField([
 			...meterOptions,
-			nodeField(
-				'customersNode',
-				"Needed if waiting usage carries a gateway's name for the customer.",
-			),
 			{
 				displayName: 'Switch Classic to Flexible Billing',
 				name: 'switchToFlexible',
@@ -48,11 +40,9 @@ export const move: Operation = {
 	async execute(context) {
 		const stripe = await connectToStripe(context);
 		const { table, indexes } = readPriceTable(context);
-		const waiting = customersWithWaitingUsage(
-			optionalRows(context, 'inboxNode'),
-			optionalRows(context, 'options.customersNode'),
-			optionalRows(context, 'ledgerNode'),
-		);
+		const unsettled = isNamed(context, 'ledgerNode')
+			? unsettledCustomers(optionalRows(context, 'ledgerNode'))
+			: undefined;
 		const exported = await readExported(stripe, table);
 		return await forEachItem(context, indexes, async (index, warnings) => {
 			const before = await readSubscription(stripe, located(context, subscriptionField, index));
@@ -60,8 +50,7 @@ export const move: Operation = {
 			const { subscription, changed, ...moved } = await moveSubscription(stripe, before, exported, {
 				switchToFlexible:
 					context.getNodeParameter('options.switchToFlexible', index, false) === true,
-				hasWaitingUsage: waiting.has(before.customer),
-				inboxUnread: !isNamed(context, 'inboxNode'),
+				unsettled,
 			});
 			warnings.push(...moved.warnings);
 			return {

@@ -6,11 +6,15 @@ import { getRows } from '../../dev/workflows/data-tables';
 import { manualTrigger, ours } from '../../dev/workflows/nodes';
 import { heldInDoubt } from '../../lib/ledger/events';
 import { heldRows } from '../../lib/ledger/rows';
-import { INBOX, PRICES, RECEIPTS } from '../../lib/ledger/tables';
+import { CUSTOMERS, INBOX, PRICES, RECEIPTS } from '../../lib/ledger/tables';
 import { byId, DAY, FLAT_PLAN, HOUR, INPUT, receipt } from '../nodes/stripe-usage-billing/support';
 import { stripeClient } from '../support/simulator';
 import { hoursAgo, record } from './support/ledger';
 import { useStack } from './support/stack';
+
+// 0.04 USD a token is 40 per 1K: a cost of 20 at the workflow's markup of 2.
+const costs = { values: [{ model_id: 'small', input: '20', output: '30' }] };
+const PRICING = { parameters: { 'Compute prices': { costs } } };
 
 const context = useStack();
 const { simulator } = context;
@@ -59,9 +63,7 @@ async function firstOutput(id) {
 beforeAll(async () => {
 	({ stack } = context);
 	({ api } = stack.n8n);
-	// 0.04 USD a token is 40 per 1K: a cost of 20 at the workflow's markup of 2.
-	const costs = { values: [{ model_id: 'small', input: '20', output: '30' }] };
-	pricing = await stack.import('pricing', { parameters: { 'Compute prices': { costs } } });
+	pricing = await stack.import('pricing', PRICING);
 	await stack.publish('usage-intake');
 	hourly = await stack.import('hourly-metering');
 	reconciliation = await stack.import('daily-reconciliation', { settings: { lag_minutes: 0 } });
@@ -96,6 +98,38 @@ test('a fee of 100 USD with 1,000 tokens included previews 180 USD for 3,000 tok
 	expect((await billing('account', 'checkGoLive', { receiptsNode: 'Receipts' }))[0].ready).toBe(
 		true,
 	);
+});
+
+test('the move workflow keeps waiting usage, and saves the others where one cannot be moved', async () => {
+	const subscription = await subscribeYesterday();
+	const { tables } = stack.n8n;
+	await tables.insert(CUSTOMERS, [
+		{ stripe_customer_id: 'cus_ada', name: 'Ada', monthly_tokens: 9 },
+	]);
+	const moving = await stack.import('move-subscriptions');
+	expect((await succeed(moving)).output('Move')).toMatchObject([
+		{ result: 'unchanged', moved_at: null },
+	]);
+	await stack.sendUsage(record('a', 1000, { stripe_customer_id: 'cus_ada' }));
+	await succeed(hourly);
+	await stack.sendUsage(record('b', 500, { stripe_customer_id: 'cus_ada' }));
+
+	simulator.addCustomer('cus_bob');
+	await stripeClient(simulator).subscriptions.create({
+		customer: 'cus_bob',
+		items: [{ price: simulator.account.prices.all()[0].id }],
+		billing_mode: { type: 'classic' },
+	});
+	await succeed(await stack.import('pricing', { ...PRICING, settings: { markup: 3 } }));
+	expect((await api.run(moving)).error).toMatch(/^Subscriptions not moved: 1\. .*classic billing/);
+	expect(await tables.rows(CUSTOMERS)).toMatchObject([
+		{ stripe_customer_id: 'cus_ada', name: 'Ada', monthly_tokens: 9, moved_at: expect.any(String) },
+	]);
+
+	await succeed(hourly);
+	// 1,000 tokens at 0.04 USD, and the 500 that waited at 0.06.
+	expect(simulator.upcomingInvoice(subscription).total).toBe(4000 + 3000);
+	expect((await succeed(reconciliation)).output('Reconcile')[0].not_invoiced).toEqual([]);
 });
 
 test('an event dropped for an unknown customer raises the trigger and fails the reconciliation', async () => {

@@ -1,10 +1,13 @@
 import { startQueueMode } from '../../dev/n8n/queue-mode';
-import { useSimulator } from '../support/simulator';
+import { CUSTOMERS } from '../../lib/ledger/tables';
+import { stripeClient, useSimulator } from '../support/simulator';
 import { givePrices, hoursAgo, record, usageOf } from './support/ledger';
+import { useSlack } from './support/slack';
 
 const CLEAN = { left_behind: [] };
 
 const simulator = useSimulator({ v2Idempotency: false });
+const slack = useSlack();
 let cluster, stack, api, hourly;
 
 beforeAll(async () => {
@@ -84,6 +87,44 @@ test('reconciliation and the margin report read the ledger in PostgreSQL', async
 	await meter();
 	const { error } = await api.run(reconciliation);
 	expect(error).toMatch(/cus_unknown .* the ledger has 70 and Stripe has 0/);
+});
+
+test('alerts, credits and a move to new prices read the ledger in PostgreSQL', async () => {
+	const succeed = async (name, edits = {}) =>
+		expect((await api.run(await stack.import(name, edits))).error).toBeUndefined();
+	const usage = (id, tokens, model = 'example-model') => record(id, tokens, { model });
+	await stack.n8n.tables.dropAll();
+	await succeed('pricing');
+	simulator.addCustomer('cus_0');
+	simulator.clock.set(hoursAgo(24));
+	const { id } = await stripeClient(simulator).subscriptions.create({
+		customer: 'cus_0',
+		items: simulator.account.prices.all().map((price) => ({ price: price.id })),
+	});
+	simulator.clock.set(Date.now());
+	await stack.sendUsage([usage('a', 9000), usage('b', 1, 'unpriced')]);
+	await meter();
+
+	await stack.addCredential('slackApi', 'Slack stand-in', { accessToken: slack.token });
+	const limits = { stripe_customer_id: 'cus_0', monthly_tokens: 10_000 };
+	await stack.n8n.tables.insert(CUSTOMERS, [limits]);
+	await succeed('postgres/alerts', { settings: { slack_api_url: slack.url } });
+	expect(slack.texts()).toEqual([
+		expect.stringMatching(/Held: no price.*unpriced/),
+		expect.stringContaining('80% of their token allowance: 9,000 of 10,000'),
+	]);
+
+	await succeed('postgres/monthly-credits', { settings: { free_tokens_1k: 1 } });
+	// At the customer's own 0.32 per 1K, which only the receipts tell from the table's mean of 0.40.
+	expect(simulator.account.creditGrants.all()).toMatchObject([
+		{ amount: { monetary: { value: 32 } } },
+	]);
+
+	await stack.sendUsage(usage('c', 1000));
+	await succeed('pricing', { settings: { markup: 3 } });
+	await succeed('postgres/move-subscriptions');
+	await meter();
+	expect(simulator.upcomingInvoice(id).subtotal).toBe(9 * 32 + 48);
 });
 
 test('after a worker is killed mid-run, the other bills the rest and nothing twice', async () => {

@@ -49,7 +49,7 @@ export const workflow = new Canvas('Token billing: pricing')
 		'Apply to Stripe': rateCard('apply'),
 	})
 	.note(
-		'## 2. Put them into Stripe\nPick your Stripe credential in both Stripe steps. To see the plan and change nothing, turn `apply` off in **Settings**. After a change, **Apply to Stripe** lists the subscriptions that need moving.',
+		'## 2. Put them into Stripe\nPick your Stripe credential in both Stripe steps. To see the plan and change nothing, turn `apply` off in **Settings**. After a change, run the move subscriptions workflow.',
 		[5.1, 0],
 		[7.1, 0],
 		{ textHeight: 144 },

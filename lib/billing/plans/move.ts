@@ -1,9 +1,9 @@
 import { randomUUID } from 'crypto';
 import { BillingError } from '../../errors';
-import { LATE_AFTER_MS } from '../../ledger/limits';
 import type { StripeClient } from '../../stripe/client';
-import { MINUTE_MS } from '../../time';
+import { toIso } from '../../time';
 import { readSubscription } from '../find-subscriptions';
+import { meteredItems } from '../items';
 import { recordMove } from '../plan-subscriptions';
 import { checkBilling, type Subscription } from '../subscriptions';
 import {
@@ -19,10 +19,8 @@ import { keysOf, stepsFor, takeSteps, warningsFor } from './move-items';
 interface MoveOptions {
 	/** Stripe cannot undo the switch, so it is the user's choice. */
 	switchToFlexible: boolean;
-	/** Whether the ledger has usage of this customer that Stripe has not been sent. */
-	hasWaitingUsage: boolean;
-	/** The inbox was not given, so more may wait than `hasWaitingUsage` says. */
-	inboxUnread?: boolean;
+	/** Customers with an event in the ledger that is not settled. Absent where it was not read. */
+	unsettled?: Set<string>;
 }
 
 interface Moved {
@@ -31,18 +29,24 @@ interface Moved {
 	warnings: string[];
 }
 
-/** By then all usage from before the move is late, and so the ledger gives it the present time. */
-const KEEP_WAITING_USAGE = `turn on bill_late_usage_now in the hourly metering, and let no run start within ${LATE_AFTER_MS / MINUTE_MS} minutes after the move`;
+const NO_LEDGER_WARNING =
+	'Stripe will not invoice usage from before this move that it does not hold yet. To have it billed, run the move-subscriptions workflow before the next hourly metering.';
 
-const UNREAD_WARNING = `Usage from before this move that is not in Stripe yet will not be invoiced under its own time. To bill it at the new prices, ${KEEP_WAITING_USAGE}.`;
-
-/** Stripe closes the old item's bill at the move, and the new item takes only later usage. */
-function checkNothingWaits({ customer }: Subscription, { hasWaitingUsage }: MoveOptions): void {
-	if (!hasWaitingUsage) return;
+/** An unsettled event must keep its time, so it cannot be put after the move as other usage is. */
+function checkSettled({ customer }: Subscription, { unsettled }: MoveOptions): void {
+	if (!unsettled?.has(customer)) return;
 	throw new BillingError(
-		`${customer} has usage that is not in Stripe yet, and after a move it would not be invoiced`,
-		`Run the hourly metering, then move the subscription. If this customer always has usage in the inbox, leave Inbox Table Node empty, ${KEEP_WAITING_USAGE}.`,
+		`${customer} has an event that Stripe has not confirmed, and after a move it might not be invoiced`,
+		'Run the hourly metering until it has no event left to try again, then move the subscription.',
 	);
+}
+
+/** Read from Stripe, so that a repeat gives it too, after a run that was cut off. */
+function movedAt(subscription: Subscription): string | null {
+	const { pricingPlan, startedMs } = subscription;
+	const added = meteredItems(subscription).map(({ addedMs }) => addedMs);
+	const movedMs = Math.max(pricingPlan?.movedMs ?? 0, ...added);
+	return movedMs > startedMs ? toIso(movedMs) : null;
 }
 
 async function moveItems(
@@ -53,7 +57,7 @@ async function moveItems(
 ): Promise<Moved> {
 	const steps = stepsFor(subscription, table.prices);
 	const replaced = keysOf(steps.filter(({ old }) => old));
-	if (replaced.length > 0) checkNothingWaits(subscription, options);
+	if (replaced.length > 0) checkSettled(subscription, options);
 	if (steps.length > 0) await takeSteps(stripe, subscription, { table, steps, ...options });
 	return {
 		replaced,
@@ -70,7 +74,7 @@ async function movePlan(
 ): Promise<Moved> {
 	const { id, currency, pricingPlan: held } = subscription;
 	if (!held || held.version === plan.version) return { replaced: [], added: [], warnings: [] };
-	checkNothingWaits(subscription, options);
+	checkSettled(subscription, options);
 	const details = {
 		pricing_plan_subscription: id,
 		new_pricing_plan: plan.id,
@@ -105,10 +109,12 @@ export async function move(
 			? await movePlan(stripe, subscription, exported.plan, options)
 			: await moveItems(stripe, subscription, exported, options);
 	const changed = moved.replaced.length + moved.added.length > 0;
+	const after = changed ? await readSubscription(stripe, subscription.id) : subscription;
 	return {
 		...moved,
-		warnings: [...moved.warnings, ...(changed && options.inboxUnread ? [UNREAD_WARNING] : [])],
+		moved_at: movedAt(after),
+		warnings: [...moved.warnings, ...(changed && !options.unsettled ? [NO_LEDGER_WARNING] : [])],
 		changed,
-		subscription: changed ? await readSubscription(stripe, subscription.id) : subscription,
+		subscription: after,
 	};
 }

@@ -13,8 +13,8 @@ interface Findings {
 function missedSentence([first, ...others]: NotInvoiced) {
 	if (!first) return undefined;
 	const more =
-		others.length > 0 ? ` The same holds for ${count(others.length, 'other total')}.` : '';
-	return `Usage worth ${first.amount} ${first.currency} of ${first.stripe_customer_id} on ${first.event_name} reached Stripe after the subscription was moved, and is not invoiced.${more}`;
+		others.length > 0 ? ` See not_invoiced for ${count(others.length, 'other total')}.` : '';
+	return `Usage worth ${first.amount} ${first.currency} of ${first.stripe_customer_id} on ${first.event_name} is not invoiced. ${first.cause}.${more}`;
 }
 
 export function report(

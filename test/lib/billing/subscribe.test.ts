@@ -1,10 +1,8 @@
 import { valueOfTokens } from '../../../lib/billing/credits/token-value';
 import { readExported } from '../../../lib/billing/plans/exported';
 import { subscribe as subscribeTo } from '../../../lib/billing/plans/subscribe';
-import { customersWithWaitingUsage } from '../../../lib/billing/plans/waiting-usage';
 import { toSubscription } from '../../../lib/billing/subscriptions';
 import { Decimal } from '../../../lib/decimal';
-import { encodePayload } from '../../../lib/ledger/payload';
 import { readPriceBook } from '../../../lib/pricing/price-book';
 import { planChanges } from '../../../lib/rate-card/plan';
 import { outdatedSubscriptions } from '../../../lib/rate-card/subscribers';
@@ -183,9 +181,4 @@ test.each([
 		items: { data: [item] },
 	});
 	expect(periodStartMs).toBe(start * 1000);
-});
-
-test('an event that is to be resent is waiting usage', () => {
-	const payload = encodePayload({ event: { stripe_customer_id: 'cus_ada' } });
-	expect([...customersWithWaitingUsage([{ state: 'open', payload }], [])]).toEqual(['cus_ada']);
 });

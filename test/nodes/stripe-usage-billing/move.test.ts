@@ -1,4 +1,3 @@
-import { encodePayload } from '../../../lib/ledger/payload';
 import { stripeClient } from '../../support/simulator';
 import { byId, DAY, FLAT_PLAN, INPUT, OUTPUT, price, useAccount } from './support';
 
@@ -28,7 +27,7 @@ test('usage before a move is billed at the old price, and new prices are added',
 			result: 'moved',
 			replaced: [INPUT],
 			added: [OUTPUT],
-			warnings: [expect.stringContaining('bill_late_usage_now')],
+			warnings: [expect.stringContaining('move-subscriptions workflow')],
 		},
 	]);
 	await use(1000);
@@ -90,39 +89,13 @@ test('a price that was agreed by hand is left alone, and never doubled', async (
 	expect(error.message).toContain(`on other terms, in the subscription ${id}`);
 });
 
-test.each([{ stripe_customer_id: 'cus_ada' }, { customer_ref: 'ada' }])(
-	'a customer with usage in the inbox is not moved: %j',
-	async (owner) => {
-		const { subscription_id: id } = await subscribe();
-		await applyPrices([price('input', '2')]);
-		const usage = [
-			{
-				...owner,
-				model: 'small',
-				token_type: 'input',
-				value: '5',
-				timestamp: '2027-01-01T00:00:00.000Z',
-			},
-		];
-		const Inbox = [{ state: 'open', payload: encodePayload({ usage }) }];
-		const Customers = [{ customer_ref: 'ada', stripe_customer_id: 'cus_ada' }];
-		const parameters = { inboxNode: 'Inbox', options: { customersNode: 'Customers' } };
-		const { error } = await move(id, parameters, { earlier: { Inbox, Customers } });
-		expect(error.message).toContain('cus_ada has usage that is not in Stripe yet');
-		const done = Inbox.map((row) => ({ ...row, state: 'done' }));
-		expect(
-			(await move(id, parameters, { earlier: { Inbox: done, Customers } })).output[0].result,
-		).toBe('moved');
-	},
-);
-
 test('a customer with an unsettled event is not moved', async () => {
 	const { subscription_id: id } = await subscribe();
 	await applyPrices([price('input', '2')]);
 	const state = JSON.stringify({ format: 1, events: [{ stripe_customer_id: 'cus_ada' }] });
 	const earlier = { Ledger: [{ version: 1, state }] };
 	const { error } = await move(id, { ledgerNode: 'Ledger' }, { earlier });
-	expect(error.message).toContain('cus_ada has usage that is not in Stripe yet');
+	expect(error.message).toContain('cus_ada has an event that Stripe has not confirmed');
 });
 
 test('a subscription to something else gets no prices', async () => {
