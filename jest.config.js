@@ -6,6 +6,8 @@ const common = {
 module.exports = {
 	testTimeout: 60_000,
 	maxWorkers: '100%',
+	// A worker that has loaded n8n's engine needs more than the default half second to end.
+	workerGracefulExitTimeout: 5000,
 	projects: [
 		{
 			...common,
