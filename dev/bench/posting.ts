@@ -11,6 +11,7 @@ import {
 	timeWorkflow,
 	workflowAround,
 } from './harness';
+import { startTlsFront } from './tls-front';
 
 type Simulator = Awaited<ReturnType<typeof startSimulatorProcess>>;
 
@@ -54,7 +55,7 @@ async function addWorkflow({ api }: N8n, simulator: Simulator, { node, events }:
 	const [type, data] =
 		node === BUILT_IN.node
 			? ['stripeApi', { secretKey: simulator.key }]
-			: ['stripeRestrictedKeyApi', simulator.credential()];
+			: ['stripeRestrictedKeyApi', { apiKey: simulator.key, baseUrl: simulator.url }];
 	const credentials = { [type]: await api.addCredential(type, 'Simulator', data) };
 	const workflow = workflowAround(node, totals(events));
 	const nodes = workflow.nodes.map((one) =>
@@ -98,15 +99,26 @@ async function measure(n8n: N8n, simulator: Simulator): Promise<Figure[]> {
 	return figures;
 }
 
+async function measureInN8n(simulator: Simulator, env = {}): Promise<Figure[]> {
+	const preload = JSON.stringify(join(__dirname, 'redirect-stripe.js'));
+	const redirect = { NODE_OPTIONS: `--require ${preload}`, STRIPE_SIMULATOR_URL: simulator.url };
+	const n8n = await startN8n({ env: { ...redirect, ...env } });
+	return await measure(n8n, simulator).finally(n8n.stop);
+}
+
+/** The targets are set for plain http. Over https, the server's half of each handshake takes our cores too. */
+async function measureOverTls(simulator: Simulator): Promise<Figure[]> {
+	const { url, env, stop } = await startTlsFront(simulator.url);
+	const figures = await measureInN8n({ ...simulator, url }, env).finally(stop);
+	return figures.map(({ name, value }) => ({ name: `${name}, https`, value }));
+}
+
 /** Posting with a live-mode key, against a simulator that enforces Stripe's rate limits. */
 export const posting: Benchmark = async () => {
 	const settings = { latencyMs: LATENCY_MS, anyCustomer: true, rateLimits: true };
 	const simulator = await startSimulatorProcess(settings);
 	try {
-		const preload = JSON.stringify(join(__dirname, 'redirect-stripe.js'));
-		const env = { NODE_OPTIONS: `--require ${preload}`, STRIPE_SIMULATOR_URL: simulator.url };
-		const n8n = await startN8n({ env });
-		return await measure(n8n, simulator).finally(n8n.stop);
+		return [...(await measureInN8n(simulator)), ...(await measureOverTls(simulator))];
 	} finally {
 		await simulator.stop();
 	}

@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { createServer as createProxy } from 'node:http';
 import { createServer } from 'node:https';
 import { join } from 'node:path';
-import { run } from '../../../dev/n8n/command';
+import { certificateFor } from '../../../dev/n8n/certificate';
 import { PACKAGE_NAME, TARBALL } from '../../../dev/n8n/package';
 import { version } from '../../../package.json';
 
@@ -12,15 +12,6 @@ const NPM = 'registry.npmjs.org';
 
 /** n8n asks this host whether a package is banned. */
 const N8N = 'api.n8n.io';
-
-async function certificateIn(folder) {
-	const [key, cert] = [join(folder, 'key.pem'), join(folder, 'cert.pem')];
-	await run('openssl', [
-		...'req -x509 -nodes -days 1 -newkey rsa:2048 -subj /CN=loopback'.split(' '),
-		...['-addext', `subjectAltName=DNS:${NPM},DNS:${N8N}`, '-keyout', key, '-out', cert],
-	]);
-	return { file: cert, key: readFileSync(key), cert: readFileSync(cert) };
-}
 
 function replies() {
 	const tarball = readFileSync(TARBALL);
@@ -43,7 +34,7 @@ function replies() {
  * The proxy opens no connection of its own. Only a process given `env` trusts its certificate.
  */
 export async function startRegistry(folder) {
-	const { file, ...tls } = await certificateIn(folder);
+	const { file, ...tls } = await certificateFor([`DNS:${NPM}`, `DNS:${N8N}`], folder);
 	const served = replies();
 	const requests = [];
 	const hosts = createServer(tls, (request, response) => {
