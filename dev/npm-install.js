@@ -7,7 +7,7 @@ const ATTEMPTS = 5;
 
 /** npm repeats a request that gets no reply, but gives up on a reply that breaks off. */
 const NETWORK_FAULT =
-	/^npm (?:error|ERR!) (?:network\b|code (?:ECONN\w+|E\w*TIME(?:D?OUT)|EAI_AGAIN|EPIPE|EINTEGRITY|ERR_SOCKET_\w+|FETCH_ERROR|Z_BUF_ERROR|E408|E429|E5\d\d)\b)/m;
+	/npm (?:error|ERR!) (?:network\b|code (?:ECONN\w+|E\w*TIME(?:D?OUT)|EAI_AGAIN|EPIPE|EINTEGRITY|ERR_SOCKET_\w+|FETCH_ERROR|Z_BUF_ERROR|E408|E429|E5\d\d)\b)/;
 
 /** @param {string[]} args @param {import('node:child_process').SpawnOptions} options */
 async function npm(args, options) {

@@ -5,7 +5,7 @@ import { MINUTE_MS } from '../time';
 import { textOf } from '../usage/path';
 import { parseTimestamp } from '../usage/timestamp';
 
-/** Stripe counts usage by the minute, and a time that was typed in may have no seconds. */
+/** Stripe sums usage by the minute at the finest, and a time that was typed in may have no seconds. */
 const MARGIN_MS = MINUTE_MS;
 
 /**

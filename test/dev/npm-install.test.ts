@@ -4,6 +4,7 @@ import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync
 import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { npmInstall } from '../../dev/npm-install';
 
 const MANIFEST = { name: 'small', version: '1.0.0' };
@@ -54,6 +55,20 @@ const breakOff = (path) => (request, response, body) => {
 
 test.each(['/small', '/small.tgz'])('a reply for %s that breaks off is resumed', async (path) => {
 	await install({ dependencies: { small: '1.0.0' } }, breakOff(path));
+	expect(said).toHaveLength(1);
+	expect(installed()).toBe(true);
+});
+
+test('so is one that breaks off while npm builds a package from git', async () => {
+	const source = join(folder, 'source');
+	mkdirSync(source);
+	const needs = { devDependencies: { small: '1.0.0' }, scripts: { prepare: 'node -e 0' } };
+	writeFileSync(join(source, 'package.json'), JSON.stringify({ ...MANIFEST, ...needs }));
+	const author = '-c user.name=test -c user.email=test@example.com -c commit.gpgsign=false';
+	for (const command of ['init -q', 'add .', `${author} commit -qm source`]) {
+		execFileSync('git', command.split(' '), { cwd: source, stdio: 'ignore' });
+	}
+	await install({ dependencies: { small: `git+${pathToFileURL(source)}` } }, breakOff('/small'));
 	expect(said).toHaveLength(1);
 	expect(installed()).toBe(true);
 });
