@@ -1,23 +1,12 @@
 // Plain JavaScript with no imports from npm: it runs on a fresh clone, before anything is installed.
-const { spawn } = require('node:child_process');
-const { once } = require('node:events');
 const { setTimeout: sleep } = require('node:timers/promises');
+const { capture } = require('./capture');
 
 const ATTEMPTS = 5;
 
 /** npm repeats a request that gets no reply, but gives up on a reply that breaks off. */
 const NETWORK_FAULT =
 	/npm (?:error|ERR!) (?:network\b|code (?:ECONN\w+|E\w*TIME(?:D?OUT)|EAI_AGAIN|EPIPE|EINTEGRITY|ERR_SOCKET_\w+|FETCH_ERROR|Z_BUF_ERROR|E408|E429|E5\d\d)\b)/;
-
-/** @param {string[]} args @param {import('node:child_process').SpawnOptions} options */
-async function npm(args, options) {
-	const shell = process.platform === 'win32';
-	const child = spawn('npm', args, { ...options, shell, stdio: ['ignore', 'pipe', 'pipe'] });
-	let output = '';
-	for (const stream of [child.stdout, child.stderr]) stream.on('data', (data) => (output += data));
-	const [code] = await once(child, 'close');
-	return { succeeded: code === 0, output };
-}
 
 /**
  * Runs `npm ci` or `npm install`, and again if the network broke it. Any other failure throws at once.
@@ -33,8 +22,8 @@ async function npm(args, options) {
 async function npmInstall(args, { cwd, lacks, pauseMs = 3000, say = console.error }) {
 	for (let attempt = 1; ; attempt++) {
 		// What an earlier attempt downloaded is in npm's cache, so a later one fetches only the rest.
-		const resume = attempt > 1 ? ['--prefer-offline'] : [];
-		const { succeeded, output } = await npm([...args, '--loglevel=error', ...resume], { cwd });
+		const flags = ['--loglevel=error', ...(attempt > 1 ? ['--prefer-offline'] : [])];
+		const { succeeded, output } = await capture('npm', [...args, ...flags], { cwd });
 		const absent = succeeded && lacks?.();
 		if (succeeded && !absent) return;
 		if (attempt === ATTEMPTS || !(absent || NETWORK_FAULT.test(output))) {

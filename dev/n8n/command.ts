@@ -1,8 +1,9 @@
-import { spawn, type SpawnOptions } from 'node:child_process';
+import type { SpawnOptions } from 'node:child_process';
 import { once } from 'node:events';
 import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { capture } from '../capture';
 
 export const ROOT = join(__dirname, '../..');
 
@@ -10,13 +11,8 @@ const PROGRESS_EVERY_MS = 15_000;
 
 /** Runs a command to its end and gives what it printed. A failure throws, with the output's tail. */
 export async function run(command: string, args: string[], options: SpawnOptions = {}) {
-	const shell = process.platform === 'win32' && command === 'npm';
-	const child = spawn(command, args, { ...options, shell, stdio: ['ignore', 'pipe', 'pipe'] });
-	let output = '';
-	child.stdout?.on('data', (data) => (output += data));
-	child.stderr?.on('data', (data) => (output += data));
-	const [code] = await once(child, 'close');
-	if (code !== 0) throw new Error(`${command} ${args.join(' ')} failed:\n${output.slice(-4000)}`);
+	const { succeeded, output } = await capture(command, args, options);
+	if (!succeeded) throw new Error(`${command} ${args.join(' ')} failed:\n${output.slice(-4000)}`);
 	return output;
 }
 
