@@ -21,6 +21,9 @@ export const step = (spec: NodeSpec): NodeSpec => ({ ...once(spec), alwaysOutput
 /** An expression for a field of the one item that an earlier node gave. */
 export const fieldOf = (node: string, field: string) => `={{ $('${node}').first().json.${field} }}`;
 
+export const listSubscriptions = () =>
+	ours('stripeUsageBilling', { resource: 'subscription', operation: 'getAll', returnAll: true });
+
 export const manualTrigger = () => builtIn('manualTrigger', 1);
 
 export const schedule = (rule: object) => builtIn('scheduleTrigger', 1.2, { rule: { interval: [rule] } });

@@ -2,7 +2,7 @@ import { CUSTOMERS, INBOX, LEDGER, PRICES, RECEIPTS } from '../../../lib/ledger/
 import { SENT_ALERTS, STRIPE_EVENTS } from '../../../lib/reports/tables';
 import { Canvas } from '../builder';
 import { createTables, insertAndPass, deleteRows, getOldestRow, getRows, insertRows } from '../data-tables';
-import { builtIn, fieldOf, ifTrue, ours, schedule, settings, step } from '../nodes';
+import { builtIn, fieldOf, ifTrue, listSubscriptions, ours, schedule, settings, step } from '../nodes';
 import { report, SAVE_ONLY_FAILURES } from '../ledger-nodes';
 
 const NOW = '={{ $now.toUTC().toISO() }}';
@@ -70,7 +70,7 @@ export const workflow = new Canvas('Token billing: alerts', SAVE_ONLY_FAILURES)
 		}),
 	})
 	.row([1, LIMITS], {
-		'List subscriptions': step(ours('stripeUsageBilling', { resource: 'subscription', operation: 'getAll', returnAll: true })),
+		'List subscriptions': step(listSubscriptions()),
 		'Read customers': getRows(CUSTOMERS),
 		'Read prices': getRows(PRICES),
 		'Read receipts': getRows(RECEIPTS, ['timestamp', 'gte', ago('days: 33')]),

@@ -1,7 +1,7 @@
 import { PRICES, RECEIPTS } from '../../../lib/ledger/tables';
 import { Canvas } from '../builder';
 import { createTables, getRows } from '../data-tables';
-import { fieldOf, ifTrue, manualTrigger, once, ours, schedule, settings } from '../nodes';
+import { fieldOf, ifTrue, listSubscriptions, manualTrigger, once, ours, schedule, settings } from '../nodes';
 
 const [SET_UP, GRANT] = [0, 1.75];
 
@@ -34,9 +34,7 @@ export const workflow = new Canvas('Token billing: monthly credits')
 	.row([0, GRANT + 0.5], {
 		'Read prices': getRows(PRICES),
 		'Read receipts': getRows(RECEIPTS),
-		'List subscriptions': once(
-			ours('stripeUsageBilling', { resource: 'subscription', operation: 'getAll', returnAll: true }),
-		),
+		'List subscriptions': once(listSubscriptions()),
 		'On plain prices?': ifTrue("={{ $json.kind === 'subscription' }}"),
 	})
 	.connect('Create receipts table', 'Read prices')

@@ -1,14 +1,11 @@
 import { CUSTOMERS, LEDGER, PRICES } from '../../../lib/ledger/tables';
 import { Canvas } from '../builder';
 import { createTables, getOldestRow, getRows, upsertRow } from '../data-tables';
-import { builtIn, fieldOf, ifTrue, manualTrigger, once, ours, settings } from '../nodes';
+import { builtIn, fieldOf, ifTrue, listSubscriptions, manualTrigger, once, ours, settings } from '../nodes';
 
 const [SET_UP, MOVE] = [0, 1.75];
 
 const CUSTOMER = '={{ $json.stripe_customer_id }}';
-
-const subscriptions = (operation: string, parameters: object) =>
-	ours('stripeUsageBilling', { resource: 'subscription', operation, ...parameters });
 
 export const workflow = new Canvas('Token billing: move subscriptions')
 	.row([0, SET_UP], {
@@ -26,9 +23,11 @@ export const workflow = new Canvas('Token billing: move subscriptions')
 	.row([0, MOVE + 0.5], {
 		'Read prices': getRows(PRICES),
 		'Read ledger': getOldestRow(LEDGER),
-		'List subscriptions': once(subscriptions('getAll', { returnAll: true })),
+		'List subscriptions': once(listSubscriptions()),
 		Move: {
-			...subscriptions('move', {
+			...ours('stripeUsageBilling', {
+				resource: 'subscription',
+				operation: 'move',
 				subscription: { __rl: true, mode: 'id', value: '={{ $json.subscription_id }}' },
 				pricesNode: 'Read prices',
 				ledgerNode: 'Read ledger',
