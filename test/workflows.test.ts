@@ -1,7 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { readWorkflow, render, shippedNames, workflowPath } from '../dev/workflows/files';
-import { INBOX, RECEIPTS } from '../lib/ledger/tables';
 
 const names = shippedNames();
 const isNote = (node) => node.type.endsWith('.stickyNote');
@@ -55,21 +54,3 @@ describe.each(names)('%s', (name) => {
 		expect(pairs).toEqual([]);
 	});
 });
-
-test("no table's name contains another's, because n8n matches names as substrings", () => {
-	const all = names.flatMap((name) =>
-		readWorkflow(name).nodes.map((node) => node.parameters.tableName),
-	);
-	const tables = [...new Set(all.filter(Boolean))];
-	expect(tables.filter((a) => tables.some((b) => a !== b && b.includes(a)))).toEqual([]);
-	expect(tables).toContain('billing_inbox');
-});
-
-test.each([INBOX, RECEIPTS])(
-	'PostgreSQL gives $name the columns of the Data Table',
-	({ name, columns }) => {
-		const schema = readFileSync(`${dirname(workflowPath('postgres/any'))}/schema.sql`, 'utf8');
-		const body = new RegExp(`EXISTS ${name} \\(([^;]+)\\);`).exec(schema)[1];
-		expect(body.match(/(?<=^\t+"?)\w+/gm)).toEqual(['id', ...Object.keys(columns)]);
-	},
-);

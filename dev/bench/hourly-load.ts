@@ -1,5 +1,5 @@
-import { PRICES } from '../../lib/ledger/tables';
-import { DEFAULT_METER } from '../../lib/metering/layout';
+import { PRICES } from '../../lib/ledger/format-1/tables';
+import { DEFAULT_METER } from '../../lib/pricing/layout';
 import { HOUR_MS, startOfHour, toIso } from '../../lib/time';
 import type { Stack } from '../n8n/stack';
 import { startSimulatorProcess } from '../simulator/process';
@@ -24,8 +24,8 @@ export async function hourlyLoad(stack: Stack, simulator: Simulator, folder = ''
 	await stack.n8n.tables.insert(PRICES, prices);
 	for (const { model_id, token_type } of prices)
 		await simulator.addMeter(`ai_tokens_${model_id}_${token_type}`);
-	await stack.publish(`${folder}usage-intake`);
-	const hourly = await stack.import(`${folder}hourly-metering`);
+	await stack.publish(`0.1/${folder}usage-intake`);
+	const hourly = await stack.import(`0.1/${folder}hourly-metering`);
 	let [serial, tokensDue] = [0, 0];
 
 	/** Stores records of the last full hour, bills them, and checks that Stripe has every token. */

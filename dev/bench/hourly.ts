@@ -1,4 +1,4 @@
-import { INBOX, RECEIPTS, SEEN, type Table } from '../../lib/ledger/tables';
+import { INBOX, RECEIPTS, SEEN, type Table } from '../../lib/ledger/format-1/tables';
 import { DAY_MS, toIso } from '../../lib/time';
 import { startQueueMode } from '../n8n/queue-mode';
 import { Stack } from '../n8n/stack';

@@ -1,6 +1,6 @@
 // The package's main job, from costs to an invoice, through the shipped workflows.
 import type { IDataObject } from 'n8n-workflow';
-import { CUSTOMERS, PRICES, RECEIPTS } from '../../lib/ledger/tables';
+import { CUSTOMERS, PRICES, RECEIPTS } from '../../lib/ledger/format-1/tables';
 import { writeCsv } from '../../lib/tables';
 import { HOUR_MS } from '../../lib/time';
 import type { Execution } from '../n8n/api';
@@ -79,11 +79,11 @@ export async function runMainJob(
 	{ ownFile = false } = {},
 ) {
 	const { api, tables } = stack.n8n;
-	const pricing = await api.run(await stack.import('pricing', ownFile ? costsFor(file) : {}));
+	const pricing = await api.run(await stack.import('0.1/pricing', ownFile ? costsFor(file) : {}));
 	const [rateCard = {}] = outputOf(pricing, 'Export CSV files');
 
-	await stack.publish('usage-intake');
-	const hourly = await stack.import('hourly-metering', {
+	await stack.publish('0.1/usage-intake');
+	const hourly = await stack.import('0.1/hourly-metering', {
 		settings: { bill_late_usage_now: ownFile },
 	});
 	const mapped = [...file.customerRefs].map(([customer_ref, stripe_customer_id]) => ({

@@ -1,4 +1,4 @@
-import { DEFAULT_METER } from '../../lib/metering/layout';
+import { DEFAULT_METER } from '../../lib/pricing/layout';
 import { DAY_MS, HOUR_MS } from '../../lib/time';
 import {
 	addRecord,

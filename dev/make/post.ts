@@ -1,5 +1,5 @@
 // The route that posts stored events. Each pass takes what the one before left pending.
-import { RESEND_WINDOW_MS } from '../../lib/ledger/limits';
+import { RESEND_WINDOW_MS } from '../../lib/ledger/format-1/limits';
 import { API_VERSION } from '../../lib/stripe/key';
 import { HOUR_MS } from '../../lib/time';
 import { builtIn, resume, searchRecords, updateRecord } from './modules';

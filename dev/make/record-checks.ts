@@ -1,5 +1,5 @@
 // The formulas with which the intake reads one usage record. `record` is the module that gives it.
-import { MAX_EVENT_AGE_DAYS, MAX_EVENT_LEAD_MINUTES } from '../../lib/metering/types';
+import { MAX_EVENT_AGE_DAYS, MAX_EVENT_LEAD_MINUTES } from '../../lib/stripe/meter-event';
 import { DAY_MS, MINUTE_MS } from '../../lib/time';
 import type { Module } from './scenario';
 import { COUNT_FIELDS } from './store';

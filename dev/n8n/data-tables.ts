@@ -1,5 +1,5 @@
 import type { IDataObject } from 'n8n-workflow';
-import type { Table } from '../../lib/ledger/tables';
+import type { Table } from '../../lib/ledger/format-1/tables';
 import type { N8nApi } from './api';
 
 const PAGE_SIZE = 250;

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import type { Intake } from '../../lib/ledger/intake';
+import type { Intake } from '../../lib/release-0.1/ledger/intake';
 import { readWorkflow } from '../workflows/files';
 import type { CredentialRef } from './api';
 import { edited, type Edits } from './edit-workflow';

@@ -1,7 +1,7 @@
 import type Stripe from 'stripe';
 import { Decimal } from '../decimal';
 import { badField } from '../errors';
-import { METERS } from '../rate-card/meters';
+import { METERS } from './rate-card/meters';
 import type { StripeClient } from '../stripe/client';
 import { path } from '../stripe/http';
 import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../time';

@@ -1,11 +1,11 @@
 // One page of a list that a user picks from.
 import type Stripe from 'stripe';
-import { METERS } from '../rate-card/meters';
+import { METERS } from './rate-card/meters';
 import type { StripeClient } from '../stripe/client';
-import { activePlanSubscriptions } from './find-subscriptions';
+import { activePlanSubscriptions } from './subscriptions/find';
 import type { Meter } from './meters';
 import { idOf } from './stripe-values';
-import { nameOf, SUBSCRIPTIONS } from './subscriptions';
+import { nameOf, SUBSCRIPTIONS } from './subscriptions/subscription';
 
 const PAGE_SIZE = 100;
 const MIN_SEARCH_LENGTH = 3;

@@ -1,6 +1,6 @@
 import type { Json } from '../collections';
 import { isBlank, isCurrency } from '../tables';
-import { rateClassNamed } from './rate-class';
+import { rateClassNamed } from '../usage/rate-class';
 
 const MODEL_COLUMNS = ['model_id', 'model', 'model_name'];
 

@@ -5,7 +5,7 @@ import { currencySignOf, type DecimalMark, isBlank, parseDecimal } from '../tabl
 import { type CostColumn, costColumn, modelCell } from './cost-columns';
 import { parseCurrency } from './currency';
 import { agreed, parseNames, parseModelId, parseText, parseThreshold } from './fields';
-import { isLongContext, RATE_CLASSES, isTokenType, UNIT } from './rate-class';
+import { isLongContext, RATE_CLASSES, isTokenType, UNIT } from '../usage/rate-class';
 import type { ModelCost } from './types';
 
 const MAX_COST_PER_1K = 100;

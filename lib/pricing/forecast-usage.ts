@@ -5,7 +5,7 @@ import { modelCell } from './cost-columns';
 import { parseText } from './fields';
 import type { PricedQuantity } from './invoice';
 import type { PriceBook } from './price-book';
-import { isTokenType, parseRateClass, UNIT } from './rate-class';
+import { isTokenType, parseRateClass, UNIT } from '../usage/rate-class';
 import { findPrice } from './rate-usage';
 import { orThrow, readableValues, readRow, type SourceRow } from './source-rows';
 

@@ -1,5 +1,5 @@
 import { Decimal, sum, ZERO } from '../decimal';
-import type { Layout } from '../metering/layout';
+import type { Layout } from './layout';
 import { formatAmount, roundToMinorUnit } from './currency';
 import { predictInvoice, type PricedQuantity, totalByPrice } from './invoice';
 import { marginPct } from './margin';

@@ -1,7 +1,7 @@
 import { groupBy } from '../collections';
 import { Decimal, sum, ZERO } from '../decimal';
 import { BillingError, quote } from '../errors';
-import { type Layout, SPEND_UNITS_PER_MAJOR, spendUnits } from '../metering/layout';
+import { type Layout, SPEND_UNITS_PER_MAJOR, spendUnits } from './layout';
 import { roundToMinorUnit } from './currency';
 import type { Price } from './price-book';
 import { amountFor, tierTotal } from './tiers';

@@ -2,7 +2,7 @@ import { isObject, type Json } from '../collections';
 import { Decimal } from '../decimal';
 import { BillingError } from '../errors';
 import { parseJson } from '../json';
-import type { TokenKind } from './rate-class';
+import type { TokenKind } from '../usage/rate-class';
 
 /** A model in a public price list. Costs are in USD. */
 export interface ListedModel {

@@ -11,7 +11,7 @@ import {
 	parseText,
 	parseThreshold,
 } from './fields';
-import { parseRateClass } from './rate-class';
+import { parseRateClass } from '../usage/rate-class';
 import { orThrow, readableValues, readRow } from './source-rows';
 import { parseTierBounds } from './tier-bounds';
 

@@ -6,7 +6,7 @@ import { currencyOf, rateFrom, signWarnings } from './exchange';
 import { at } from './fields';
 import { marginPct } from './margin';
 import { markupFor, unusedOverrideWarnings } from './markup';
-import { UNIT } from './rate-class';
+import { UNIT } from '../usage/rate-class';
 import { withoutRepeats } from './repeats';
 import { roundPrice } from './rounding';
 import type { PriceSettings } from './settings';

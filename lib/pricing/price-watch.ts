@@ -4,7 +4,7 @@ import { marginPct } from './margin';
 import { modelMatcher } from './model-match';
 import type { Price, PriceBook } from './price-book';
 import type { ListedModel } from './price-list';
-import { UNIT } from './rate-class';
+import { UNIT } from '../usage/rate-class';
 
 const MAX_SUMMARY_LINES = 20;
 

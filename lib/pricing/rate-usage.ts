@@ -2,7 +2,7 @@ import { Decimal } from '../decimal';
 import { badField, BillingError, quote } from '../errors';
 import { isQuantity, type Usage, type UsageRecord } from '../usage/types';
 import type { Price, PriceBook, PricedModel } from './price-book';
-import { parseRateClass, priceOrder, type TokenKind } from './rate-class';
+import { parseRateClass, priceOrder, type TokenKind } from '../usage/rate-class';
 
 export interface RatedLine {
 	/** The price table's id of the model. */

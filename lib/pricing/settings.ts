@@ -5,7 +5,7 @@ import { isBlank, parseInRange } from '../tables';
 import { parseCurrency } from './currency';
 import { type Exchange, parseExchangeRate } from './exchange';
 import { at, parseModelId, parsePriceType } from './fields';
-import { parseRateClass } from './rate-class';
+import { parseRateClass } from '../usage/rate-class';
 import { parseIncrement, type Rounding } from './rounding';
 import { orderTiers, parseTierBounds } from './tier-bounds';
 import type { PriceType } from './types';

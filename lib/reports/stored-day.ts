@@ -1,6 +1,6 @@
 import { groupBy, type Json } from '../collections';
 import { Decimal } from '../decimal';
-import { parseStored } from '../ledger/state';
+import { parseStored } from '../ledger/format-1/state';
 import type { Line, Rate } from './lines';
 
 /** A row of billing_history. */

@@ -1,5 +1,5 @@
 // The stored format, version 1. The rules of lib/ledger/tables.ts hold here too.
-import type { Table } from '../ledger/tables';
+import type { Table } from '../ledger/format-1/tables';
 
 /** A UTC day of usage in one row. Rows never change: a higher `revision` replaces a lower one. */
 export const HISTORY = {

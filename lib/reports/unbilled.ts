@@ -1,7 +1,7 @@
 import { groupBy, type Json } from '../collections';
 import { sum } from '../decimal';
-import { summariseHeld, unsettledEvents } from '../ledger/read';
-import type { Cause } from '../ledger/types';
+import { summariseHeld, unsettledEvents } from '../ledger/format-1/read';
+import type { Cause } from '../ledger/format-1/types';
 import { HOUR_MS, toIso } from '../time';
 import { count } from '../wording';
 import { formatMoney } from './format';

@@ -1,6 +1,6 @@
 import type Stripe from 'stripe';
 import { isObject } from '../collections';
-import type { OutgoingEvent } from '../metering/types';
+import type { OutgoingEvent } from './meter-event';
 import { MINUTE_MS, toUnixSeconds } from '../time';
 import type { Connection } from './client';
 import { judgeError, judgeSuccess, type Verdict } from './event-verdict';

@@ -1,5 +1,5 @@
 import { chunk, groupBy } from '../collections';
-import type { Delivery, OutgoingEvent } from '../metering/types';
+import type { Delivery, OutgoingEvent } from './meter-event';
 import type { Verdict } from './event-verdict';
 
 const FIRST_LANES = 10;

@@ -1,4 +1,4 @@
-import type { Delivery, EventStatus, OutgoingEvent } from '../metering/types';
+import type { Delivery, EventStatus, OutgoingEvent } from './meter-event';
 import { SECOND_MS } from '../time';
 import type { Connection } from './client';
 import { type Channel, channelFor, type EventApi } from './event-channels';

@@ -1,6 +1,6 @@
 import type { Json } from '../collections';
 import { BillingError } from '../errors';
-import { parseRateClass, UNIT } from '../pricing/rate-class';
+import { parseRateClass, UNIT } from './rate-class';
 import { isBlank } from '../tables';
 import { isTrue } from './conditions';
 import { type Counted, readCounts } from './counts';

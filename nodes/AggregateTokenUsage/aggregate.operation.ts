@@ -2,7 +2,7 @@ import type { INodeProperties } from 'n8n-workflow';
 import { attempt } from '../../lib/errors';
 import { readPriceBook } from '../../lib/pricing/price-book';
 import { customerOf } from '../../lib/usage/customers';
-import { type Period, Totals } from '../../lib/usage/totals';
+import { type Period, Totals } from '../../lib/pricing/usage-totals';
 import { nodeField } from '../shared/earlier-node';
 import { finish } from '../shared/errors';
 import { rejection } from '../shared/items';

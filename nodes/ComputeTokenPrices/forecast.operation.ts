@@ -1,6 +1,6 @@
 import type { IExecuteFunctions } from 'n8n-workflow';
 import { attempt, BillingError } from '../../lib/errors';
-import type { Layout } from '../../lib/metering/layout';
+import type { Layout } from '../../lib/pricing/layout';
 import { at } from '../../lib/pricing/fields';
 import { forecast as forecastOf, type ForecastTerms } from '../../lib/pricing/forecast';
 import {

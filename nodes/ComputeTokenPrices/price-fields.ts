@@ -1,5 +1,5 @@
 import type { INodeProperties } from 'n8n-workflow';
-import { RATE_CLASSES } from '../../lib/pricing/rate-class';
+import { RATE_CLASSES } from '../../lib/usage/rate-class';
 import { INCREMENTS } from '../../lib/pricing/rounding';
 import { textField } from '../shared/fields';
 

@@ -1,7 +1,7 @@
 import type { IExecuteFunctions, INodeProperties } from 'n8n-workflow';
 import { badField, BillingError, explain, withoutKeys } from '../../lib/errors';
-import { notPosted, type Planned } from '../../lib/metering/event-plan';
-import type { Delivery, OutgoingEvent } from '../../lib/metering/types';
+import { notPosted, type Planned } from '../../lib/billing/metering/event-plan';
+import type { Delivery, OutgoingEvent } from '../../lib/stripe/meter-event';
 import { EVENT_APIS, type EventApi, STREAM_NOTE } from '../../lib/stripe/event-channels';
 import { RESTRICT_ADVICE } from '../../lib/stripe/key';
 import { postEvents, type PostOptions } from '../../lib/stripe/post-events';

@@ -1,7 +1,7 @@
 import type { IExecuteFunctions } from 'n8n-workflow';
 import { attempt, BillingError } from '../../lib/errors';
-import { readPrepared } from '../../lib/metering/check-event';
-import { type Planned, rejection } from '../../lib/metering/event-plan';
+import { readPrepared } from '../../lib/billing/metering/check-event';
+import { type Planned, rejection } from '../../lib/billing/metering/event-plan';
 import { optionsField } from '../shared/fields';
 import type { Operation } from '../shared/operation';
 import { deliver, deliveryOptions } from './deliver';

@@ -1,8 +1,8 @@
 import type { IExecuteFunctions, INodeProperties } from 'n8n-workflow';
 import type { Json } from '../../lib/collections';
-import { EventPlan, type Planned } from '../../lib/metering/event-plan';
-import { planItem } from '../../lib/metering/plan-item';
-import type { Identity } from '../../lib/metering/to-event';
+import { EventPlan, type Planned } from '../../lib/billing/metering/event-plan';
+import { planItem } from '../../lib/billing/metering/plan-item';
+import type { Identity } from '../../lib/billing/metering/to-event';
 import { checkZone } from '../../lib/usage/timestamp';
 import { nodeField } from '../shared/earlier-node';
 import { optionsField } from '../shared/fields';

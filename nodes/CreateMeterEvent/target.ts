@@ -1,9 +1,9 @@
 import type { IExecuteFunctions } from 'n8n-workflow';
 import { BillingError } from '../../lib/errors';
-import type { Target } from '../../lib/metering/to-event';
-import { VERCEL_METER, VERCEL_WARNING } from '../../lib/metering/vercel';
+import type { Target } from '../../lib/billing/metering/to-event';
+import { VERCEL_METER, VERCEL_WARNING } from '../../lib/billing/metering/vercel';
 import { readPriceBook } from '../../lib/pricing/price-book';
-import { storedMeterConfig } from '../../lib/rate-card/stored';
+import { storedMeterConfig } from '../../lib/billing/rate-card/stored';
 import { showWarnings } from '../shared/hints';
 import { readMeterConfig } from '../shared/meter-fields';
 import { namedPriceRows } from '../shared/price-rows';

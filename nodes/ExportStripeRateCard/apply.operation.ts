@@ -1,9 +1,9 @@
-import { applyChanges } from '../../lib/rate-card/apply';
-import { buildRateCard } from '../../lib/rate-card/desired';
-import { checkLimits } from '../../lib/rate-card/limits';
-import { planChanges } from '../../lib/rate-card/plan';
-import { reportChanges } from '../../lib/rate-card/report';
-import { toStoredPrices } from '../../lib/rate-card/stored';
+import { applyChanges } from '../../lib/billing/rate-card/apply';
+import { buildRateCard } from '../../lib/billing/rate-card/desired';
+import { checkLimits } from '../../lib/billing/rate-card/limits';
+import { planChanges } from '../../lib/billing/rate-card/plan';
+import { reportChanges } from '../../lib/billing/rate-card/report';
+import { toStoredPrices } from '../../lib/billing/rate-card/stored';
 import { showWarnings } from '../shared/hints';
 import { allItems, toItem } from '../shared/items';
 import type { Operation } from '../shared/operation';

@@ -1,10 +1,10 @@
 import { attempt, BillingError, explain } from '../../lib/errors';
 import type { Price } from '../../lib/pricing/price-book';
-import { dimensionsCsv, rateCardCsv } from '../../lib/rate-card/csv';
-import { buildRateCard } from '../../lib/rate-card/desired';
-import { apiRequests, exampleEvent } from '../../lib/rate-card/examples';
-import { checkLimits } from '../../lib/rate-card/limits';
-import { priceTable } from '../../lib/rate-card/price-table';
+import { dimensionsCsv, rateCardCsv } from '../../lib/billing/rate-card/csv';
+import { buildRateCard } from '../../lib/billing/rate-card/desired';
+import { apiRequests, exampleEvent } from '../../lib/billing/rate-card/examples';
+import { checkLimits } from '../../lib/billing/rate-card/limits';
+import { priceTable } from '../../lib/billing/rate-card/price-table';
 import { showWarnings } from '../shared/hints';
 import { allItems, toItem } from '../shared/items';
 import type { Operation } from '../shared/operation';

@@ -1,9 +1,9 @@
 import type { IDataObject, IExecuteFunctions, INodeProperties } from 'n8n-workflow';
 import { badField } from '../../lib/errors';
-import type { MeterConfig } from '../../lib/metering/layout';
+import type { MeterConfig } from '../../lib/pricing/layout';
 import { type PriceBook, readPriceBook } from '../../lib/pricing/price-book';
-import { DEFAULT_CARD_NAME } from '../../lib/rate-card/desired';
-import { type BillingMode, MAX_SUBSCRIPTION_ITEMS } from '../../lib/rate-card/limits';
+import { DEFAULT_CARD_NAME } from '../../lib/billing/rate-card/desired';
+import { type BillingMode, MAX_SUBSCRIPTION_ITEMS } from '../../lib/billing/rate-card/limits';
 import { mappedFields, optionsField, textField } from '../shared/fields';
 import { layoutField, meterOptions, readMeterConfig } from '../shared/meter-fields';
 import { unpackPrices } from '../shared/price-rows';

@@ -1,8 +1,8 @@
-import { buildRateCard } from '../../lib/rate-card/desired';
-import { checkLimits } from '../../lib/rate-card/limits';
-import { planChanges } from '../../lib/rate-card/plan';
-import { priceTable } from '../../lib/rate-card/price-table';
-import { reportChanges } from '../../lib/rate-card/report';
+import { buildRateCard } from '../../lib/billing/rate-card/desired';
+import { checkLimits } from '../../lib/billing/rate-card/limits';
+import { planChanges } from '../../lib/billing/rate-card/plan';
+import { priceTable } from '../../lib/billing/rate-card/price-table';
+import { reportChanges } from '../../lib/billing/rate-card/report';
 import { showWarnings } from '../shared/hints';
 import { allItems, toItem } from '../shared/items';
 import type { Operation } from '../shared/operation';

@@ -3,7 +3,7 @@ import { parseAmount } from '../../lib/billing/amounts';
 import { valueOfTokens } from '../../lib/billing/credits/token-value';
 import type { Decimal } from '../../lib/decimal';
 import { BillingError } from '../../lib/errors';
-import type { Receipt } from '../../lib/ledger/tables';
+import type { Receipt } from '../../lib/ledger/format-1/tables';
 import { FREE_CREDITS_RANGE_1K } from '../../lib/pricing/forecast-usage';
 import type { PriceBook } from '../../lib/pricing/price-book';
 import { parseInRange } from '../../lib/tables';

@@ -1,6 +1,6 @@
 import { grantForPeriod } from '../../lib/billing/credits/grants';
-import { readSubscription } from '../../lib/billing/find-subscriptions';
-import { checkBilling } from '../../lib/billing/subscriptions';
+import { readSubscription } from '../../lib/billing/subscriptions/find';
+import { checkBilling } from '../../lib/billing/subscriptions/subscription';
 import { BillingError } from '../../lib/errors';
 import { toIso } from '../../lib/time';
 import { nodeField } from '../shared/earlier-node';

@@ -1,5 +1,5 @@
-import { readSubscription } from '../../lib/billing/find-subscriptions';
-import { previewInvoice } from '../../lib/billing/preview-invoice';
+import { readSubscription } from '../../lib/billing/subscriptions/find';
+import { previewInvoice } from '../../lib/billing/invoices/preview';
 import { nodeField } from '../shared/earlier-node';
 import { optionsField } from '../shared/fields';
 import { meterOptions } from '../shared/meter-fields';

@@ -1,4 +1,4 @@
-import { MAX_WINDOW_DAYS, reconcile as compare } from '../../lib/billing/reconcile/reconcile';
+import { MAX_WINDOW_DAYS, reconcile as compare } from '../../lib/release-0.1/reconcile/reconcile';
 import { BillingError } from '../../lib/errors';
 import { parseInRange } from '../../lib/tables';
 import { DAY_MS, MINUTE_MS } from '../../lib/time';

@@ -1,12 +1,12 @@
 import type { IDataObject, IExecuteFunctions, INodeProperties } from 'n8n-workflow';
 import { parseAmount } from '../../lib/billing/amounts';
 import { checkPrepayment, grantPrepaid } from '../../lib/billing/credits/grants';
-import { readCustomerName } from '../../lib/billing/find-subscriptions';
+import { readCustomerName } from '../../lib/billing/subscriptions/find';
 import { readExported } from '../../lib/billing/plans/exported';
 import { parseIncludedRule } from '../../lib/billing/plans/included';
 import type { Order } from '../../lib/billing/plans/order';
 import { subscribe as subscribeCustomer } from '../../lib/billing/plans/subscribe';
-import { describeSubscription } from '../../lib/billing/subscriptions';
+import { describeSubscription } from '../../lib/billing/subscriptions/subscription';
 import { ZERO } from '../../lib/decimal';
 import { badField } from '../../lib/errors';
 import type { PriceBook } from '../../lib/pricing/price-book';

@@ -1,11 +1,11 @@
 import type { IExecuteFunctions, INodeProperties } from 'n8n-workflow';
 import { groupBy } from '../../lib/collections';
 import { attempt, BillingError } from '../../lib/errors';
-import { distinctReceipts } from '../../lib/ledger/read';
-import type { Receipt } from '../../lib/ledger/tables';
+import { distinctReceipts } from '../../lib/ledger/format-1/read';
+import type { Receipt } from '../../lib/ledger/format-1/tables';
 import { readPriceBook } from '../../lib/pricing/price-book';
-import { buildRateCard } from '../../lib/rate-card/desired';
-import { storedMeterConfig } from '../../lib/rate-card/stored';
+import { buildRateCard } from '../../lib/billing/rate-card/desired';
+import { storedMeterConfig } from '../../lib/billing/rate-card/stored';
 import { isNamed, nodeField, optionalRows } from '../shared/earlier-node';
 import { allItems, inputRows } from '../shared/items';
 import { layoutField, readMeterConfig } from '../shared/meter-fields';

@@ -1,6 +1,6 @@
 import { BillingError } from '../../lib/errors';
 import { escapeHtml } from '../../lib/html';
-import { summariseRun } from '../../lib/ledger/summary';
+import { summariseRun } from '../../lib/release-0.1/ledger/summary';
 import { count } from '../../lib/wording';
 import { requiredRows } from '../shared/earlier-node';
 import { showWarnings } from '../shared/hints';

@@ -1,4 +1,4 @@
-import { lookupFor, readClaimed } from '../../lib/ledger/claimed';
+import { lookupFor, readClaimed } from '../../lib/ledger/format-1/claimed';
 import { inputRows, toItems } from '../shared/items';
 import type { Operation } from '../shared/operation';
 import { ledgerFrom, sourceFields } from './sources';

@@ -1,4 +1,4 @@
-import { nextBatch as choose } from '../../lib/ledger/next-batch';
+import { nextBatch as choose } from '../../lib/release-0.1/ledger/next-batch';
 import { requiredRows } from '../shared/earlier-node';
 import type { Operation } from '../shared/operation';
 import { rowsOrNone } from './outputs';

@@ -1,6 +1,6 @@
 import { randomUUID } from 'crypto';
 import type { IExecuteFunctions } from 'n8n-workflow';
-import { readIntake } from '../../lib/ledger/intake';
+import { readIntake } from '../../lib/release-0.1/ledger/intake';
 import { inputRows, toItems } from '../shared/items';
 import type { Operation } from '../shared/operation';
 

@@ -1,7 +1,7 @@
 import type { IDataObject, IExecuteFunctions } from 'n8n-workflow';
 import { BillingError } from '../../lib/errors';
-import type { Run } from '../../lib/ledger/run';
-import { readLedger } from '../../lib/ledger/state';
+import type { Run } from '../../lib/release-0.1/ledger/run';
+import { readLedger } from '../../lib/ledger/format-1/state';
 import {
 	EARLIER_NODES,
 	type EarlierNode,

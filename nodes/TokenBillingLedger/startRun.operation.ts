@@ -1,5 +1,5 @@
 import { randomUUID } from 'crypto';
-import { startRun as start } from '../../lib/ledger/run';
+import { startRun as start } from '../../lib/release-0.1/ledger/run';
 import { requiredRows } from '../shared/earlier-node';
 import { toItems } from '../shared/items';
 import type { Operation } from '../shared/operation';

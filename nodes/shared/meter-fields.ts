@@ -4,7 +4,7 @@ import {
 	DEFAULT_METER,
 	type Layout,
 	type MeterConfig,
-} from '../../lib/metering/layout';
+} from '../../lib/pricing/layout';
 
 export const layoutField: INodeProperties = {
 	displayName: 'Layout',

@@ -4,9 +4,9 @@ import { edited } from '../../dev/n8n/edit-workflow';
 import { Canvas } from '../../dev/workflows/builder';
 import { getRows } from '../../dev/workflows/data-tables';
 import { manualTrigger, ours } from '../../dev/workflows/nodes';
-import { heldInDoubt } from '../../lib/ledger/events';
-import { heldRows } from '../../lib/ledger/rows';
-import { CUSTOMERS, INBOX, PRICES, RECEIPTS } from '../../lib/ledger/tables';
+import { heldInDoubt } from '../../lib/ledger/format-1/events';
+import { heldRows } from '../../lib/ledger/format-1/rows';
+import { CUSTOMERS, INBOX, PRICES, RECEIPTS } from '../../lib/ledger/format-1/tables';
 import { byId, DAY, FLAT_PLAN, HOUR, INPUT, receipt } from '../nodes/stripe-usage-billing/support';
 import { stripeClient } from '../support/simulator';
 import { hoursAgo, record } from './support/ledger';
@@ -63,10 +63,10 @@ async function firstOutput(id) {
 beforeAll(async () => {
 	({ stack } = context);
 	({ api } = stack.n8n);
-	pricing = await stack.import('pricing', PRICING);
-	await stack.publish('usage-intake');
-	hourly = await stack.import('hourly-metering');
-	reconciliation = await stack.import('daily-reconciliation', { settings: { lag_minutes: 0 } });
+	pricing = await stack.import('0.1/pricing', PRICING);
+	await stack.publish('0.1/usage-intake');
+	hourly = await stack.import('0.1/hourly-metering');
+	reconciliation = await stack.import('0.1/daily-reconciliation', { settings: { lag_minutes: 0 } });
 });
 
 beforeEach(async () => {
@@ -106,7 +106,7 @@ test('the move workflow keeps waiting usage, and saves the others where one cann
 	await tables.insert(CUSTOMERS, [
 		{ stripe_customer_id: 'cus_ada', name: 'Ada', monthly_tokens: 9 },
 	]);
-	const moving = await stack.import('move-subscriptions');
+	const moving = await stack.import('0.1/move-subscriptions');
 	expect((await succeed(moving)).output('Move')).toMatchObject([
 		{ result: 'unchanged', moved_at: null },
 	]);
@@ -120,7 +120,7 @@ test('the move workflow keeps waiting usage, and saves the others where one cann
 		items: [{ price: simulator.account.prices.all()[0].id }],
 		billing_mode: { type: 'classic' },
 	});
-	await succeed(await stack.import('pricing', { ...PRICING, settings: { markup: 3 } }));
+	await succeed(await stack.import('0.1/pricing', { ...PRICING, settings: { markup: 3 } }));
 	expect((await api.run(moving)).error).toMatch(/^Subscriptions not moved: 1\. .*classic billing/);
 	expect(await tables.rows(CUSTOMERS)).toMatchObject([
 		{ stripe_customer_id: 'cus_ada', name: 'Ada', monthly_tokens: 9, moved_at: expect.any(String) },
@@ -201,7 +201,7 @@ test('events in doubt are decided even in a run that fails, and each is then bil
 });
 
 test('the monthly credits are granted once in each period', async () => {
-	const credits = await stack.import('monthly-credits', { settings: { free_tokens_1k: 2 } });
+	const credits = await stack.import('0.1/monthly-credits', { settings: { free_tokens_1k: 2 } });
 	await succeed(credits);
 	await subscribeYesterday();
 	await succeed(credits);

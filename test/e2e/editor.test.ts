@@ -43,7 +43,7 @@ test.each(['token', 'stripe'])('searching for "%s" finds every node', async (wor
 
 test('the path of the getting started page ends in an invoice', async () => {
 	simulator.addCustomer('cus_ada', { name: 'Ada' });
-	await editor.import('pricing');
+	await editor.import('0.1/pricing');
 	await editor.executeWorkflow('Delete older prices');
 
 	await editor.goto('/workflow/new');
@@ -56,7 +56,7 @@ test('the path of the getting started page ends in an invoice', async () => {
 	expect(await editor.execute('created')).toContain('cus_ada');
 
 	const { stack } = context;
-	await stack.publish('usage-intake');
+	await stack.publish('0.1/usage-intake');
 	await stack.sendUsage({
 		id: 'req_1',
 		stripe_customer_id: 'cus_ada',
@@ -65,7 +65,7 @@ test('the path of the getting started page ends in an invoice', async () => {
 		output_tokens: 5000,
 	});
 	await stack.unpublishAll();
-	await stack.n8n.api.run(await stack.import('hourly-metering'));
+	await stack.n8n.api.run(await stack.import('0.1/hourly-metering'));
 
 	await editor.choose('resource', 'Invoice');
 	await editor.pickFromList('subscription', 'Ada');
@@ -141,7 +141,7 @@ test('opening a step changes nothing, before and after its table exists', async 
 	// One of each kind: filters with mapped values, a delete, a bulk insert, and our own nodes.
 	const steps = ['Freeze batch', 'Prune old usage', 'Record receipts', 'Total', 'Post to Stripe'];
 	const parameters = async () => (await editor.nodes()).map((node) => node.parameters);
-	await editor.import('hourly-metering');
+	await editor.import('0.1/hourly-metering');
 	const imported = await parameters();
 	const openEach = async () => {
 		for (const step of steps) {

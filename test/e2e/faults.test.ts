@@ -2,7 +2,7 @@ import { waitFor } from '../../dev/n8n/command';
 import { edited } from '../../dev/n8n/edit-workflow';
 import { SECRET_HEADER } from '../../dev/n8n/stack';
 import { readWorkflow } from '../../dev/workflows/files';
-import { INBOX, RECEIPTS } from '../../lib/ledger/tables';
+import { INBOX, RECEIPTS } from '../../lib/ledger/format-1/tables';
 import { givePrices, hoursAgo, record, usageOf } from './support/ledger';
 import { useStack } from './support/stack';
 
@@ -22,9 +22,9 @@ let stack, api, hourly, intake;
 beforeAll(async () => {
 	({ stack } = context);
 	({ api } = stack.n8n);
-	intake = await stack.publish('usage-intake');
-	await stack.publish('held-usage');
-	hourly = await stack.import('hourly-metering');
+	intake = await stack.publish('0.1/usage-intake');
+	await stack.publish('0.1/held-usage');
+	hourly = await stack.import('0.1/hourly-metering');
 });
 beforeEach(() => givePrices(context));
 
@@ -52,7 +52,7 @@ test('a call without the secret, or with a wrong one, stores nothing', async () 
 
 test('an intake that has lost its settings, as on import, warns that requests are saved', async () => {
 	const parameters = { 'Receive usage': { path: 'token-billing/imported' } };
-	const workflow = edited(readWorkflow('usage-intake'), {
+	const workflow = edited(readWorkflow('0.1/usage-intake'), {
 		parameters,
 		credentials: stack.credentials,
 	});

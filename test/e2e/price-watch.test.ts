@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { PRICES } from '../../lib/ledger/tables';
+import { PRICES } from '../../lib/ledger/format-1/tables';
 import { priceRow } from '../lib/pricing/support';
 import { useStack } from './support/stack';
 
@@ -17,7 +17,9 @@ afterAll(() => priceList.close());
 
 async function runWatch() {
 	const settings = { price_list_url: `http://127.0.0.1:${priceList.address().port}` };
-	return await context.stack.n8n.api.run(await context.stack.import('price-watch', { settings }));
+	return await context.stack.n8n.api.run(
+		await context.stack.import('0.1/price-watch', { settings }),
+	);
 }
 
 const savePrice = (saved_at, price) =>

@@ -1,4 +1,4 @@
-import { PRICES } from '../../lib/ledger/tables';
+import { PRICES } from '../../lib/ledger/format-1/tables';
 import { useStack } from './support/stack';
 
 const context = useStack({ simulator: { key: { preview: true } } });
@@ -6,7 +6,7 @@ const { simulator } = context;
 
 async function runPricing(settings = {}) {
 	const { stack } = context;
-	return await stack.n8n.api.run(await stack.import('pricing', { settings }));
+	return await stack.n8n.api.run(await stack.import('0.1/pricing', { settings }));
 }
 const stored = () => context.stack.n8n.tables.rows(PRICES);
 const storedPrices = async () => (await stored()).map((row) => row.client_price_per_1k).sort();

@@ -1,5 +1,5 @@
 import { startQueueMode } from '../../dev/n8n/queue-mode';
-import { CUSTOMERS } from '../../lib/ledger/tables';
+import { CUSTOMERS } from '../../lib/ledger/format-1/tables';
 import { stripeClient, useSimulator } from '../support/simulator';
 import { givePrices, hoursAgo, record, usageOf } from './support/ledger';
 import { useSlack } from './support/slack';
@@ -14,9 +14,9 @@ beforeAll(async () => {
 	cluster = await startQueueMode(simulator.credential());
 	({ stack } = cluster);
 	({ api } = stack.n8n);
-	await stack.publish('postgres/usage-intake');
-	await stack.publish('postgres/held-usage');
-	hourly = await stack.import('postgres/hourly-metering');
+	await stack.publish('0.1/postgres/usage-intake');
+	await stack.publish('0.1/postgres/held-usage');
+	hourly = await stack.import('0.1/postgres/hourly-metering');
 });
 beforeEach(() => givePrices({ stack, simulator }));
 afterEach(async () => {
@@ -63,10 +63,10 @@ test('a report bucket that grows is billed at its final size', async () => {
 });
 
 test('reconciliation and the margin report read the ledger in PostgreSQL', async () => {
-	const reconciliation = await stack.import('postgres/daily-reconciliation', {
+	const reconciliation = await stack.import('0.1/postgres/daily-reconciliation', {
 		settings: { lag_minutes: 0 },
 	});
-	await stack.publish('postgres/margin-report');
+	await stack.publish('0.1/postgres/margin-report');
 	simulator.addCustomer('cus_0');
 	simulator.configure({ anyCustomer: false });
 	const timestamp = hoursAgo(3);

@@ -1,6 +1,6 @@
 import { launchBrowser } from '../../dev/n8n/browser';
 import { waitFor } from '../../dev/n8n/command';
-import { CUSTOMERS, INBOX, RECEIPTS } from '../../lib/ledger/tables';
+import { CUSTOMERS, INBOX, RECEIPTS } from '../../lib/ledger/format-1/tables';
 import { HISTORY, SENT_ALERTS, STRIPE_EVENTS } from '../../lib/reports/tables';
 import { receipt } from '../lib/reports/receipts';
 import { stripeClient } from '../support/simulator';
@@ -24,9 +24,9 @@ describe('alerts', () => {
 
 	beforeAll(async () => {
 		await stack.addCredential('slackApi', 'Slack stand-in', { accessToken: slack.token });
-		await stack.publish('usage-intake');
-		hourly = await stack.import('hourly-metering');
-		alerts = await stack.import('alerts', toStandIn());
+		await stack.publish('0.1/usage-intake');
+		hourly = await stack.import('0.1/hourly-metering');
+		alerts = await stack.import('0.1/alerts', toStandIn());
 	});
 	beforeEach(() => givePrices(context));
 
@@ -128,7 +128,7 @@ describe('alerts', () => {
 	test('a meter error is told at once, and a failed payment outlasts an outage of Slack', async () => {
 		// The hourly schedule is moved to 29 February, so that it cannot fire during the test.
 		const rule = { interval: [{ field: 'cronExpression', expression: '0 0 29 2 *' }] };
-		const live = await stack.publish('alerts', {
+		const live = await stack.publish('0.1/alerts', {
 			...toStandIn(),
 			parameters: { 'Every hour': { rule } },
 		});
@@ -162,7 +162,7 @@ describe('margin report', () => {
 	let report, url, browser;
 
 	beforeAll(async () => {
-		report = await stack.publish('margin-report');
+		report = await stack.publish('0.1/margin-report');
 		url = `${stack.n8n.url}/webhook/token-billing/margin-report`;
 		browser = await launchBrowser();
 		await waitFor('the webhook', async () => (await fetch(url)).status !== 404);

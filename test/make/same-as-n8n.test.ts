@@ -1,6 +1,6 @@
 import fc from 'fast-check';
-import { hourlyIdentifier } from '../../lib/metering/identity';
-import { DEFAULT_METER, eventNameFor } from '../../lib/metering/layout';
+import { hourlyIdentifier } from '../../lib/billing/metering/identity';
+import { DEFAULT_METER, eventNameFor } from '../../lib/pricing/layout';
 import { HOUR_MS, toIso } from '../../lib/time';
 import { AggregateTokenUsage } from '../../nodes/AggregateTokenUsage/AggregateTokenUsage.node';
 import { CreateMeterEvent } from '../../nodes/CreateMeterEvent/CreateMeterEvent.node';

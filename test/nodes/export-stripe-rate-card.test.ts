@@ -1,6 +1,6 @@
 import { ComputeTokenPrices } from '../../nodes/ComputeTokenPrices/ComputeTokenPrices.node';
 import { ExportStripeRateCard } from '../../nodes/ExportStripeRateCard/ExportStripeRateCard.node';
-import { row, tiered } from '../lib/rate-card/support';
+import { row, tiered } from '../lib/billing/rate-card/support';
 import { runChain, runNode } from '../support/engine';
 import { stripeClient, useSimulator } from '../support/simulator';
 

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { LAYOUTS } from '../../lib/metering/layout';
+import { LAYOUTS } from '../../lib/pricing/layout';
 import { toMinorUnits } from '../../lib/pricing/currency';
 import { predictInvoice } from '../../lib/pricing/invoice';
 import { readPriceBook } from '../../lib/pricing/price-book';

@@ -1,6 +1,6 @@
 import { toIso } from '../../lib/time';
 import { TokenBillingReport } from '../../nodes/TokenBillingReport/TokenBillingReport.node';
-import { History } from '../lib/ledger/support/history';
+import { History } from '../lib/release-0.1/ledger/support/history';
 import { tokens } from '../lib/reports/receipts';
 import { runNode } from '../support/engine';
 

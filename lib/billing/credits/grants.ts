@@ -5,7 +5,7 @@ import { toMinorUnits } from '../../pricing/currency';
 import type { StripeClient } from '../../stripe/client';
 import { DAY_MS, toIso, toUnixSeconds } from '../../time';
 import { amountOfMinor, isoOfSeconds } from '../stripe-values';
-import type { Subscription } from '../subscriptions';
+import type { Subscription } from '../subscriptions/subscription';
 import { writeOnce } from '../write-once';
 
 const GRANTS = '/v1/billing/credit_grants';

@@ -1,9 +1,9 @@
 import type { Decimal } from '../../decimal';
 import { BillingError } from '../../errors';
 import { formatAmount } from '../../pricing/currency';
-import { isManaged, metadataFor } from '../../rate-card/ownership';
-import { type Component, PREVIEW, PRICING_PLANS, readPricingPlan } from '../../rate-card/preview';
-import type { RateCard } from '../../rate-card/types';
+import { isManaged, metadataFor } from '../rate-card/ownership';
+import { type Component, PREVIEW, PRICING_PLANS, readPricingPlan } from '../rate-card/preview';
+import type { RateCard } from '../rate-card/types';
 import type { StripeClient } from '../../stripe/client';
 import { path } from '../../stripe/http';
 import { APPLY_FIX } from '../plans/exported';

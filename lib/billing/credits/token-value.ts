@@ -1,9 +1,9 @@
 import { type Decimal, sum } from '../../decimal';
 import { BillingError } from '../../errors';
-import type { Receipt } from '../../ledger/tables';
+import type { Receipt } from '../receipt';
 import { roundToMinorUnit } from '../../pricing/currency';
 import type { PriceBook } from '../../pricing/price-book';
-import { UNIT } from '../../pricing/rate-class';
+import { UNIT } from '../../usage/rate-class';
 
 function averagePrice(book: PriceBook): Decimal {
 	const prices = book.prices.filter(({ tokenType }) => tokenType !== UNIT);

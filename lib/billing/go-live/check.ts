@@ -1,7 +1,7 @@
 import { BillingError } from '../../errors';
-import type { Receipt } from '../../ledger/tables';
-import { CONFLICT_FIX } from '../../rate-card/apply';
-import type { Change } from '../../rate-card/types';
+import type { Receipt } from '../receipt';
+import { CONFLICT_FIX } from '../rate-card/apply';
+import type { Change } from '../rate-card/types';
 import type { StripeClient } from '../../stripe/client';
 import { APPLY_FIX, compareWithStripe, describeChange, type PriceTable } from '../plans/exported';
 import { customerFindings } from './customers';

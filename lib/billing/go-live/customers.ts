@@ -1,16 +1,16 @@
 import { groupBy } from '../../collections';
-import type { Receipt } from '../../ledger/tables';
-import { belongsTo } from '../../rate-card/ownership';
-import { outdatedSubscriptions } from '../../rate-card/subscribers';
-import type { Change } from '../../rate-card/types';
+import type { Receipt } from '../receipt';
+import { belongsTo } from '../rate-card/ownership';
+import { outdatedSubscriptions } from '../rate-card/subscribers';
+import type { Change } from '../rate-card/types';
 import type { StripeClient } from '../../stripe/client';
 import { count, someOf } from '../../wording';
 import { listMeters } from '../meters';
 import { missedByMove } from '../missed-by-move';
-import { listPlanSubscriptions } from '../plan-subscriptions';
+import { listPlanSubscriptions } from '../subscriptions/on-pricing-plan';
 import { isSharedMeter, type PriceTable } from '../plans/exported';
-import { meteredItems } from '../items';
-import { isBilling, listSubscriptions, type Subscription } from '../subscriptions';
+import { meteredItems } from '../subscriptions/items';
+import { isBilling, listSubscriptions, type Subscription } from '../subscriptions/subscription';
 import { type Finding, finding, orOk } from './finding';
 
 /** One way in which a customer is billed for an event name. */

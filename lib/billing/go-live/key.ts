@@ -1,7 +1,7 @@
 import type { StripeClient } from '../../stripe/client';
 import { type KeyInfo, RESTRICT_ADVICE } from '../../stripe/key';
 import { permissionFor, StripeError } from '../../stripe/stripe-error';
-import { inParallel } from '../in-parallel';
+import { inParallel } from '../../in-parallel';
 import { type Finding, finding, orOk } from './finding';
 
 export const keyFindings = ({ kind, live }: KeyInfo): Finding[] => [

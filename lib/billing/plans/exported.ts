@@ -1,15 +1,15 @@
 import { BillingError, quote } from '../../errors';
 import type { Price, PriceBook } from '../../pricing/price-book';
-import { kindInWords } from '../../rate-card/changes';
-import { meterChanges, readMeters } from '../../rate-card/meters';
-import { belongsTo } from '../../rate-card/ownership';
-import { planChanges } from '../../rate-card/plan';
-import { readPricingPlan } from '../../rate-card/preview';
-import { priceChanges, readPrices } from '../../rate-card/prices';
-import type { Change, RateCard } from '../../rate-card/types';
+import { kindInWords } from '../rate-card/changes';
+import { meterChanges, readMeters } from '../rate-card/meters';
+import { belongsTo } from '../rate-card/ownership';
+import { planChanges } from '../rate-card/plan';
+import { readPricingPlan } from '../rate-card/preview';
+import { priceChanges, readPrices } from '../rate-card/prices';
+import type { Change, RateCard } from '../rate-card/types';
 import type { StripeClient } from '../../stripe/client';
-import { meteredItems } from '../items';
-import type { Subscription } from '../subscriptions';
+import { meteredItems } from '../subscriptions/items';
+import type { Subscription } from '../subscriptions/subscription';
 
 /** The user's price table, and what Stripe should hold for it. */
 export interface PriceTable {

@@ -1,7 +1,7 @@
 import { ZERO } from '../../decimal';
 import { badField, BillingError, quote } from '../../errors';
 import type { Price, PriceBook } from '../../pricing/price-book';
-import { parseRateClass, UNIT } from '../../pricing/rate-class';
+import { parseRateClass, UNIT } from '../../usage/rate-class';
 import { isBlank, parseInRange } from '../../tables';
 
 const MAX_INCLUDED_TOKENS = 1e14;

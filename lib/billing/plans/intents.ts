@@ -1,4 +1,4 @@
-import { PREVIEW } from '../../rate-card/preview';
+import { PREVIEW } from '../rate-card/preview';
 import type { StripeClient } from '../../stripe/client';
 import { path } from '../../stripe/http';
 

@@ -1,12 +1,12 @@
 import type Stripe from 'stripe';
 import { BillingError } from '../../errors';
-import { isManaged, isOutdated } from '../../rate-card/ownership';
+import { isManaged, isOutdated } from '../rate-card/ownership';
 import type { StripeClient } from '../../stripe/client';
 import { path } from '../../stripe/http';
 import { someOf } from '../../wording';
 import { idOf } from '../stripe-values';
-import { type MeteredItem, meteredItems } from '../items';
-import type { Subscription } from '../subscriptions';
+import { type MeteredItem, meteredItems } from '../subscriptions/items';
+import type { Subscription } from '../subscriptions/subscription';
 import type { ExportedPrice, PriceTable } from './exported';
 import { usagePrice } from './plan-prices';
 

@@ -2,10 +2,10 @@ import { randomUUID } from 'crypto';
 import { BillingError } from '../../errors';
 import type { StripeClient } from '../../stripe/client';
 import { toIso } from '../../time';
-import { readSubscription } from '../find-subscriptions';
-import { meteredItems } from '../items';
-import { recordMove } from '../plan-subscriptions';
-import { checkBilling, type Subscription } from '../subscriptions';
+import { readSubscription } from '../subscriptions/find';
+import { meteredItems } from '../subscriptions/items';
+import { recordMove } from '../subscriptions/on-pricing-plan';
+import { checkBilling, type Subscription } from '../subscriptions/subscription';
 import {
 	type Exported,
 	type ExportedPlan,

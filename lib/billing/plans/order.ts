@@ -1,7 +1,7 @@
 import type { Decimal } from '../../decimal';
 import { BillingError } from '../../errors';
-import { metadataFor } from '../../rate-card/ownership';
-import type { Subscription } from '../subscriptions';
+import { metadataFor } from '../rate-card/ownership';
+import type { Subscription } from '../subscriptions/subscription';
 import { keyOf } from '../write-once';
 import type { PriceTable } from './exported';
 import { includedFor, type IncludedRule, withIncluded } from './included';

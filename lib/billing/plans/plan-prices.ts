@@ -2,12 +2,12 @@
 import type Stripe from 'stripe';
 import type { Decimal } from '../../decimal';
 import { toMinorUnits } from '../../pricing/currency';
-import { buildRateCard } from '../../rate-card/desired';
-import { BASED_ON, isManaged, metadataFor } from '../../rate-card/ownership';
-import { priceBody, PRICES } from '../../rate-card/prices';
-import type { CardPrice, RateCard } from '../../rate-card/types';
+import { buildRateCard } from '../rate-card/desired';
+import { BASED_ON, isManaged, metadataFor } from '../rate-card/ownership';
+import { priceBody, PRICES } from '../rate-card/prices';
+import type { CardPrice, RateCard } from '../rate-card/types';
 import type { StripeClient } from '../../stripe/client';
-import { INCLUDED_TOKENS } from '../items';
+import { INCLUDED_TOKENS } from '../subscriptions/items';
 import { writeOnce } from '../write-once';
 import type { ExportedPrice, PriceTable } from './exported';
 import { withIncluded } from './included';

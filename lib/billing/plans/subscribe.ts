@@ -3,7 +3,7 @@ import { BillingError } from '../../errors';
 import type { StripeClient } from '../../stripe/client';
 import { StripeError } from '../../stripe/stripe-error';
 import { someOf } from '../../wording';
-import { listPlanSubscriptions } from '../plan-subscriptions';
+import { listPlanSubscriptions } from '../subscriptions/on-pricing-plan';
 import {
 	hasEnded,
 	listSubscriptions,
@@ -11,7 +11,7 @@ import {
 	type Subscription,
 	SUBSCRIPTIONS,
 	toSubscription,
-} from '../subscriptions';
+} from '../subscriptions/subscription';
 import { keyOf, writeOnce } from '../write-once';
 import {
 	type Exported,

@@ -1,7 +1,7 @@
 import { Decimal } from '../../decimal';
 import { badField, quote } from '../../errors';
 import { DAY_MS } from '../../time';
-import { isLongContext } from '../rate-class';
+import { isLongContext } from '../../usage/rate-class';
 import type { ModelCost } from '../types';
 import generated from './generated.json';
 

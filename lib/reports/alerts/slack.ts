@@ -1,6 +1,6 @@
 import { groupBy, type Json, uniqueBy } from '../../collections';
 import { withoutKeys } from '../../errors';
-import { parseStored } from '../../ledger/state';
+import { parseStored } from '../../ledger/format-1/state';
 import { HOUR_MS, MINUTE_MS } from '../../time';
 import type { Alert } from './alert';
 

@@ -1,7 +1,7 @@
 import { groupBy, type Json, uniqueBy } from '../../collections';
 import { Decimal, sum } from '../../decimal';
 import type { PriceBook } from '../../pricing/price-book';
-import { UNIT } from '../../pricing/rate-class';
+import { UNIT } from '../../usage/rate-class';
 import { toIso } from '../../time';
 import { formatTime, type Period, within } from '../calendar';
 import { nameIn, rowsByCustomer } from '../customers';

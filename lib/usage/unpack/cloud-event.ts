@@ -1,7 +1,7 @@
 import { isObject, type Json } from '../../collections';
 import { badField } from '../../errors';
 import { parseJson } from '../../json';
-import { rateClassNamed } from '../../pricing/rate-class';
+import { rateClassNamed } from '../rate-class';
 import { decodeText } from '../../tables';
 import { isId, joinId } from '../ids';
 import { firstAt, opened, textOf } from '../path';

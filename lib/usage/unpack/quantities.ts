@@ -1,7 +1,7 @@
 import type { Json } from '../../collections';
 import { Decimal } from '../../decimal';
 import { attempt, badField, BillingError } from '../../errors';
-import { UNIT } from '../../pricing/rate-class';
+import { UNIT } from '../rate-class';
 import { at } from '../path';
 import { total } from '../shapes/record';
 import { readAmount, readName } from '../values';

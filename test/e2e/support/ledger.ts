@@ -1,5 +1,5 @@
-import { PRICES } from '../../../lib/ledger/tables';
-import { priceRows } from '../../lib/ledger/support/tables';
+import { PRICES } from '../../../lib/ledger/format-1/tables';
+import { priceRows } from '../../lib/release-0.1/ledger/support/tables';
 
 const HOUR = 3_600_000;
 

@@ -1,13 +1,13 @@
-import { readSubscription } from '../../../lib/billing/find-subscriptions';
+import { readSubscription } from '../../../lib/billing/subscriptions/find';
 import { readExported } from '../../../lib/billing/plans/exported';
 import { move } from '../../../lib/billing/plans/move';
-import { unsettledCustomers } from '../../../lib/ledger/read';
-import { DEFAULT_METER } from '../../../lib/metering/layout';
+import { unsettledCustomers } from '../../../lib/ledger/format-1/read';
+import { DEFAULT_METER } from '../../../lib/pricing/layout';
 import { readPriceBook } from '../../../lib/pricing/price-book';
 import { postEvents } from '../../../lib/stripe/post-events';
 import { DAY, HOUR, MINUTE, price, useAccount } from '../../nodes/stripe-usage-billing/support';
-import { advance, hourlyRun } from '../ledger/support/hourly-run';
-import { Tables } from '../ledger/support/tables';
+import { advance, hourlyRun } from '../release-0.1/ledger/support/hourly-run';
+import { Tables } from '../release-0.1/ledger/support/tables';
 
 let now, tables, subscription, exported;
 const { simulator, client, storePrices, applyPrices, one, subscribe } = useAccount({

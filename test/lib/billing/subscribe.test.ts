@@ -1,11 +1,11 @@
 import { valueOfTokens } from '../../../lib/billing/credits/token-value';
 import { readExported } from '../../../lib/billing/plans/exported';
 import { subscribe as subscribeTo } from '../../../lib/billing/plans/subscribe';
-import { toSubscription } from '../../../lib/billing/subscriptions';
+import { toSubscription } from '../../../lib/billing/subscriptions/subscription';
 import { Decimal } from '../../../lib/decimal';
 import { readPriceBook } from '../../../lib/pricing/price-book';
-import { planChanges } from '../../../lib/rate-card/plan';
-import { outdatedSubscriptions } from '../../../lib/rate-card/subscribers';
+import { planChanges } from '../../../lib/billing/rate-card/plan';
+import { outdatedSubscriptions } from '../../../lib/billing/rate-card/subscribers';
 import { StripeClient } from '../../../lib/stripe/client';
 import { byId, DAY, FLAT_PLAN, price, useAccount } from '../../nodes/stripe-usage-billing/support';
 

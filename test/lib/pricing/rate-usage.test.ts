@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { readPriceBook } from '../../../lib/pricing/price-book';
-import { RATE_CLASSES } from '../../../lib/pricing/rate-class';
+import { RATE_CLASSES } from '../../../lib/usage/rate-class';
 import { rateUsage } from '../../../lib/pricing/rate-usage';
 import { bookOf, priceRow, record } from './support';
 

@@ -1,4 +1,4 @@
-import { DEFAULT_METER } from '../../../lib/metering/layout';
+import { DEFAULT_METER } from '../../../lib/pricing/layout';
 import { atMinute, statuses, total, usePosting } from './support';
 
 const { simulator, run, runOnward } = usePosting();

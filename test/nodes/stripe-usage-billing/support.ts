@@ -1,8 +1,8 @@
-import { DEFAULT_METER } from '../../../lib/metering/layout';
+import { DEFAULT_METER } from '../../../lib/pricing/layout';
 import { readPriceBook } from '../../../lib/pricing/price-book';
-import { applyChanges } from '../../../lib/rate-card/apply';
-import { buildRateCard } from '../../../lib/rate-card/desired';
-import { planChanges } from '../../../lib/rate-card/plan';
+import { applyChanges } from '../../../lib/billing/rate-card/apply';
+import { buildRateCard } from '../../../lib/billing/rate-card/desired';
+import { planChanges } from '../../../lib/billing/rate-card/plan';
 import { StripeClient } from '../../../lib/stripe/client';
 import { StripeUsageBilling } from '../../../nodes/StripeUsageBilling/StripeUsageBilling.node';
 import { runNode } from '../../support/engine';

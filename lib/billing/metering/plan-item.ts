@@ -1,0 +1,94 @@
+import type { Json } from '../../collections';
+import { attempt, BillingError } from '../../errors';
+import { normaliseKeys } from '../../tables';
+import { toIso } from '../../time';
+import { readUsage } from '../../usage/read';
+import type { Usage } from '../../usage/types';
+import { hasTypedHeaders } from '../../usage/unpack/table';
+import { requiredName } from '../../usage/values';
+import { amountsOfRequest, readTotal } from './amount';
+import { type EventPlan, notPosted, rejection } from './event-plan';
+import type { Identity, Target } from './to-event';
+
+interface PlanItem {
+	index: number;
+	json: Json;
+	/** Typed-in or mapped fields, which replace the item's own. */
+	fields: Json;
+	identifyBy: Identity['by'];
+	customIdentifier?: unknown;
+	target: Target;
+	/** For times that have no zone. */
+	zone: string;
+}
+
+/** What an earlier attempt added, so that a result can be fed back in to try it again. */
+const RESULT_FIELDS = [
+	'event_name',
+	'identifier',
+	'payload',
+	'status',
+	'reason',
+	'in_doubt',
+	'error',
+];
+
+const withoutResult = (json: Json): Json =>
+	Object.fromEntries(Object.entries(json).filter(([name]) => !RESULT_FIELDS.includes(name)));
+
+function planTotal(plan: EventPlan, item: PlanItem): void {
+	const { index, json, fields, target } = item;
+	const given = { ...withoutResult(json), ...fields };
+	const fault = attempt(() => {
+		// Rows from a sheet may have headers such as "Token Type".
+		const row = { ...(hasTypedHeaders(json) ? normaliseKeys(json) : json), ...fields };
+		const amount = readTotal(row, item.zone);
+		const identity: Identity =
+			item.identifyBy === 'custom'
+				? { by: 'custom', id: requiredName(item.customIdentifier, 'The identifier', 'Fill it in.') }
+				: { by: 'hour' };
+		plan.add(index, amount, identity, target, given);
+	});
+	if (fault instanceof BillingError) plan.leave(index, given, rejection(fault));
+}
+
+/**
+ * The time that the reader gives to usage that has none. It is left out of the event, since a retry
+ * would differ by it. It is just ahead, so that no time stamped by an earlier node can equal it.
+ */
+const standInMs = (plan: EventPlan) => plan.now + 1;
+
+function planUsage(plan: EventPlan, { index, target }: PlanItem, usage: Usage): void {
+	const fault = attempt(() => {
+		const { id, estimated, warnings } = usage;
+		if (!id) {
+			const fix = "Give each request a unique id, or map the provider's under Fields.";
+			throw new BillingError('id is missing, so a retry could bill this request twice', fix);
+		}
+		const extra = { id, ...(estimated && { estimated }), ...(warnings && { warnings }) };
+		const isUntimed = usage.timestamp === toIso(standInMs(plan));
+		for (const amount of amountsOfRequest(usage, target.book)) {
+			const timed = isUntimed ? { ...amount, timeMs: undefined } : amount;
+			plan.add(index, timed, { by: 'request', id }, target, extra);
+		}
+	});
+	if (fault instanceof BillingError) plan.leave(index, { ...usage }, rejection(fault));
+}
+
+async function planRequest(plan: EventPlan, item: PlanItem): Promise<void> {
+	const options = { now: standInMs(plan), zone: item.zone, fields: item.fields };
+	const { usage, rejected } = await readUsage(item.json, options);
+	for (const record of usage) planUsage(plan, item, record);
+	for (const { reason, data } of rejected) {
+		plan.leave(item.index, { data }, notPosted('rejected', reason));
+	}
+	if (usage.length + rejected.length === 0) {
+		plan.leave(item.index, {}, notPosted('skipped', 'The item holds no billable usage.'));
+	}
+}
+
+/** Adds what one input item comes to. Every item leaves at least one result. */
+export async function planItem(plan: EventPlan, item: PlanItem): Promise<void> {
+	if (item.identifyBy === 'request') await planRequest(plan, item);
+	else planTotal(plan, item);
+}

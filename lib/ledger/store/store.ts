@@ -1,0 +1,67 @@
+interface Values {
+	string: string;
+	number: number;
+	boolean: boolean;
+}
+
+export interface Table {
+	name: string;
+	columns: Record<string, keyof Values>;
+}
+
+export type Row<T extends Table> = {
+	-readonly [Column in keyof T['columns']]: Values[T['columns'][Column]];
+};
+
+/** Ids rise, though a row can become visible after one with a higher id. A cell left out is null. */
+export type StoredRow<T extends Table> = Row<T> & { id: number };
+
+export type Condition<T extends Table> = [
+	column: (keyof T['columns'] & string) | 'id',
+	test: 'eq' | 'neq' | 'gt' | 'gte' | 'lt' | 'lte',
+	value: Values[keyof Values],
+];
+
+/** A list matches the rows that meet all of its conditions, and `any` those that meet one. */
+export type Filter<T extends Table> = Array<Condition<T>> | { any: Array<Condition<T>> };
+
+export interface FindOptions {
+	limit?: number;
+	newestFirst?: boolean;
+	/** Rows to a request. Lower it where rows are large. */
+	pageSize?: number;
+}
+
+/**
+ * Where the ledger is kept. A missing table has no rows. A call that fails throws a `BillingError`,
+ * and may have taken effect all the same.
+ */
+export interface Store {
+	/** Makes the table, or adds the columns that it lacks. Two callers may do so at once. */
+	create(table: Table): Promise<void>;
+
+	/** The bytes that each table takes, by name. Null where the store does not say. */
+	sizes(): Promise<Map<string, number | null>>;
+
+	/** Creates the table if it is missing. Rows that fit one request are stored all or none. */
+	insert<T extends Table>(table: T, rows: Array<Partial<Row<T>>>): Promise<void>;
+
+	/** By id. A row that matches throughout is given once, whatever else changes meanwhile. */
+	find<T extends Table>(
+		table: T,
+		filter: Filter<T>,
+		options?: FindOptions,
+	): Promise<Array<StoredRow<T>>>;
+
+	/** Changes all matching rows in one step. */
+	update<T extends Table>(table: T, filter: Filter<T>, changes: Partial<Row<T>>): Promise<void>;
+
+	/** An update that says whether a row matched. Of callers that race to change it, one wins. */
+	compareAndSet<T extends Table>(
+		table: T,
+		filter: Array<Condition<T>>,
+		changes: Partial<Row<T>>,
+	): Promise<boolean>;
+
+	delete<T extends Table>(table: T, filter: Filter<T>): Promise<void>;
+}

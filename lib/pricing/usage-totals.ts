@@ -1,0 +1,129 @@
+import { Decimal, ZERO } from '../decimal';
+import type { PriceBook } from './price-book';
+import { rateUsage } from './rate-usage';
+import { startOfDay, startOfHour, toIso } from '../time';
+import type { Sourced } from '../usage/distinct';
+import { MAX_TOKEN_COUNT } from '../usage/limits';
+import { isQuantity, type Total, type Usage } from '../usage/types';
+
+export type Period = 'hour' | 'day';
+
+interface TotalsOptions {
+	period: Period;
+	/** With prices, each request is rated before it is summed. */
+	book?: PriceBook;
+	/** Gives the name that a model is totalled under. */
+	rename?: (model: string) => string;
+}
+
+/** Whole counts are added as numbers, which is exact and quick, and all else as decimals. */
+interface Sum {
+	whole: number;
+	rest: Decimal;
+	newestMs: number;
+	estimated: boolean;
+	from: number[];
+}
+
+interface Group {
+	customer: string;
+	model: string;
+	usage: Usage;
+	sums: Map<string, Sum>;
+}
+
+/** What rounding each quotient up has added to a sum that is really round. */
+const DUST = new Decimal('1e-15');
+
+function valueOf({ whole, rest }: Sum): number | string {
+	if (rest.isZero()) return whole;
+	const exact = rest.plus(whole);
+	const round = exact.toDecimalPlaces(12, Decimal.ROUND_DOWN);
+	const value = exact.minus(round).lt(DUST) && !round.isZero() ? round : exact;
+	return value.isInteger() && value.lte(Number.MAX_SAFE_INTEGER)
+		? value.toNumber()
+		: value.toFixed();
+}
+
+function innerMap<K, V>(outer: Map<string, Map<K, V>>, key: string): Map<K, V> {
+	let inner = outer.get(key);
+	if (!inner) outer.set(key, (inner = new Map()));
+	return inner;
+}
+
+/** Sums usage by customer, model, token type, UTC hour or day, batch and dimensions. */
+export class Totals {
+	private readonly groups: Group[] = [];
+	/** By customer, model and the rest. Nested maps spare building a long key for each record. */
+	private readonly index = new Map<string, Map<string, Map<number | string, Group>>>();
+
+	constructor(private readonly options: TotalsOptions) {}
+
+	/** Adds all of the usage or, where it has no price, throws and adds none. */
+	add({ usage, from }: Sourced, customer: string): void {
+		const { book } = this.options;
+		const lines = book && rateUsage(usage, book);
+		const ms = Date.parse(usage.timestamp);
+		const { sums } = this.groupOf(usage, customer, lines?.[0]?.model ?? usage.model, ms);
+		const addAmount = (tokenType: string, amount: number | Decimal) => {
+			if (typeof amount === 'number' ? amount === 0 : amount.isZero()) return;
+			let sum = sums.get(tokenType);
+			if (!sum)
+				sums.set(
+					tokenType,
+					(sum = { whole: 0, rest: ZERO, newestMs: ms, estimated: false, from: [] }),
+				);
+			if (typeof amount === 'number' && sum.whole <= MAX_TOKEN_COUNT) sum.whole += amount;
+			else sum.rest = sum.rest.plus(amount);
+			if (ms > sum.newestMs) sum.newestMs = ms;
+			if (usage.estimated) sum.estimated = true;
+			if (typeof from !== 'number') for (const item of from) sum.from.push(item);
+			else if (sum.from.at(-1) !== from) sum.from.push(from);
+		};
+		if (lines) for (const { tokenType, quantity } of lines) addAmount(tokenType, quantity);
+		else if (isQuantity(usage)) addAmount(usage.token_type, new Decimal(usage.value));
+		else {
+			addAmount('input', usage.input_tokens);
+			addAmount('output', usage.output_tokens);
+			addAmount('cache', usage.cache_tokens);
+			addAmount('cache_write', usage.cache_write_tokens);
+		}
+	}
+
+	list(): Array<{ total: Total; from: number[] }> {
+		return this.groups.flatMap(({ customer, model, usage, sums }) =>
+			[...sums].map(([token_type, sum]) => ({
+				from: sum.from,
+				total: {
+					stripe_customer_id: customer,
+					model,
+					token_type,
+					value: valueOf(sum),
+					timestamp: toIso(sum.newestMs),
+					...(this.options.period === 'day' && { period: 'day' as const }),
+					...(usage.batch && { batch: usage.batch }),
+					...(isQuantity(usage) && usage.dimensions && { dimensions: usage.dimensions }),
+					...(sum.estimated && { estimated: true }),
+				},
+			})),
+		);
+	}
+
+	private groupOf(usage: Usage, customer: string, name: string, ms: number): Group {
+		const { period, rename } = this.options;
+		const model = rename?.(name) ?? name;
+		const start = period === 'day' ? startOfDay(ms) : startOfHour(ms);
+		const dimensions =
+			isQuantity(usage) && usage.dimensions ? JSON.stringify(usage.dimensions) : '';
+		// No batch holds a control character, so no two groups share a key.
+		const key = usage.batch || dimensions ? `${start}\n${usage.batch ?? ''}\n${dimensions}` : start;
+		const groups = innerMap(innerMap(this.index, customer), model);
+		let group = groups.get(key);
+		if (!group) {
+			group = { customer, model, usage, sums: new Map() };
+			groups.set(key, group);
+			this.groups.push(group);
+		}
+		return group;
+	}
+}
