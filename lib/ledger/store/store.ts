@@ -13,7 +13,10 @@ export type Row<T extends Table> = {
 	-readonly [Column in keyof T['columns']]: Values[T['columns'][Column]];
 };
 
-/** Ids rise, though a row can become visible after one with a higher id. A cell left out is null. */
+/**
+ * A new row's id is above every id that is left, so the id of a deleted last row can come again.
+ * A row can become visible after one with a higher id. A cell left out is null, and meets only `neq`.
+ */
 export type StoredRow<T extends Table> = Row<T> & { id: number };
 
 export type Condition<T extends Table> = [
@@ -33,14 +36,14 @@ export interface FindOptions {
 }
 
 /**
- * Where the ledger is kept. A missing table has no rows. A call that fails throws a `BillingError`,
- * and may have taken effect all the same.
+ * Where the ledger is kept. A missing table has no rows. A call that fails throws a `StoreError`,
+ * and may have taken effect all the same. A full store refuses inserts and updates, but not deletes.
  */
 export interface Store {
 	/** Makes the table, or adds the columns that it lacks. Two callers may do so at once. */
 	create(table: Table): Promise<void>;
 
-	/** The bytes that each table takes, by name. Null where the store does not say. */
+	/** The bytes of each table that shares the space, by name. Null where the store does not say. */
 	sizes(): Promise<Map<string, number | null>>;
 
 	/** Creates the table if it is missing. Rows that fit one request are stored all or none. */
@@ -53,7 +56,7 @@ export interface Store {
 		options?: FindOptions,
 	): Promise<Array<StoredRow<T>>>;
 
-	/** Changes all matching rows in one step. */
+	/** Changes all matching rows in one step. An `any` takes one step for each 500 conditions. */
 	update<T extends Table>(table: T, filter: Filter<T>, changes: Partial<Row<T>>): Promise<void>;
 
 	/** An update that says whether a row matched. Of callers that race to change it, one wins. */
