@@ -48,13 +48,19 @@ export const totalByPrice = (usage: readonly PricedQuantity[]): PricedQuantity[]
 export const costOf = ({ price, quantity }: PricedQuantity): Decimal =>
 	amountFor(quantity, price.costPer1k.plus(price.overheadPer1k));
 
-/** The spend meter's count for some usage, fraction included. */
-export function spendUnitsOf({ price, quantity }: PricedQuantity): Decimal {
-	if (price.tiers.length === 1) return spendUnits(quantity, price.tiers[0].pricePer1k);
+/** Tiers need the period's running total, which a spend meter has only with the ledger. */
+export function checkUntiered(price: Price): void {
+	if (price.tiers.length === 1) return;
 	throw new BillingError(
 		`The ${price.tokenType} price of ${quote(price.model)} has tiers, which the spend meter cannot apply`,
-		'Remove the tiers, or use the Meter per Price layout.',
+		'Remove the tiers, use the Meter per Price layout, or save the prices with Token Billing Ledger, which rates tiers.',
 	);
+}
+
+/** The spend meter's count for some usage, fraction included. */
+export function spendUnitsOf({ price, quantity }: PricedQuantity): Decimal {
+	checkUntiered(price);
+	return spendUnits(quantity, price.tiers[0].pricePer1k);
 }
 
 // A meter takes whole numbers. A fraction is carried over, so it is not on this invoice.

@@ -15,7 +15,7 @@ export const apply: Operation = {
 
 	async execute(context) {
 		const input = readInput(context);
-		const card = buildRateCard(input.book, input.meter, input.cardName);
+		const card = buildRateCard(input.book, input.meter, input.cardName, input);
 		const warnings = checkLimits(card, input.billingMode);
 		const client = await connectToStripe(context);
 		const changes = await applyChanges(client, await planChanges(client, card));

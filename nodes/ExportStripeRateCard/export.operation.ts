@@ -10,8 +10,8 @@ import { allItems, toItem } from '../shared/items';
 import type { Operation } from '../shared/operation';
 import { type Input, readInput } from './input';
 
-function stripeParts({ book, meter, cardName, billingMode }: Input) {
-	const card = buildRateCard(book, meter, cardName);
+function stripeParts({ book, meter, cardName, billingMode, ratedByLedger }: Input) {
+	const card = buildRateCard(book, meter, cardName, { ratedByLedger });
 	const warnings = checkLimits(card, billingMode);
 	return {
 		api_requests: apiRequests(card),

@@ -4,6 +4,8 @@ import type { MeterConfig } from '../../lib/pricing/layout';
 import { type PriceBook, readPriceBook } from '../../lib/pricing/price-book';
 import { DEFAULT_CARD_NAME } from '../../lib/billing/rate-card/desired';
 import { type BillingMode, MAX_SUBSCRIPTION_ITEMS } from '../../lib/billing/rate-card/limits';
+import { isRatedByLedger } from '../../lib/billing/rate-card/ledger-rows';
+import { storedMeterConfig } from '../../lib/billing/rate-card/stored';
 import { mappedFields, optionsField, textField } from '../shared/fields';
 import { layoutField, meterOptions, readMeterConfig } from '../shared/meter-fields';
 import { unpackPrices } from '../shared/price-rows';
@@ -58,6 +60,7 @@ export interface Input {
 	meter: MeterConfig;
 	cardName: string;
 	billingMode: BillingMode;
+	ratedByLedger: boolean;
 }
 
 function mappedColumns(context: IExecuteFunctions, itemIndex: number): IDataObject {
@@ -80,9 +83,12 @@ export function readInput(context: IExecuteFunctions): Input {
 	if (!Object.hasOwn(MAX_SUBSCRIPTION_ITEMS, billingMode)) {
 		throw badField('The billing mode', billingMode, 'is unknown', 'Use flexible or classic.');
 	}
+	const rows = priceRows(context);
+	const ratedByLedger = isRatedByLedger(rows);
 	return {
-		book: readPriceBook(priceRows(context)),
-		meter: readMeterConfig(context),
+		book: readPriceBook(rows),
+		meter: (ratedByLedger && storedMeterConfig(rows)) || readMeterConfig(context),
+		ratedByLedger,
 		cardName: String(options.rateCardName ?? '').trim() || DEFAULT_CARD_NAME,
 		billingMode: billingMode as BillingMode,
 	};

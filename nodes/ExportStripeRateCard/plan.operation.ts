@@ -14,7 +14,7 @@ export const plan: Operation = {
 
 	async execute(context) {
 		const input = readInput(context);
-		const card = buildRateCard(input.book, input.meter, input.cardName);
+		const card = buildRateCard(input.book, input.meter, input.cardName, input);
 		const warnings = checkLimits(card, input.billingMode);
 		const client = await connectToStripe(context);
 		const report = await reportChanges(client, card, await planChanges(client, card), warnings);

@@ -1,5 +1,5 @@
 import { activeSubscriptions } from '../../lib/billing/subscriptions/find';
-import { describeSubscription } from '../../lib/billing/subscriptions/subscription';
+import { describeSubscription } from '../../lib/billing/plans/describe';
 import { allItems } from '../shared/items';
 import type { Operation } from '../shared/operation';
 import { connectToStripe } from '../shared/transport';

@@ -1,7 +1,7 @@
 import { readCustomerName, readSubscription } from '../../lib/billing/subscriptions/find';
 import { readExported } from '../../lib/billing/plans/exported';
 import { move as moveSubscription } from '../../lib/billing/plans/move';
-import { describeSubscription } from '../../lib/billing/subscriptions/subscription';
+import { describeSubscription } from '../../lib/billing/plans/describe';
 import { unsettledCustomers } from '../../lib/ledger/format-1/read';
 import { isNamed, nodeField, optionalRows } from '../shared/earlier-node';
 import { optionsField } from '../shared/fields';

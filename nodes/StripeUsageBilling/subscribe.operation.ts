@@ -6,7 +6,7 @@ import { readExported } from '../../lib/billing/plans/exported';
 import { parseIncludedRule } from '../../lib/billing/plans/included';
 import type { Order } from '../../lib/billing/plans/order';
 import { subscribe as subscribeCustomer } from '../../lib/billing/plans/subscribe';
-import { describeSubscription } from '../../lib/billing/subscriptions/subscription';
+import { describeSubscription } from '../../lib/billing/plans/describe';
 import { ZERO } from '../../lib/decimal';
 import { badField } from '../../lib/errors';
 import type { PriceBook } from '../../lib/pricing/price-book';

@@ -5,6 +5,7 @@ import { distinctReceipts } from '../../lib/ledger/format-1/read';
 import type { Receipt } from '../../lib/ledger/format-1/tables';
 import { readPriceBook } from '../../lib/pricing/price-book';
 import { buildRateCard } from '../../lib/billing/rate-card/desired';
+import { isRatedByLedger } from '../../lib/billing/rate-card/ledger-rows';
 import { storedMeterConfig } from '../../lib/billing/rate-card/stored';
 import { isNamed, nodeField, optionalRows } from '../shared/earlier-node';
 import { allItems, inputRows } from '../shared/items';
@@ -36,7 +37,8 @@ export function readPrices(context: IExecuteFunctions) {
 
 export function readPriceTable(context: IExecuteFunctions) {
 	const { rows, book, indexes } = readPrices(context);
-	const card = buildRateCard(book, storedMeterConfig(rows) ?? readMeterConfig(context));
+	const meter = storedMeterConfig(rows) ?? readMeterConfig(context);
+	const card = buildRateCard(book, meter, undefined, { ratedByLedger: isRatedByLedger(rows) });
 	return { table: { book, card }, indexes };
 }
 

@@ -64,5 +64,9 @@ export function readPrepared(row: Json, now: number): OutgoingEvent {
 		stripe_customer_id: text('stripe_customer_id'),
 		send_before: row.send_before ? text('send_before') : undefined,
 	};
-	return checkEvent(event, now);
+	if (!row.test_clock_time) return checkEvent(event, now);
+	// Stripe checks the event of a customer on a test clock against that clock.
+	const clockMs = Date.parse(text('test_clock_time'));
+	if (!Number.isNaN(clockMs)) return checkEvent(event, clockMs);
+	throw badField('test_clock_time', row.test_clock_time, 'is not a time', PREPARED_FIX);
 }

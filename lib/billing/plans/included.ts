@@ -3,15 +3,13 @@ import { badField, BillingError, quote } from '../../errors';
 import type { Price, PriceBook } from '../../pricing/price-book';
 import { parseRateClass, UNIT } from '../../usage/rate-class';
 import { isBlank, parseInRange } from '../../tables';
+import { meteredItems } from '../subscriptions/items';
+import type { Subscription } from '../subscriptions/subscription';
+import { type IncludedRule, rulesInMetadata } from './included-metadata';
 
 const MAX_INCLUDED_TOKENS = 1e14;
 
-/** Tokens that each matching price gives free. */
-export interface IncludedRule {
-	tokens: number;
-	model?: string;
-	tokenType?: string;
-}
+export type { IncludedRule };
 
 /** A rule that names nothing covers every token price, and gives away no GPU hours or other units. */
 function matches(rule: IncludedRule, { model, tokenType }: Price): boolean {
@@ -44,6 +42,17 @@ export function parseIncludedRule(
 		'Use a model and token type from the price table, or leave them empty.',
 	);
 }
+
+/** From the subscription's metadata or, where that has none, from its prices with a free first tier. */
+export const includedRulesOf = (subscription: Subscription): IncludedRule[] =>
+	rulesInMetadata(subscription) ??
+	meteredItems(subscription)
+		.filter(({ includedTokens }) => includedTokens > 0)
+		.map(({ price: { metadata }, includedTokens }) => ({
+			tokens: includedTokens,
+			model: metadata.model,
+			tokenType: metadata.token_type,
+		}));
 
 /** Where several rules match, the last one counts. */
 export const includedFor = (rules: IncludedRule[], price: Price): number =>

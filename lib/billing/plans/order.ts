@@ -5,6 +5,7 @@ import type { Subscription } from '../subscriptions/subscription';
 import { keyOf } from '../write-once';
 import type { PriceTable } from './exported';
 import { includedFor, type IncludedRule, withIncluded } from './included';
+import { metadataOfRules } from './included-metadata';
 
 export interface Order {
 	customer: string;
@@ -15,29 +16,41 @@ export interface Order {
 	daysUntilDue?: number;
 }
 
+export function refuseInLayout(
+	what: string,
+	fix = 'Use the Meter per Price or Spend Meter layout.',
+): never {
+	throw new BillingError(`${what} cannot be set up in this layout`, fix);
+}
+
 /** Refuses, before anything is written, terms that the layout or a price cannot express. */
 export function checkOrder(
 	{ fee, included, daysUntilDue }: Order,
 	{ book, card }: PriceTable,
 ): void {
-	const refuse = (what: string, fix: string) => {
-		throw new BillingError(`${what} cannot be set up in this layout`, fix);
-	};
-	if (card.meter.layout !== 'meterPerPrice' && included.some(({ tokens }) => tokens > 0)) {
-		refuse('Included tokens', 'Use the Meter per Price layout, or grant monthly credits.');
+	const { layout } = card.meter;
+	const canInclude = layout === 'meterPerPrice' || (layout === 'spendMeter' && card.ratedByLedger);
+	if (!canInclude && included.some(({ tokens }) => tokens > 0)) {
+		refuseInLayout(
+			'Included tokens',
+			'Use the Meter per Price layout, or the Spend Meter layout with prices from Token Billing Ledger.',
+		);
 	}
-	if (card.meter.layout === 'sharedMeter' && (!fee.isZero() || daysUntilDue !== undefined)) {
-		refuse('A flat fee or a due date', 'Use the Meter per Price or Spend Meter layout.');
+	if (layout === 'sharedMeter' && (!fee.isZero() || daysUntilDue !== undefined)) {
+		refuseInLayout('A flat fee or a due date');
 	}
-	for (const price of book.prices) withIncluded(price, includedFor(included, price));
+	if (card.ratedByLedger) metadataOfRules(included);
+	else for (const price of book.prices) withIncluded(price, includedFor(included, price));
 }
 
-const termsOf = ({ fee, included }: Order): string =>
+export const termsOf = ({ fee, included }: Pick<Order, 'fee' | 'included'>): string =>
 	keyOf([fee, included.filter(({ tokens }) => tokens > 0)]).slice(0, 16);
 
+/** Without the ledger, included tokens are a free first tier of the prices, which then name them. */
 export const metadataOf = (order: Order, { card }: PriceTable) => ({
 	...metadataFor(card),
 	terms: termsOf(order),
+	...(card.ratedByLedger && order.included.length > 0 && metadataOfRules(order.included)),
 });
 
 /** Amounts are read in the table's currency, so they mean nothing to a subscription in another. */

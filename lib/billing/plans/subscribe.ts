@@ -26,6 +26,24 @@ import { keysOf, stepsFor } from './move-items';
 import { checkOrder, checkSameTerms, metadataOf, type Order } from './order';
 import { feePrice, usagePrice } from './plan-prices';
 
+async function usagePrices(
+	stripe: StripeClient,
+	{ included }: Order,
+	table: PriceTable & { prices: ExportedPrice[] },
+): Promise<string[]> {
+	if (table.card.ratedByLedger) {
+		// The ledger adds the others when they are needed. A flat price can be replaced at any time.
+		const flat = table.prices.filter(({ price }) => price?.tiers.length === 1);
+		return [...flat, ...table.prices].slice(0, 1).map(({ id }) => id);
+	}
+	const prices: string[] = [];
+	for (const exported of table.prices) {
+		const tokens = exported.price ? includedFor(included, exported.price) : 0;
+		prices.push(await usagePrice(stripe, table, exported, tokens));
+	}
+	return prices;
+}
+
 async function createOnPrices(
 	stripe: StripeClient,
 	order: Order,
@@ -33,10 +51,7 @@ async function createOnPrices(
 	idempotencyKey: string,
 ): Promise<Subscription> {
 	const prices = order.fee.isZero() ? [] : [await feePrice(stripe, table.card, order.fee)];
-	for (const exported of table.prices) {
-		const tokens = exported.price ? includedFor(order.included, exported.price) : 0;
-		prices.push(await usagePrice(stripe, table, exported, tokens));
-	}
+	prices.push(...(await usagePrices(stripe, order, table)));
 	const params: Stripe.SubscriptionCreateParams = {
 		customer: order.customer,
 		items: prices.map((price) => ({ price })),
@@ -102,6 +117,7 @@ function warningsFor(subscription: Subscription, exported: Exported): string[] {
 	const { id, status, pricingPlan } = subscription;
 	if (!isBilling(subscription))
 		return [`${id} is ${status}, so it bills no usage. Check it in Stripe.`];
+	if (exported.card.ratedByLedger) return [];
 	const steps = 'plan' in exported ? [] : stepsFor(subscription, exported.prices);
 	const missing = keysOf(steps.filter(({ old }) => !old));
 	const fix = 'Run Move to Current Prices.';

@@ -2,8 +2,8 @@ import { uniqueBy } from '../../collections';
 import { Decimal } from '../../decimal';
 import { BillingError } from '../../errors';
 import { eventNameFor, type MeterConfig, SPEND_UNITS_PER_MAJOR } from '../../pricing/layout';
-import { toMinorUnits } from '../../pricing/currency';
-import { spendUnitsOf } from '../../pricing/invoice';
+import { fromMinorUnits, toMinorUnits } from '../../pricing/currency';
+import { checkUntiered } from '../../pricing/invoice';
 import type { Price, PriceBook } from '../../pricing/price-book';
 import { UNIT } from '../../usage/rate-class';
 import { amountFor } from '../../pricing/tiers';
@@ -12,6 +12,7 @@ import type { Amounts, CardMeter, CardPrice, RateCard } from './types';
 export const DEFAULT_CARD_NAME = 'AI Usage';
 
 const ONE = new Decimal(1);
+const SPEND_PACKAGE_MINOR = '0.1';
 
 function amountsOf({ type, tiers }: Price, currency: string): Amounts {
 	return {
@@ -40,13 +41,23 @@ function tokenPrice(price: Price, meter: MeterConfig, currency: string): CardPri
 	};
 }
 
-/** Events carry the amount spent, so this price stays the same when the table changes. */
-function spendPrice(book: PriceBook, meter: MeterConfig, name: string): CardPrice {
-	// Refuses a price with tiers, as posting would.
-	for (const price of book.prices) spendUnitsOf({ price, quantity: ONE });
+/**
+ * Events carry the amount spent, so this price stays the same when the table changes. The invoice
+ * counts tenths of the minor unit: rounding down to them never changes which cent is nearest.
+ */
+function spendPrice({ currency }: PriceBook, meter: MeterConfig, name: string): CardPrice {
 	const eventName = eventNameFor(meter, '', '');
-	const minorPerUnit = toMinorUnits(ONE.div(SPEND_UNITS_PER_MAJOR), book.currency).toString();
-	return { lookupKey: eventName, name, eventName, tiers: [{ upToUnits: null, minorPerUnit }] };
+	const major = fromMinorUnits(SPEND_PACKAGE_MINOR, currency);
+	return {
+		lookupKey: eventName,
+		name,
+		eventName,
+		package: {
+			units: major.times(SPEND_UNITS_PER_MAJOR).toNumber(),
+			name: `${major.toString()} ${currency}`,
+		},
+		tiers: [{ upToUnits: null, minorPerUnit: SPEND_PACKAGE_MINOR }],
+	};
 }
 
 function meterOf(price: CardPrice, meter: MeterConfig, cardName: string): CardMeter {
@@ -62,6 +73,7 @@ export function buildRateCard(
 	book: PriceBook,
 	meter: MeterConfig,
 	name = DEFAULT_CARD_NAME,
+	{ ratedByLedger = false } = {},
 ): RateCard {
 	if (book.isEmpty) {
 		throw new BillingError(
@@ -69,6 +81,7 @@ export function buildRateCard(
 			'Give this node the price rows of Compute Token Prices, or the stored price table.',
 		);
 	}
+	if (meter.layout === 'spendMeter' && !ratedByLedger) book.prices.forEach(checkUntiered);
 	const prices =
 		meter.layout === 'spendMeter'
 			? [spendPrice(book, meter, name)]
@@ -76,5 +89,5 @@ export function buildRateCard(
 	const meters = uniqueBy(prices, ({ eventName }) => eventName).map((price) =>
 		meterOf(price, meter, name),
 	);
-	return { name, currency: book.currency.toLowerCase(), meter, meters, prices };
+	return { name, currency: book.currency.toLowerCase(), meter, meters, prices, ratedByLedger };
 }

@@ -1,8 +1,7 @@
 import { Decimal } from '../../decimal';
 import { hourlyIdentifier } from '../metering/identity';
-import { eventNameFor, type MeterConfig } from '../../pricing/layout';
+import { eventNameFor, type MeterConfig, spendUnits } from '../../pricing/layout';
 import { payloadFor } from '../metering/payload';
-import { spendUnitsOf } from '../../pricing/invoice';
 import type { Price } from '../../pricing/price-book';
 import { toIso } from '../../time';
 import { changesFor } from './plan';
@@ -34,14 +33,14 @@ export function apiRequests(card: RateCard) {
 	);
 }
 
-/** The event for 1,000 tokens at a price. */
+/** The event for 1,000 tokens at a price's first tier. */
 export function exampleEvent(price: Price, meter: MeterConfig, now: number) {
 	const { model, tokenType } = price;
 	const eventName = eventNameFor(meter, model, tokenType);
 	const key = { eventName, customer: EXAMPLE_CUSTOMER, model, tokenType };
 	const value =
 		meter.layout === 'spendMeter'
-			? spendUnitsOf({ price, quantity: EXAMPLE_TOKENS }).floor()
+			? spendUnits(EXAMPLE_TOKENS, price.tiers[0].pricePer1k).floor()
 			: EXAMPLE_TOKENS;
 	return {
 		event_name: eventName,

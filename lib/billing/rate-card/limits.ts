@@ -3,6 +3,7 @@ import { Decimal } from '../../decimal';
 import { badField, BillingError, quote } from '../../errors';
 import { MAX_EVENT_NAME_LENGTH } from '../../pricing/layout';
 import { minorUnitDigits } from '../../pricing/currency';
+import { productName } from './products';
 import type { CardPrice, RateCard } from './types';
 
 /** How many items one subscription holds, by its billing mode. */
@@ -21,12 +22,13 @@ function checkLength(field: string, value: string, max: number, fix: string): vo
 	}
 }
 
-function checkNames({ eventName, lookupKey, name }: CardPrice): void {
+function checkNames(price: CardPrice): void {
+	const { eventName, lookupKey } = price;
 	const fix =
 		'Use a shorter event name or model ID. The full ID can stay as an alias of the model.';
 	checkLength('An event name', eventName, MAX_EVENT_NAME_LENGTH, fix);
 	checkLength('A lookup key', lookupKey, MAX_LOOKUP_KEY_LENGTH, fix);
-	checkLength("An invoice line's name", name, MAX_NAME_LENGTH, fix);
+	checkLength("An invoice line's name", productName(price), MAX_NAME_LENGTH, fix);
 }
 
 function checkDecimals({ name, tiers }: CardPrice, currency: string): void {
@@ -91,6 +93,8 @@ export function checkLimits(card: RateCard, mode: BillingMode): string[] {
 		checkDecimals(price, card.currency);
 	}
 	checkDistinct(card.prices);
+	// The ledger gives a subscription only the items that its customer uses.
+	if (card.meter.layout === 'meterPerPrice' && card.ratedByLedger) return [];
 	if (card.meter.layout === 'meterPerPrice') checkItemCount(card, mode);
 	return countWarnings(card);
 }

@@ -50,6 +50,8 @@ export interface PlanSubscription {
 	pricing_plan: string;
 	pricing_plan_version: string;
 	servicing_status: string;
+	servicing_status_transitions?: { canceled_at?: string };
+	collection_status?: string;
 	metadata?: Record<string, string>;
 }
 

@@ -1,5 +1,6 @@
 import type Stripe from 'stripe';
 import { chunk } from '../../collections';
+import { Decimal } from '../../decimal';
 import type { StripeClient } from '../../stripe/client';
 import { amountsDifference, type HeldAmounts } from './amounts';
 import { conflict, create, replaceIf, post } from './changes';
@@ -39,6 +40,12 @@ function heldAmounts(price: Stripe.Price): HeldAmounts {
 	return { tiering: price.tiers_mode, tiers };
 }
 
+function perSingleUnit(price: CardPrice): Amounts {
+	if (!price.package) return price;
+	const minorPerUnit = new Decimal(price.tiers[0].minorPerUnit).div(price.package.units).toString();
+	return { tiers: [{ upToUnits: null, minorPerUnit }] };
+}
+
 /** How a price in Stripe, read with its tiers, differs from the table, if it does. */
 function priceDifference(
 	card: RateCard,
@@ -49,7 +56,12 @@ function priceDifference(
 	if (!price.active) return 'It is archived';
 	if (price.currency !== card.currency) return `Its currency is ${price.currency.toUpperCase()}`;
 	if (recurring?.interval !== 'month' || recurring.interval_count !== 1) return 'It is not monthly';
-	if (price.transform_quantity) return 'It is priced by the package';
+	const held = price.transform_quantity;
+	// A spend price for the meter's single units, as release 0.1 made it, comes to the same money.
+	if (!held) return amountsDifference(perSingleUnit(wanted), heldAmounts(price));
+	if (held.divide_by !== wanted.package?.units || held.round !== 'down') {
+		return 'It is priced by the package';
+	}
 	return amountsDifference(wanted, heldAmounts(price));
 }
 
@@ -72,6 +84,7 @@ export const priceBody = (card: RateCard, price: CardPrice, meterId: string) => 
 	lookup_key: price.lookupKey,
 	recurring: { interval: 'month', usage_type: 'metered', meter: meterId },
 	...amountFields(price),
+	...(price.package && { transform_quantity: { divide_by: price.package.units, round: 'down' } }),
 	metadata: metadataFor(card, price),
 });
 

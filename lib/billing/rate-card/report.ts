@@ -20,6 +20,7 @@ function subscriptionWarnings(outdated: OutdatedSubscription[]): string[] {
 
 /** The prices are right whether or not subscriptions can be listed, so a failure only warns. */
 async function checkSubscriptions(client: StripeClient, card: RateCard, changes: Change[]) {
+	if (card.ratedByLedger) return { outdated: [], warnings: [] };
 	try {
 		const outdated = await outdatedSubscriptions(client, card, changes);
 		return { outdated, warnings: subscriptionWarnings(outdated) };

@@ -1,6 +1,6 @@
 import type Stripe from 'stripe';
 import type { StripeClient } from '../../stripe/client';
-import { belongsTo, isManaged, isOutdated } from './ownership';
+import { belongsTo, isOutdated } from './ownership';
 import { PLAN_SUBSCRIPTIONS, type PlanSubscription, PREVIEW } from './preview';
 import type { Change, ObjectKind, RateCard } from './types';
 
@@ -33,7 +33,7 @@ async function outdatedOnPrices(client: StripeClient, card: RateCard, changes: C
 		const held = (await itemsOf(client, subscription))
 			.map(({ price }) => price)
 			.filter((price) => price.recurring?.meter);
-		if (!held.some(isManaged)) continue;
+		if (!held.some((price) => belongsTo(card, price))) continue;
 		const old: string[] = [];
 		const missing: string[] = [];
 		for (const { eventName, lookupKey } of card.prices) {

@@ -30,6 +30,8 @@ export interface CardPrice extends Amounts {
 	/** The spend meter's one price covers every model and token type, so it has neither. */
 	model?: string;
 	tokenType?: string;
+	/** Set where the invoice counts packages of the meter's units. The amounts are then for one package. */
+	package?: { units: number; name: string };
 }
 
 /** What Stripe should hold for a price table. */
@@ -40,6 +42,8 @@ export interface RateCard {
 	meter: MeterConfig;
 	meters: CardMeter[];
 	prices: CardPrice[];
+	/** The ledger rates included tokens and a spend meter's tiers, and keeps subscriptions up to date. */
+	ratedByLedger: boolean;
 }
 
 export type ObjectKind =

@@ -5,7 +5,7 @@ import type { StripeClient } from '../../stripe/client';
 import { path } from '../../stripe/http';
 import { toIso } from '../../time';
 import { inParallel } from '../../in-parallel';
-import { periodStartBefore } from './period';
+import { anchorFrom, periodStartBefore } from './period';
 import type { Subscription } from './subscription';
 
 /** A plan's subscription has no items that would date a move, so its metadata does. */
@@ -42,7 +42,11 @@ async function toSubscription(stripe: StripeClient, raw: PlanSubscription): Prom
 		startedMs,
 		periodStartMs: Math.max(startedMs, periodStartBefore(periodEndMs, cycle)),
 		periodEndMs,
+		cycle: { unit: type, count: interval_count, anchorMs: anchorFrom(periodEndMs, cycle) },
 		endsWithPeriod: false,
+		endedMs: Date.parse(raw.servicing_status_transitions?.canceled_at ?? '') || undefined,
+		isCollectionPaused: raw.collection_status === 'paused',
+		collection: { method: 'charge_automatically', automaticTax: false },
 		metadata: raw.metadata ?? {},
 		items: [],
 		pricingPlan: {

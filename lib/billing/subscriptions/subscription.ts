@@ -1,15 +1,22 @@
 import type Stripe from 'stripe';
 import { BillingError } from '../../errors';
-import { formatAmount } from '../../pricing/currency';
 import { itemsOf } from '../rate-card/subscribers';
 import type { StripeClient } from '../../stripe/client';
 import { path } from '../../stripe/http';
-import { SECOND_MS, toIso } from '../../time';
-import { flatFee, meteredItems } from './items';
-import { periodStartBefore } from './period';
+import { SECOND_MS } from '../../time';
+import { type Cycle, periodStartBefore } from './period';
 import { idOf } from '../stripe-values';
 
 export const SUBSCRIPTIONS = '/v1/subscriptions';
+
+/** How a subscription's invoices are paid. */
+export interface Collection {
+	method: 'charge_automatically' | 'send_invoice';
+	daysUntilDue?: number;
+	/** The subscription's own. Without one, Stripe charges the customer's default. */
+	paymentMethod?: string;
+	automaticTax: boolean;
+}
 
 /** A subscription to prices, or to a pricing plan of Stripe's preview. */
 export interface Subscription {
@@ -26,7 +33,18 @@ export interface Subscription {
 	startedMs: number;
 	periodStartMs: number;
 	periodEndMs: number;
+	/** Of its metered items. */
+	cycle: Cycle;
+	/** It is set to end with the current period, or sooner. */
 	endsWithPeriod: boolean;
+	/** When it is set to end. */
+	cancelAtMs?: number;
+	endedMs?: number;
+	trialEndMs?: number;
+	/** The frozen time of its test clock, where `test_clock` was expanded. */
+	testClockMs?: number;
+	isCollectionPaused: boolean;
+	collection: Collection;
 	metadata: Record<string, string>;
 	/** None on a pricing plan. */
 	items: Stripe.SubscriptionItem[];
@@ -70,14 +88,30 @@ function periodStartOf(item: Stripe.SubscriptionItem, raw: Stripe.Subscription):
 	return Math.min(statedMs, Math.max(wholeMs, raw.start_date * SECOND_MS));
 }
 
-export async function toSubscription(
-	stripe: StripeClient,
+const msOf = (seconds?: number | null) => (seconds ? seconds * SECOND_MS : undefined);
+
+function collectionOf(raw: Stripe.Subscription): Collection {
+	const paymentMethod = raw.default_payment_method ?? raw.default_source;
+	return {
+		method: raw.collection_method === 'send_invoice' ? 'send_invoice' : 'charge_automatically',
+		daysUntilDue: raw.days_until_due ?? undefined,
+		paymentMethod: paymentMethod ? idOf(paymentMethod) : undefined,
+		automaticTax: raw.automatic_tax?.enabled ?? false,
+	};
+}
+
+/** `items` are all of its items, of which Stripe embeds only the first. */
+export function subscriptionFrom(
 	raw: Stripe.Subscription,
-): Promise<Subscription> {
-	const items = await itemsOf(stripe, raw);
+	items: Stripe.SubscriptionItem[],
+): Subscription {
 	// Each item has its own period. A yearly fee can stand beside monthly usage.
 	const metered = items.filter(({ price }) => price.recurring?.meter);
 	const periods = metered.length > 0 ? metered : items;
+	const periodEnd = Math.min(...periods.map((item) => item.current_period_end));
+	const recurring = periods.find((item) => item.current_period_end === periodEnd)?.price.recurring;
+	// The customer portal sets `cancel_at` alone.
+	const cancelAt = raw.cancel_at ?? (raw.cancel_at_period_end ? periodEnd : undefined);
 	return {
 		id: raw.id,
 		customer: idOf(raw.customer),
@@ -88,12 +122,26 @@ export async function toSubscription(
 		createdMs: raw.created * SECOND_MS,
 		startedMs: raw.start_date * SECOND_MS,
 		periodStartMs: Math.min(...periods.map((item) => periodStartOf(item, raw))),
-		periodEndMs: Math.min(...periods.map((item) => item.current_period_end)) * SECOND_MS,
-		endsWithPeriod: raw.cancel_at_period_end,
+		periodEndMs: periodEnd * SECOND_MS,
+		cycle: {
+			unit: (recurring?.interval ?? 'month') as Cycle['unit'],
+			count: recurring?.interval_count ?? 1,
+			anchorMs: raw.billing_cycle_anchor * SECOND_MS,
+		},
+		endsWithPeriod: cancelAt !== undefined && cancelAt <= periodEnd,
+		cancelAtMs: msOf(cancelAt),
+		endedMs: msOf(raw.ended_at),
+		trialEndMs: msOf(raw.trial_end),
+		testClockMs: typeof raw.test_clock === 'object' ? msOf(raw.test_clock?.frozen_time) : undefined,
+		isCollectionPaused: Boolean(raw.pause_collection),
+		collection: collectionOf(raw),
 		metadata: raw.metadata,
 		items,
 	};
 }
+
+export const toSubscription = async (stripe: StripeClient, raw: Stripe.Subscription) =>
+	subscriptionFrom(raw, await itemsOf(stripe, raw));
 
 /** Without a `status`, Stripe leaves out the cancelled ones. */
 export async function listSubscriptions(
@@ -109,30 +157,3 @@ export async function listSubscriptions(
 
 export const readPriceSubscription = async (stripe: StripeClient, id: string) =>
 	toSubscription(stripe, await stripe.get(path`/v1/subscriptions/${id}`));
-
-/** A subscription as the node gives it out. */
-export function describeSubscription(subscription: Subscription) {
-	const included = meteredItems(subscription)
-		.filter(({ includedTokens }) => includedTokens > 0)
-		.map(({ price: { metadata }, includedTokens }) => ({
-			model: metadata.model ?? '',
-			token_type: metadata.token_type ?? '',
-			tokens: includedTokens,
-		}));
-	return {
-		subscription_id: subscription.id,
-		stripe_customer_id: subscription.customer,
-		customer_name: subscription.customerName,
-		status: subscription.status,
-		kind: subscription.pricingPlan ? 'pricing_plan' : 'subscription',
-		billing_mode: subscription.billingMode,
-		period_start: toIso(subscription.periodStartMs),
-		period_end: toIso(subscription.periodEndMs),
-		currency: subscription.currency,
-		flat_fee: formatAmount(flatFee(subscription), subscription.currency),
-		included_tokens: included.reduce((total, { tokens }) => total + tokens, 0),
-		included,
-	};
-}
-
-export type SubscriptionRow = ReturnType<typeof describeSubscription>;

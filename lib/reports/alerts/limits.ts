@@ -1,4 +1,4 @@
-import type { SubscriptionRow } from '../../billing/subscriptions/subscription';
+import type { SubscriptionRow } from '../../billing/plans/describe';
 import type { Json } from '../../collections';
 import { Decimal } from '../../decimal';
 import { attempt, badField, BillingError, explain } from '../../errors';

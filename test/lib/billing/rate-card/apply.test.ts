@@ -151,12 +151,16 @@ test('35 prices are found again across pages and batches of lookup keys', async 
 	expect((await plan(card)).filter(({ action }) => action === 'keep')).toHaveLength(3 * 35);
 });
 
-test('the spend price is a billionth of the currency, whatever the table says', async () => {
+test('the spend price is a tenth of a cent for a million billionths, whatever the table says', async () => {
 	const { apply, simulator } = openAccount();
 	await apply(cardAt('spendMeter', '0.32'));
 	expect(actions(await apply(cardAt('spendMeter', '9')))).toEqual(['keep']);
 	expect(simulator.account.prices.all()).toMatchObject([
-		{ lookup_key: 'ai_tokens_spend', unit_amount_decimal: '0.0000001' },
+		{
+			lookup_key: 'ai_tokens_spend',
+			unit_amount_decimal: '0.1',
+			transform_quantity: { divide_by: 1_000_000, round: 'down' },
+		},
 	]);
 });
 
