@@ -20,7 +20,7 @@ const credentialsHelper = (credential) => ({
 });
 
 /**
- * Starts a chain of nodes in n8n's own engine. A step is `{ node, parameters, onError }`, where
+ * Starts a chain of nodes in n8n's own engine. A step is `{ node, version, parameters, onError }`, where
  * `node` is an instance of a node class, or `{ name, items }`, which gives fixed items.
  */
 export function startChain(steps, { credential = undefined, timezone = 'UTC' } = {}) {
@@ -30,8 +30,8 @@ export function startChain(steps, { credential = undefined, timezone = 'UTC' } =
 		const node = {
 			id: String(index),
 			name: step.name ?? `Step ${index}`,
-			type: String(index),
-			typeVersion: [description.version].flat().at(-1),
+			type: `${index}.${description.name}`,
+			typeVersion: step.version ?? [description.version].flat().at(-1),
 			position: [index * 200, 0],
 			onError: step.onError,
 			alwaysOutputData: step.items?.length === 0,
@@ -55,7 +55,7 @@ export function startChain(steps, { credential = undefined, timezone = 'UTC' } =
 				{ main: [[{ node: name, type: 'main', index: 0 }]] },
 			]),
 	);
-	const typeOf = (type) => types[Number(type)];
+	const typeOf = (type) => types[parseInt(type)];
 	const workflow = new Workflow({
 		id: 'test',
 		nodes,
@@ -103,13 +103,13 @@ export const runChain = (steps, options = {}) => startChain(steps, options).resu
 /** Runs one node on `items`. `earlier` maps the names of nodes before it to their rows. */
 export const runNode = (
 	node,
-	{ items = [{}], parameters, onError, earlier = {}, ...options } = {},
+	{ items = [{}], version, parameters, onError, earlier = {}, ...options } = {},
 ) =>
 	runChain(
 		[
 			...Object.entries(earlier).map(([name, rows]) => ({ name, items: rows })),
 			{ items },
-			{ node, parameters, onError },
+			{ node, version, parameters, onError },
 		],
 		options,
 	);
