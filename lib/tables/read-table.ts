@@ -24,6 +24,8 @@ interface TableOptions {
 	isHeader?: (names: string[]) => boolean;
 	/** For a file that is not Unicode. The default is windows-1252. */
 	codePage?: string;
+	/** Gets the number of filled rows so far, and may throw to stop the reading. */
+	onRow?: (count: number) => void;
 }
 
 const filledCount = (cells: string[]) => cells.filter((cell) => !isBlank(cell)).length;
@@ -60,22 +62,32 @@ function findHeader(text: string, isHeader: TableOptions['isHeader']) {
 	return best;
 }
 
-function parseRows(text: string, delimiter: string): string[][] {
-	const { data, errors } = Papa.parse<string[]>(text, {
+function parseRows(text: string, delimiter: string, onRow: TableOptions['onRow']): string[][] {
+	const rows: string[][] = [];
+	let filled = 0;
+	Papa.parse<string[]>(text, {
 		delimiter,
 		newline: '\n',
-		preview: MAX_ROWS + 1,
+		// The fast mode splits the whole text before it gives the first row.
+		fastMode: false,
+		step: ({ data, errors }) => {
+			if (rows.push(data) > MAX_ROWS) {
+				throw new BillingError(
+					`The table has over ${MAX_ROWS} rows`,
+					'Split it into smaller files.',
+				);
+			}
+			// A stray quote swallows the rows after it, so nothing that follows can be trusted.
+			if (errors[0]) {
+				throw new BillingError(
+					`Row ${rows.length} has a quotation mark that is not closed`,
+					'Close it, and double each quotation mark inside a quoted cell.',
+				);
+			}
+			if (data.some((cell) => cell !== '')) onRow?.(++filled);
+		},
 	});
-	if (data.length > MAX_ROWS)
-		throw new BillingError(`The table has over ${MAX_ROWS} rows`, 'Split it into smaller files.');
-	// A stray quote swallows the rows after it, so nothing that follows can be trusted.
-	if (errors[0]) {
-		throw new BillingError(
-			`Row ${(errors[0].row ?? 0) + 1} has a quotation mark that is not closed`,
-			'Close it, and double each quotation mark inside a quoted cell.',
-		);
-	}
-	return data;
+	return rows;
 }
 
 /** Drops quotation marks that follow a space, and the apostrophe that keeps a formula as text. */
@@ -126,7 +138,7 @@ export function readTable(input: Uint8Array | string, options: TableOptions = {}
 	if (isBlank(text))
 		throw new BillingError('The table is empty', 'Give it a header and some rows.');
 	const { delimiter, index } = findHeader(text, options.isHeader);
-	const [header = [], ...rows] = parseRows(text, delimiter).slice(index);
+	const [header = [], ...rows] = parseRows(text, delimiter, options.onRow).slice(index);
 	const names = header.map(normaliseHeader);
 	return rows.flatMap((cells, offset) =>
 		holdsNoData(cells, header) ? [] : toRow(names, cells, index + offset + 2),

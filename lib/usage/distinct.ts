@@ -21,23 +21,25 @@ function grown(first: Usage, again: Usage): Usage {
 const isProvisional = (usage: Usage) =>
 	usage.estimated || (!isQuantity(usage) && sumOf(usage) === 0);
 
-const contentOf = (usage: Usage) =>
-	JSON.stringify([usage.stripe_customer_id ?? usage.customer_ref, usage.model, amountsOf(usage)]);
+const contentOf = (usage: Usage) => JSON.stringify([usage.model, amountsOf(usage)]);
 
-/** Keeps the first usage of each id, in the order given. */
+/** Keeps the first usage of each customer and id, in the order given. */
 export class DistinctUsage {
 	readonly kept: Sourced[] = [];
 	repeated = 0;
 	/** Ids that came again with other content, which suggests that they are not unique. */
 	readonly reused = new Set<string>();
-	private readonly byId = new Map<string, Sourced>();
+	private readonly byCustomer = new Map<string | undefined, Map<string, Sourced>>();
 
 	add(usage: Usage, from: Sourced['from']): void {
-		const first = usage.id === undefined ? undefined : this.byId.get(usage.id);
+		const customer = usage.stripe_customer_id ?? usage.customer_ref;
+		let byId = this.byCustomer.get(customer);
+		if (!byId) this.byCustomer.set(customer, (byId = new Map()));
+		const first = usage.id === undefined ? undefined : byId.get(usage.id);
 		if (first) return this.repeat(first, usage);
 		const sourced = { usage, from };
 		this.kept.push(sourced);
-		if (usage.id !== undefined) this.byId.set(usage.id, sourced);
+		if (usage.id !== undefined) byId.set(usage.id, sourced);
 	}
 
 	private repeat(first: Sourced, again: Usage): void {

@@ -24,6 +24,7 @@ const HEADER_FIELDS = [
 	'batch',
 	'batch_api',
 	'billable',
+	'hold_id',
 ] as const;
 
 export type Fields = Partial<Record<(typeof HEADER_FIELDS)[number], unknown>>;
@@ -89,6 +90,8 @@ export function findHeader(body: Json, found: Shape | undefined, context: Contex
 		timestamp: overrides.timestamp ?? ownTime(body, shape) ?? defaults.timestamp,
 		// In OpenAI's reports, `batch` says whether the batch API was used.
 		batch: /^(true|false)$/i.test(textOf(batch)) ? undefined : batch,
+		hold_id:
+			overrides.hold_id ?? firstAt(body, ['hold_id', 'metadata.hold_id']) ?? defaults.hold_id,
 		report_bucket: bucketOf(body, shape),
 	};
 }
@@ -120,12 +123,14 @@ function bucketIdentity(bucket: string, header: UsageHeader) {
 export function checkHeader(found: Json, zone: string | undefined): UsageHeader {
 	const id = readName(found.id, 'id', MAX_ID_LENGTH);
 	const batch = readName(found.batch, 'batch');
+	const hold_id = readName(found.hold_id, 'hold_id');
 	const header: UsageHeader = {
 		...(id && { id }),
 		...readCustomer(found),
 		model: requiredName(found.model, 'model', MODEL_FIX),
 		timestamp: toIso(parseTimestamp(found.timestamp, zone)),
 		...(batch && { batch }),
+		...(hold_id && { hold_id }),
 	};
 	const bucket = readName(found.report_bucket, 'report_bucket', MAX_ID_LENGTH);
 	return bucket ? { ...header, ...bucketIdentity(bucket, header) } : header;

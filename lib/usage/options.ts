@@ -5,6 +5,11 @@ import type { QuantityRule } from './unpack/quantities';
 export interface ReadOptions {
 	/** The time of usage that names none. */
 	now: number;
+	/** Marks usage that was given `now` as `untimed`. */
+	markUntimed?: boolean;
+	/** Beyond either, the whole input is refused with `TooMuchInput`. */
+	maxRecords?: number;
+	maxRejects?: number;
 	/** For usage that has no such field. */
 	defaults?: Fields;
 	/** These replace the input's own. With a token count among them, the input is a usage record. */
@@ -13,6 +18,8 @@ export interface ReadOptions {
 	zone?: string;
 	/** The name of a shape, in place of recognising it. */
 	shape?: string;
+	/** For a node's item: an empty one is then missing usage, and not a call with nothing in it. */
+	rejectEmpty?: boolean;
 	rejectEstimates?: boolean;
 	billFailed?: boolean;
 	billCacheHits?: boolean;

@@ -76,15 +76,25 @@ export async function readPart(
 		...(found.timestamp === undefined ? timeWarnings(own) : []),
 		...(context.guessedCodePage ? codePageWarnings(header) : []),
 	];
+	const isUntimed = found.timestamp === undefined || own.untimed === true;
+	const marks = options.markUntimed && isUntimed ? { untimed: true } : {};
 	try {
 		if (part.fault) throw part.fault;
 		if (!shape) throw usageMissing('the input is empty, or has no token counts in a known shape');
 		const drafts = await draftsOf(body, shape, header, context);
 		return drafts.map((draft) =>
-			complete({ ...draft, warnings: [...draft.warnings, ...doubts] }, context, options),
+			complete(
+				{
+					...draft,
+					amounts: { ...draft.amounts, ...marks },
+					warnings: [...draft.warnings, ...doubts],
+				},
+				context,
+				options,
+			),
 		);
 	} catch (error) {
 		if (!(error instanceof BillingError)) throw error;
-		return [reject(error, context, { ...redact(body), ...redactHeader(header) })];
+		return [reject(error, context, { ...redact(body), ...redactHeader(header), ...marks })];
 	}
 }

@@ -1,23 +1,25 @@
 import { isObject, type Json } from '../collections';
 import { isBlank } from '../tables';
 import { fieldsOf } from './header';
+import { Allowance } from './limits';
 import type { ReadOptions } from './options';
-import { readPlainRecord } from './plain-record';
 import { readPart } from './read-part';
 import { detectShape } from './shapes';
 import { record } from './shapes/record';
-import type { RejectedUsage, Usage } from './types';
+import type { CustomerLink, RejectedUsage, Usage } from './types';
 import { unpack } from './unpack';
+import { isEmptyBody } from './unpack/empty';
 import { withFiles } from './unpack/files';
 import { type Context, isKnown, type Part } from './unpack/part';
 
 export type { ReadOptions };
 
-interface ReadResult {
+export interface ReadResult {
 	usage: Usage[];
 	rejected: RejectedUsage[];
 	/** Bodies that were left out: failed, answered from a gateway's cache, or not model calls. */
 	skipped: number;
+	links: CustomerLink[];
 }
 
 /** Counts that the user mapped or typed in make the input a usage record. */
@@ -34,20 +36,19 @@ function mappedPart(input: unknown, fields: Json, context: Context): Part | unde
 	return { value, context, shape: record };
 }
 
-async function partsOf(input: unknown, options: ReadOptions): Promise<Part[]> {
-	const { defaults = {}, fields = {}, shape: shapeName } = options;
-	const context: Context = { defaults: fieldsOf(defaults), overrides: fieldsOf(fields), shapeName };
-	const mapped = mappedPart(input, fields, context);
+/** An empty item may still have files, or counts that are typed in. */
+const isEmpty = (input: unknown, { loadFiles, fields = {} }: ReadOptions) =>
+	!loadFiles && Object.keys(fields).length === 0 && isEmptyBody(input);
+
+async function partsOf(input: unknown, context: Context, options: ReadOptions) {
+	const mapped = mappedPart(input, options.fields ?? {}, context);
 	if (mapped) return [mapped];
-	const parts = unpack({ value: input, context }, options);
-	const again =
-		options.loadFiles &&
-		(await withFiles(
-			input,
-			parts.some((part) => isKnown(part) && !part.fault),
-			options.loadFiles,
-		));
-	return again ? unpack({ value: again, context }, options) : parts;
+	const partsIn = (value: unknown) => unpack({ value, context }, options);
+	if (!options.loadFiles) return partsIn(input);
+	const parts = [...partsIn(input)];
+	const holdsUsage = parts.some((part) => isKnown(part) && !part.fault);
+	const again = await withFiles(input, holdsUsage, options.loadFiles);
+	return again ? partsIn(again) : parts;
 }
 
 /**
@@ -55,20 +56,26 @@ async function partsOf(input: unknown, options: ReadOptions): Promise<Part[]> {
  * Whatever cannot be read comes back as rejected. Repeated ids are not dropped here.
  */
 export async function readUsage(input: unknown, options: ReadOptions): Promise<ReadResult> {
-	const result: ReadResult = { usage: [], rejected: [], skipped: 0 };
-	for (const part of await partsOf(input, options)) {
-		const plain = plainRecordIn(part, options);
-		const read = plain ? [plain] : await readPart(part, options);
-		if (read.length === 0) result.skipped += 1;
+	const { defaults = {}, fields = {}, shape: shapeName } = options;
+	const allowance = new Allowance(options.maxRecords, options.maxRejects);
+	const context = {
+		defaults: fieldsOf(defaults),
+		overrides: fieldsOf(fields),
+		shapeName,
+		allowance,
+	};
+	const result: ReadResult = { usage: [], rejected: [], skipped: 0, links: [] };
+	if (!options.rejectEmpty && isEmpty(input, options)) return result;
+	for (const part of await partsOf(input, context, options)) {
+		const read = part.plain ? [part.plain] : await readPart(part, options);
+		if (part.link) result.links.push(part.link);
+		else if (read.length === 0) result.skipped += 1;
 		for (const one of read) {
 			if ('status' in one) result.rejected.push(one);
 			else result.usage.push(one);
 		}
+		allowance.checkRecords(result.usage.length);
+		allowance.checkRejects(result.rejected.length, result.rejected[0]?.reason);
 	}
 	return result;
-}
-
-function plainRecordIn({ value, shape, fault, context }: Part, { zone }: ReadOptions) {
-	if (shape !== record || fault || !isObject(value)) return undefined;
-	return readPlainRecord({ ...context.defaults, ...value, ...context.overrides }, zone);
 }

@@ -15,10 +15,36 @@ export interface TokenCounts {
 	output_audio_tokens?: number;
 	/** Part of `cache_tokens`. */
 	cache_audio_tokens?: number;
+	/** Part of `input_tokens`. */
+	input_image_tokens?: number;
+	/** Part of `output_tokens`. */
+	output_image_tokens?: number;
+	/** Part of `cache_tokens`. */
+	cache_image_tokens?: number;
+	/** Part of `input_tokens`. */
+	input_video_tokens?: number;
+	/** Part of `output_tokens`. */
+	output_video_tokens?: number;
+}
+
+/** What a reply says of its own price. Each is absent in the ordinary case. */
+export interface PriceTerms {
+	/** In lower case, such as `priority` or `flex`. The batch tier is `batch_api`. */
+	service_tier?: string;
+	/** `fast` for Anthropic's fast mode. */
+	speed?: string;
+	/** Where inference was pinned to, in lower case, such as `us`. */
+	region?: string;
+	/** Who served the request, in lower case, such as `aws`, `azure` or `openrouter`. */
+	host?: string;
+	web_search_calls?: number;
+	file_search_calls?: number;
+	/** What a gateway says that the whole request cost, fees included. A decimal string. */
+	stated_cost_usd?: string;
 }
 
 export interface UsageHeader {
-	/** Unique at the source. Usage with an id seen before is dropped. */
+	/** Unique at the source. Usage whose customer and id were seen before is dropped. */
 	id?: string;
 	stripe_customer_id?: string;
 	/** A gateway's consumer, user or subject, for usage that has no Stripe customer yet. */
@@ -26,9 +52,13 @@ export interface UsageHeader {
 	model: string;
 	/** ISO 8601 in UTC, with milliseconds. */
 	timestamp: string;
+	/** The input named no time, so `timestamp` is that of reading it. Set only on request. */
+	untimed?: boolean;
+	/** The reservation that a check made for this usage. */
+	hold_id?: string;
 	/** Counted by a tokenizer, and not by the provider. */
 	estimated?: boolean;
-	/** A report bucket that may come again with larger counts. Only its growth is new usage. */
+	/** A report bucket or a streamed message, which may come again with larger counts. Only its growth is new usage. */
 	cumulative?: boolean;
 	/** Totals of different batches are kept apart, and are different meter events. */
 	batch?: string;
@@ -36,11 +66,17 @@ export interface UsageHeader {
 }
 
 /** One request, or one bucket of a provider's usage report. */
-export interface UsageRecord extends UsageHeader, TokenCounts {
+export interface UsageRecord extends UsageHeader, TokenCounts, PriceTerms {
 	/** Made through the provider's batch API. */
 	batch_api?: boolean;
 	/** Set where the source knows. Otherwise the request's own input size decides. */
 	long_context?: boolean;
+	/** The sum of many requests, so its counts say nothing of the size of one. */
+	summed?: boolean;
+	/** For a span: the id that the span above it would have as a record, or `root`. */
+	parent_id?: string;
+	/** For a span: the provider's id of the reply. */
+	response_id?: string;
 }
 
 /** An amount of one token type, or of something else (`unit`). It may be fractional. */
@@ -56,9 +92,16 @@ export type Usage = UsageRecord | Quantity;
 
 export const isQuantity = (usage: Usage): usage is Quantity => 'token_type' in usage;
 
-/** The fields that hold counts or a value. */
+const AMOUNT_FIELD = /^value$|_(tokens|calls)$/;
+
+/**
+ * The fields that hold counts or a value. A stated cost is among them only where it grows with the
+ * counts, since two reports of one request may round it differently.
+ */
 export const amountsOf = (usage: Usage): Array<[string, number | string]> =>
-	Object.entries(usage).filter(([field]) => field === 'value' || field.endsWith('_tokens'));
+	Object.entries(usage).filter(
+		([field]) => AMOUNT_FIELD.test(field) || (field === 'stated_cost_usd' && usage.cumulative),
+	);
 
 /** Usage of one customer, model and token type in one UTC hour or day. */
 export interface Total {
@@ -84,4 +127,12 @@ export interface RejectedUsage {
 	reason: string;
 	/** The input, without prompt or completion text. */
 	data: unknown;
+}
+
+/** A trace's customer, for its model calls that came in another export and name none. */
+export interface CustomerLink {
+	/** The `customer_ref` of those calls, `trace:<traceId>`. */
+	ref: string;
+	/** A Stripe customer, or a name for the customer table. */
+	customer: string;
 }

@@ -31,6 +31,7 @@ function optionsReader(context: IExecuteFunctions) {
 		const rules = context.getNodeParameter('quantities.values', index, []) as Json[];
 		return {
 			now,
+			rejectEmpty: true,
 			zone: checkZone(String(options.timeZone || 'UTC').trim()),
 			shape: String(options.shape ?? '') || undefined,
 			rejectEstimates: options.billEstimates === false,

@@ -81,7 +81,7 @@ export const priceUsage: Operation = {
 	async execute(context) {
 		const book = await priceBookOf(context);
 		const hasBudget = !isBlank(context.getNodeParameter('budget', 0, '', { rawExpressions: true }));
-		const options = { now: Date.now(), defaults: { customer_ref: ANYONE } };
+		const options = { now: Date.now(), defaults: { customer_ref: ANYONE }, rejectEmpty: true };
 		const outcomes: Outcome[] = [];
 		const warnings = new Set<string>();
 		for (const { value, from } of usageInputs(context)) {

@@ -111,7 +111,8 @@ describe('totals', () => {
 					),
 				);
 				const firsts = list.filter(
-					({ id }, index) => list.findIndex((other) => other.id === id) === index,
+					({ id, customer }, index) =>
+						list.findIndex((other) => other.id === id && other.customer === customer) === index,
 				);
 				expect(output.reduce((sum, { value }) => sum + value, 0)).toBe(
 					firsts.reduce((sum, { tokens }) => sum + tokens + 1, 0),

@@ -76,7 +76,7 @@ function planUsage(plan: EventPlan, { index, target }: PlanItem, usage: Usage): 
 }
 
 async function planRequest(plan: EventPlan, item: PlanItem): Promise<void> {
-	const options = { now: standInMs(plan), zone: item.zone, fields: item.fields };
+	const options = { now: standInMs(plan), zone: item.zone, fields: item.fields, rejectEmpty: true };
 	const { usage, rejected } = await readUsage(item.json, options);
 	for (const record of usage) planUsage(plan, item, record);
 	for (const { reason, data } of rejected) {

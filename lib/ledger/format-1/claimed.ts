@@ -58,6 +58,7 @@ async function contentOf(
 	const read = await readUsage(payload.unread, {
 		now: Date.parse(row.received_at),
 		defaults: edits,
+		rejectEmpty: true,
 	});
 	return { usage: edited(read.usage), holds: read.rejected.map(unreadable) };
 }

@@ -1,8 +1,9 @@
 import { isObject, type Json } from '../../collections';
 import { attempt, BillingError } from '../../errors';
 import { isBlank, normaliseKeys } from '../../tables';
-import { MAX_NESTING } from '../limits';
+import { MAX_NESTING, TooMuchInput } from '../limits';
 import type { ReadOptions } from '../options';
+import { readPlainRecord } from '../plain-record';
 import { detectShape, shapeNamed, usageOf } from '../shapes';
 import { record, total } from '../shapes/record';
 import { hasTypedHeaders } from './table';
@@ -76,39 +77,68 @@ function identify(body: Json, context: Context): Part {
 		: { value: body, context, shape };
 }
 
-type Descend = (part: Part) => Part[];
-
-function openObject(body: Json, context: Context, options: ReadOptions, descend: Descend): Part[] {
-	for (const envelope of ENVELOPES) {
-		const parts = envelope(body, context, options);
-		if (parts) return parts.flatMap(descend);
-	}
-	const own = identify(body, context);
-	if (own.shape) return [own];
+/** Gives the parts under the first wrapper key that holds usage, or else the body itself. */
+function* unwrap(own: Part, body: Json, options: ReadOptions, depth: number): Generator<Part> {
+	const context = withDefaults(own.context, body);
 	for (const key of WRAPPER_KEYS) {
 		if (isBlank(body[key])) continue;
-		const inner = descend({ value: body[key], context: withDefaults(context, body) });
-		if (inner.some(isKnown)) return inner;
+		const inner = unpack({ value: body[key], context }, options, depth + 1);
+		const waiting: Part[] = [];
+		for (let next = inner.next(); !next.done; next = inner.next()) {
+			waiting.push(next.value);
+			if (!isKnown(next.value)) context.allowance.checkRejects(waiting.length);
+			else {
+				yield* waiting;
+				return yield* inner;
+			}
+		}
 	}
-	return [own];
+	yield own;
 }
 
-function open({ value, context }: Part, options: ReadOptions, descend: Descend): Part[] {
-	if (typeof value === 'string' || ArrayBuffer.isView(value)) {
-		return openText(value as string | Uint8Array, context).flatMap(descend);
-	}
-	if (Array.isArray(value)) return openList(value, context).flatMap(descend);
-	return isObject(value) ? openObject(value, context, options, descend) : [{ value, context }];
-}
-
-/** Opens text, lists and envelopes, down to single bodies. It always gives at least one part. */
-export function unpack(part: Part, options: ReadOptions, depth = 0): Part[] {
-	if (isKnown(part) || part.fault) return [part];
-	const parts = attempt(() => {
-		if (depth <= MAX_NESTING)
-			return open(part, options, (inner) => unpack(inner, options, depth + 1));
+/** The parts one level down, or nothing where this is a single body. */
+function open({ value, context }: Part, options: ReadOptions, depth: number): Part[] | undefined {
+	if (depth > MAX_NESTING) {
 		throw new BillingError(`The input is nested over ${MAX_NESTING} deep`, 'Send a flat list.');
-	});
-	if (parts instanceof BillingError) return [{ ...part, fault: parts }];
-	return parts.length > 0 ? parts : [{ value: undefined, context: part.context }];
+	}
+	if (typeof value === 'string' || ArrayBuffer.isView(value)) {
+		return openText(value as string | Uint8Array, context);
+	}
+	if (Array.isArray(value)) return openList(value, context);
+	if (!isObject(value)) return undefined;
+	for (const envelope of ENVELOPES) {
+		const parts = envelope(value, context, options);
+		if (parts) return parts;
+	}
+	return undefined;
+}
+
+function plainPart({ value, context }: Part, { zone }: ReadOptions): Part | undefined {
+	if (!isObject(value) || !('input_tokens' in value) || !isBlank(context.shapeName))
+		return undefined;
+	const plain = readPlainRecord({ ...context.defaults, ...value, ...context.overrides }, zone);
+	return plain && { value, context, shape: record, plain };
+}
+
+/**
+ * Opens text, lists and envelopes, down to single bodies. It gives them one at a time, so that input
+ * beyond the allowance is refused before the rest is opened.
+ */
+export function* unpack(part: Part, options: ReadOptions, depth = 0): Generator<Part> {
+	const ready = isKnown(part) || part.fault ? part : plainPart(part, options);
+	if (ready) return yield ready;
+	const { value, context } = part;
+	const found = attempt(
+		() => open(part, options, depth) ?? (isObject(value) ? identify(value, context) : part),
+	);
+	if (found instanceof TooMuchInput) throw found;
+	if (found instanceof BillingError) return yield { ...part, fault: found };
+	if (!Array.isArray(found)) {
+		return found.shape || !isObject(value)
+			? yield found
+			: yield* unwrap(found, value, options, depth);
+	}
+	context.allowance.open(found.length);
+	if (found.length === 0) yield { value: undefined, context };
+	for (const inner of found) yield* unpack(inner, options, depth + 1);
 }

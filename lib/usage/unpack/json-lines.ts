@@ -4,6 +4,8 @@ import { openList } from './list';
 import { type Context, forMember, type Part } from './part';
 
 const JSON_FIELD = /"(\w{1,64})"\s*:\s*("[^"\\]{1,200}"|-?\d{1,30})/g;
+/** No record, chunk or event is as short as this. */
+const MIN_BODY_LENGTH = 12;
 const MAX_SALVAGED_LENGTH = 100_000;
 
 /** Broken JSON cannot be billed, but its counts and names tell the operator what it was. */
@@ -26,13 +28,20 @@ function brokenJson(text: string, context: Context): Part {
 }
 
 export function openJsonLines(lines: string[], context: Context): Part[] {
-	const numbered = lines.flatMap((text, index) =>
-		text.trim() ? { text, value: parseJson(text), place: `Line ${index + 1}` } : [],
-	);
 	// The lines of one broken document would each be rejected, and a stray one might be billed.
-	if (/^\s*[{[]\s*$/.test(numbered[0]?.text ?? '') || numbered.every(({ value }) => !value)) {
+	if (/^\s*[{[]\s*$/.test(lines.find((text) => text.trim()) ?? '')) {
 		return [brokenJson(lines.join('\n'), context)];
 	}
+	let unparsed = 0;
+	let tiny = 0;
+	const numbered = lines.flatMap((text, index) => {
+		if (!text.trim()) return [];
+		const value = parseJson(text);
+		if (value === undefined) context.allowance.checkRejects(++unparsed, 'They are not valid JSON.');
+		if (text.length < MIN_BODY_LENGTH) context.allowance.checkRejects(++tiny);
+		return { text, value, place: `Line ${index + 1}` };
+	});
+	if (numbered.every(({ value }) => !value)) return [brokenJson(lines.join('\n'), context)];
 	const broken = numbered
 		.filter(({ value }) => value === undefined)
 		.map(({ text, place }) => brokenJson(text, { ...forMember(context, place), place }));

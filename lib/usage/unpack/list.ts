@@ -1,6 +1,6 @@
 import { isObject, type Json } from '../../collections';
 import { BillingError } from '../../errors';
-import { MAX_LIST_LENGTH } from '../limits';
+import { MAX_LIST_LENGTH, MAX_NESTING } from '../limits';
 import { has, matches } from '../conditions';
 import { detectShape } from '../shapes';
 import { type Context, forMember, type Part } from './part';
@@ -21,6 +21,29 @@ const isNoise = (member: unknown, isStream: boolean): boolean => {
 	return isStream && !detectShape(member);
 };
 
+/** Every chunk of a stream has one of these, and so does what is noise between chunks. */
+const CHUNK_KEYS = [
+	...['type', 'event_type', 'object', 'choices', 'candidates', 'usageMetadata', 'done', 'metadata'],
+	...['responseId', 'response_id', 'messageStart', 'messageStop'],
+	...['contentBlockStart', 'contentBlockDelta', 'contentBlockStop'],
+];
+
+/** A quick count of the members that are surely bodies of their own, in nested lists too. */
+function leastBodiesIn(list: readonly unknown[], depth = 0): number {
+	let count = 0;
+	for (const member of list) {
+		if (Array.isArray(member) && depth < MAX_NESTING)
+			count += leastBodiesIn(member, depth + 1) || 1;
+		else if (!isObject(member) || !hasChunkKey(member)) count += 1;
+	}
+	return count;
+}
+
+function hasChunkKey(member: Json): boolean {
+	for (const key in member) if (CHUNK_KEYS.includes(key)) return true;
+	return false;
+}
+
 /** A list's members, with the chunks of each stream folded into one. */
 export function openList(
 	list: readonly unknown[],
@@ -28,10 +51,12 @@ export function openList(
 	options: ListOptions = {},
 ): Part[] {
 	const { isStream = false, prompt = [], placeOf = (index) => `Record ${index + 1}` } = options;
+	context.allowance.checkRoomFor(leastBodiesIn(list));
 	if (list.length > MAX_LIST_LENGTH) {
+		context.allowance.checkRoomFor(list.length);
 		throw new BillingError(`The list has over ${MAX_LIST_LENGTH} members`, 'Send it in parts.');
 	}
-	const streams = findStreams(list, isStream);
+	const streams = findStreams(list, isStream, context.allowance);
 	const byStart = new Map(streams.map((stream) => [stream.indexes[0], stream]));
 	const folded = new Set(streams.flatMap(({ indexes }) => indexes));
 	const starts = [...list.keys()].filter(

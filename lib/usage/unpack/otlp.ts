@@ -55,6 +55,10 @@ export const otlpTraces: Envelope = (body, context) => {
 	if (isLocalAgent(body)) return [{ value: body, context, leftOut: true }];
 	const isSpan = Array.isArray(body.attributes) && isObject(body.attributes[0]);
 	if (!isSpan && !Array.isArray(body.resourceSpans)) return undefined;
+	const scopes = objectsAt(body, 'resourceSpans').flatMap((group) =>
+		objectsAt(group, 'scopeSpans'),
+	);
+	context.allowance.checkRoomFor(scopes.flatMap((scope) => scope.spans).length);
 	const spans = isSpan ? [flatten(body)] : spansIn(body);
 	const counted = new Set(spans.filter((span) => usageOf(span, openTelemetry)));
 	const sums = ancestorsOf([...counted], spans);

@@ -2,9 +2,11 @@ import type { Json } from '../../collections';
 import type { BillingError } from '../../errors';
 import type { DecimalMark } from '../../tables';
 import { type Fields, fieldsOf } from '../header';
+import type { Allowance } from '../limits';
 import type { ReadOptions } from '../options';
 import { textOf } from '../path';
 import type { Shape } from '../shapes/shape';
+import type { CustomerLink, UsageRecord } from '../types';
 
 export interface StreamText {
 	prompt: string[];
@@ -17,6 +19,7 @@ export interface StreamText {
 export interface Context {
 	defaults: Fields;
 	overrides: Fields;
+	allowance: Allowance;
 	shapeName?: unknown;
 	/** Where in a file or list the body is, such as `Row 12`. */
 	place?: string;
@@ -33,6 +36,9 @@ export interface Part {
 	shape?: Shape;
 	fault?: BillingError;
 	leftOut?: boolean;
+	link?: CustomerLink;
+	/** The record, where the body was one that needs no further reading. */
+	plain?: UsageRecord;
 }
 
 /** Gives the parts inside an object, or nothing if the object is not this kind of envelope. */

@@ -1,6 +1,7 @@
 import { isObject, type Json } from '../../collections';
 import { fieldsOf } from '../header';
 import { isId } from '../ids';
+import type { Allowance } from '../limits';
 import { firstAt, textOf } from '../path';
 import { detectShape } from '../shapes';
 import { type Dialect, DIALECTS } from './dialects';
@@ -32,15 +33,23 @@ function isOtherCustomer(chunk: Json, earlier: unknown): boolean {
  * Finds the streams among a list's members. In a list that is known to be a stream, a chunk joins
  * the unfinished reply before it even under another id, as some servers make one for each chunk.
  */
-export function findStreams(list: readonly unknown[], isStream = false): Stream[] {
+export function findStreams(
+	list: readonly unknown[],
+	isStream = false,
+	allowance?: Allowance,
+): Stream[] {
+	let others = 0;
 	const streams: Stream[] = [];
 	const byKey = new Map<string, Stream>();
 	list.forEach((chunk, index) => {
+		allowance?.checkRoomFor(streams.length + others);
+		others += 1;
 		if (!isObject(chunk)) return;
 		const dialect =
 			DIALECTS.find(({ isChunk }) => isChunk(chunk)) ??
 			(isStream ? DIALECTS.find(({ mayBeChunk }) => mayBeChunk?.(chunk)) : undefined);
 		if (!dialect) return;
+		others -= 1;
 		const key = keyOf(chunk, dialect);
 		const last = streams.at(-1);
 		const follows =

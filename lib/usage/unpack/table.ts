@@ -18,9 +18,12 @@ export const hasTypedHeaders = (body: Json) =>
 		(value) => !isObject(value) || 'toISO' in value || 'toISOString' in value,
 	);
 
-function rowsOf(text: string) {
+function rowsOf(text: string, { allowance }: Context) {
 	try {
-		return readTable(text, { isHeader: isUsageHeader });
+		return readTable(text, {
+			isHeader: isUsageHeader,
+			onRow: (count) => allowance.checkRoomFor(count - 1),
+		});
 	} catch (error) {
 		// That message quotes the text's start, which may be a prompt.
 		if (!(error instanceof BillingError) || !error.message.includes('no header row')) throw error;
@@ -61,7 +64,7 @@ const TIME_COLUMNS = ['timestamp', ...listOf(record.timestamp)];
 const isTimed = ({ values }: TableRow) => firstAt(values, TIME_COLUMNS) !== undefined;
 
 export function openTable(text: string, context: Context): Part[] {
-	const rows = rowsOf(text);
+	const rows = rowsOf(text, context);
 	const decimalMark = detectDecimalMark(
 		rows.map(({ values }) => 'value' in values && values.value),
 	);

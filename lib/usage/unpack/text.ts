@@ -27,6 +27,20 @@ export function eventsIn(raw: string): unknown[] {
 	return [parseJson(text) ?? linesOf(text).flatMap((line) => parseJson(line) ?? [])].flat();
 }
 
+const MIN_DENSE_MARKS = 200_000;
+const MIN_CHARACTERS_PER_MARK = 6;
+
+/** Text that is little more than brackets holds no usage, and parsing it takes twenty times its size. */
+function checkDensity(text: string, { allowance }: Context): void {
+	let marks = 0;
+	for (const mark of '{[') {
+		for (let at = text.indexOf(mark); at >= 0; at = text.indexOf(mark, at + 1)) marks += 1;
+	}
+	if (marks > Math.max(MIN_DENSE_MARKS, text.length / MIN_CHARACTERS_PER_MARK)) {
+		allowance.checkRejects(marks);
+	}
+}
+
 /** JSON, JSON Lines, server-sent events or a delimited table. */
 export function openText(input: string | Uint8Array, outer: Context): Part[] {
 	const text = decoded(input);
@@ -34,6 +48,7 @@ export function openText(input: string | Uint8Array, outer: Context): Part[] {
 	const context = guessedCodePage ? { ...outer, guessedCodePage } : outer;
 	const start = text.trimStart();
 	if (start === '') return [];
+	checkDensity(text, context);
 	if (isServerSent(start)) {
 		const events = serverSentEvents(linesOf(start));
 		if (events.length > 0) return openList(events, context, { isStream: true });

@@ -264,6 +264,7 @@ describe('for any JSON value', () => {
 							usage: [one],
 							rejected: [],
 							skipped: 0,
+							links: [],
 						});
 					}
 				},

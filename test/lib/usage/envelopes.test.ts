@@ -144,7 +144,7 @@ describe('usage reports', () => {
 	});
 
 	test('may be quiet', async () =>
-		expect(await read(page())).toEqual({ usage: [], rejected: [], skipped: 2 }));
+		expect(await read(page())).toEqual({ usage: [], rejected: [], skipped: 2, links: [] }));
 });
 
 test("a batch API's results are marked as such, without the requests that failed", async () => {
@@ -324,7 +324,7 @@ describe('CloudEvents', () => {
 
 	test("that only count Kong's requests are left out", async () => {
 		const request = event({ route_name: 'chat' }, { type: 'kong.api_request' });
-		expect(await read(request)).toEqual({ usage: [], rejected: [], skipped: 1 });
+		expect(await read(request)).toEqual({ usage: [], rejected: [], skipped: 1, links: [] });
 	});
 
 	const pod = event(

@@ -554,7 +554,7 @@ describe('requests that are not billed unless a setting says so', () => {
 		[{ ...chatUsage, status: 'Failed' }, 'billFailed'],
 		[{ usage: claudeUsage, status_code: 529 }, 'billFailed'],
 	])('%j', async (body, setting) => {
-		expect(await read(body)).toEqual({ usage: [], rejected: [], skipped: 1 });
+		expect(await read(body)).toEqual({ usage: [], rejected: [], skipped: 1, links: [] });
 		expect(await readAll(body, { [setting]: true })).toHaveLength(1);
 	});
 
@@ -564,7 +564,7 @@ describe('requests that are not billed unless a setting says so', () => {
 			{ tokens_in: null, status_code: 500 },
 			{ input_tokens: 5, billable: false },
 		];
-		expect(await readBare(logs)).toEqual({ usage: [], rejected: [], skipped: 3 });
+		expect(await readBare(logs)).toEqual({ usage: [], rejected: [], skipped: 3, links: [] });
 	});
 });
 

@@ -4,7 +4,8 @@ export const NOW = Date.parse('2026-12-01T10:30:00Z');
 const DEFAULTS = { stripe_customer_id: 'cus_A', model: 'demo' };
 
 /** Reads with no customer or model supplied. */
-export const readBare = (input, options = {}) => readUsage(input, { now: NOW, ...options });
+export const readBare = (input, options = {}) =>
+	readUsage(input, { now: NOW, rejectEmpty: true, ...options });
 
 export const read = (input, options = {}) => readBare(input, { defaults: DEFAULTS, ...options });
 
