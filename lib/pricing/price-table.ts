@@ -8,7 +8,7 @@ import { marginPct } from './margin';
 import { markupFor, unusedOverrideWarnings } from './markup';
 import { UNIT } from '../usage/rate-class';
 import { withoutRepeats } from './repeats';
-import { roundPrice } from './rounding';
+import { roundPrice, toStripePrecision } from './rounding';
 import type { PriceSettings } from './settings';
 import { readRow, type RowResult, successes } from './source-rows';
 import { tierColumns } from './tier-bounds';
@@ -22,10 +22,14 @@ const DOLLAR_SIZED = ['USD', 'EUR', 'GBP', 'CHF', 'CAD', 'AUD', 'NZD', 'SGD'];
 function rowsForClass(
 	cost: ModelCost,
 	rateClass: string,
-	costPer1k: Decimal,
+	exactCostPer1k: Decimal,
 	settings: PriceSettings,
 ): PriceRow[] {
 	const { type, tiers, rounding, exchange } = settings;
+	const fit = (per1k: Decimal) =>
+		settings.fitsStripe ? toStripePrecision(per1k, exchange.currency) : per1k;
+	// A converted cost is cut before the markup, so that a whole markup stays exact.
+	const costPer1k = fit(exactCostPer1k);
 	const markup = markupFor(cost, rateClass, settings);
 	const overhead = rateClass === UNIT ? ZERO : settings.overheadPer1k;
 	const fullCost = costPer1k.plus(overhead);
@@ -33,7 +37,7 @@ function rowsForClass(
 
 	return tiers.map(({ discountPct }, index) => {
 		const name = `${quote(cost.id)} ${rateClass}${tiers.length > 1 ? `, tier ${index + 1}` : ''}`;
-		const exact = listPrice.times(new Decimal(100).minus(discountPct)).div(100);
+		const exact = fit(listPrice.times(new Decimal(100).minus(discountPct)).div(100));
 		const { price, warning } = at(name, () => roundPrice(exact, [costPer1k, fullCost], rounding));
 		const margin = price.minus(fullCost);
 		const warnings = [

@@ -10,7 +10,14 @@ export interface RatedLine {
 	/** The rate class that was really priced, after fallbacks. */
 	tokenType: string;
 	quantity: Decimal;
+	/** One of the book's prices. */
 	price: Price;
+	/** The provider's cost of the whole line, where a stated or dated one replaces the price's. */
+	cost?: Decimal;
+	/** A fallback that is known to differ in cost. It holds no figure of this one record. */
+	warning?: string;
+	/** The usage's own model, where `model` names a price that many models share. */
+	label?: string;
 }
 
 function modelFor(book: PriceBook, name: string): PricedModel {

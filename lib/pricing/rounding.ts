@@ -1,9 +1,12 @@
 import { Decimal } from '../decimal';
 import { badField, BillingError } from '../errors';
 import { parseDecimal } from '../tables';
+import { minorUnitDigits } from './currency';
 
 export const INCREMENTS = ['0.10', '0.05', '0.01', '0.001', '0.0001', '0.00001', '0.000001'];
 const TOLERATED_SHIFT = '0.1';
+/** Of a price in minor units per token. */
+const STRIPE_DECIMALS = 12;
 
 export interface Rounding {
 	/** Null leaves prices unrounded. */
@@ -22,6 +25,13 @@ export function parseIncrement(value: unknown): Decimal | null {
 		'is not offered',
 		`Use ${INCREMENTS.join(', ')} or none.`,
 	);
+}
+
+/** The nearest amount per 1K that Stripe can hold. Only zero comes out as zero. */
+export function toStripePrecision(per1k: Decimal, currency: string): Decimal {
+	const decimals = STRIPE_DECIMALS + minorUnitDigits(currency) - 3;
+	const nearest = per1k.toDecimalPlaces(decimals, Decimal.ROUND_HALF_UP);
+	return nearest.isZero() ? per1k.toDecimalPlaces(decimals, Decimal.ROUND_UP) : nearest;
 }
 
 const roundHalfUp = (price: Decimal, increment: Decimal | string) =>

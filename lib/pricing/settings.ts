@@ -35,12 +35,15 @@ export interface PriceSettings {
 	type: PriceType;
 	tiers: DiscountTier[];
 	rounding: Rounding;
+	/** Whether costs and prices keep only the decimals that Stripe holds. */
+	fitsStripe: boolean;
 }
 
 /** Settings as they were typed, under the names of the node's parameters and options. */
 export interface RawSettings extends Json {
 	overrides: Json[];
 	tiers: Json[];
+	fitsStripe?: boolean;
 }
 
 function parseExchange(raw: Json, currency: string): Exchange {
@@ -127,5 +130,6 @@ export function parseSettings(raw: RawSettings): PriceSettings {
 		type,
 		tiers: parseTiers(type === 'flat' ? [] : raw.tiers),
 		rounding: { increment: parseIncrement(raw.roundingIncrement), guard },
+		fitsStripe: raw.fitsStripe === true,
 	};
 }

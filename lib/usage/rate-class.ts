@@ -41,6 +41,10 @@ export const RATE_CLASSES = [...PRICE_ORDER.keys()];
 
 export const priceOrder = (rateClass: string): string[] => PRICE_ORDER.get(rateClass) ?? [];
 
+/** False for units and for fees by the call, which free tokens and overhead leave out. */
+export const countsTokens = (rateClass: string): boolean =>
+	/^(?:input|output|cache)/.test(rateClass);
+
 export const isLongContext = (rateClass: string): boolean => rateClass.includes('_long');
 
 const SYNONYMS: [RegExp, string][] = [

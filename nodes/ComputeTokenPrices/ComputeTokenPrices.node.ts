@@ -10,7 +10,7 @@ export class ComputeTokenPrices implements INodeType {
 		name: 'computeTokenPrices',
 		icon: { light: 'file:computeTokenPrices.svg', dark: 'file:computeTokenPrices.dark.svg' },
 		group: ['transform'],
-		version: 1,
+		version: [1, 2],
 		subtitle: `={{ ${operationLabel(properties)} }}`,
 		description: "Turn a provider's token costs into client prices, forecasts and margins",
 		defaults: { name: 'Compute Token Prices' },

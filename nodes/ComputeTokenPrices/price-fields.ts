@@ -2,6 +2,7 @@ import type { INodeProperties } from 'n8n-workflow';
 import { RATE_CLASSES } from '../../lib/usage/rate-class';
 import { INCREMENTS } from '../../lib/pricing/rounding';
 import { textField } from '../shared/fields';
+import { inVersion } from './versions';
 
 const titleOf = (rateClass: string) =>
 	rateClass
@@ -34,7 +35,7 @@ export const priceFields: INodeProperties[] = [
 		default: 2,
 		description: 'What each cost is multiplied by. 2 doubles it, for a margin of 50%.',
 	},
-	{
+	inVersion(1, {
 		displayName: 'Rounding Increment',
 		name: 'roundingIncrement',
 		type: 'options',
@@ -42,7 +43,16 @@ export const priceFields: INodeProperties[] = [
 		description:
 			"What a price per 1K tokens is rounded to. Most of today's models need 0.0001 or finer.",
 		options: incrementOptions,
-	},
+	}),
+	inVersion(2, {
+		displayName: 'Rounding Increment',
+		name: 'roundingIncrement',
+		type: 'options',
+		default: 'none',
+		description:
+			'What a price per 1K tokens is rounded to. None keeps your markup, with as many decimals as Stripe holds.',
+		options: incrementOptions,
+	}),
 	{
 		displayName: 'Markup Overrides',
 		name: 'markupOverrides',

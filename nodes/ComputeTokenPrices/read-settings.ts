@@ -2,6 +2,7 @@ import type { IExecuteFunctions } from 'n8n-workflow';
 import { BillingError } from '../../lib/errors';
 import { parseSettings, type PriceSettings, type RawSettings } from '../../lib/pricing/settings';
 import { isMapped, typedList } from './rows';
+import { isVersion1 } from './versions';
 
 const SINGLE_VALUES = ['currency', 'globalMarkup', 'roundingIncrement', 'tiering'];
 const PARAMETERS = [...SINGLE_VALUES, 'tiers', 'markupOverrides', 'options'];
@@ -11,6 +12,7 @@ const rawSettingsAt = (context: IExecuteFunctions, item: number): RawSettings =>
 	...Object.fromEntries(SINGLE_VALUES.map((name) => [name, context.getNodeParameter(name, item)])),
 	tiers: typedList(context, 'tiers', item),
 	overrides: typedList(context, 'markupOverrides', item),
+	fitsStripe: !isVersion1(context),
 });
 
 function checkSameForAllItems(context: IExecuteFunctions): void {

@@ -1,4 +1,7 @@
-import { column, COST, list, run } from './support';
+import { column, COST, list, run as runLatest } from './support';
+
+// These figures are rounded to version 1's default of 0.01.
+const run = (parameters, items, more = {}) => runLatest(parameters, items, { version: 1, ...more });
 
 test('with no parameter set, cost rows become price rows', async () => {
 	const { output, hints, items } = await run({}, [{}, COST]);
