@@ -1,10 +1,13 @@
 import type { Route } from './api/route';
+import { paymentMethodRoutes } from './cards/payment-methods';
 import { customerSearchRoutes } from './catalogue/customer-search';
 import { customerRoutes } from './catalogue/customers';
 import { priceRoutes } from './catalogue/prices';
 import { productRoutes } from './catalogue/products';
 import { creditGrantRoutes } from './invoicing/credit-grants';
+import { invoiceItemRoutes } from './invoicing/invoice-item-routes';
 import { invoiceRoutes } from './invoicing/invoice-routes';
+import { oneOffRoutes } from './invoicing/one-off';
 import { alertRoutes } from './metering/alerts';
 import { meterEventRoutes } from './metering/meter-events';
 import { meterRoutes } from './metering/meters';
@@ -19,6 +22,7 @@ import { rateCardRoutes } from './plans/rate-cards';
 import { serviceActionRoutes } from './plans/service-actions';
 import { itemRoutes } from './subscriptions/item-routes';
 import { subscriptionRoutes } from './subscriptions/subscription-routes';
+import { testClockRoutes } from './test-clocks/test-clocks';
 import { destinationRoutes } from './webhooks/destinations';
 import { eventRoutes } from './webhooks/events';
 
@@ -30,11 +34,15 @@ export const ROUTES: Route[] = [
 	...alertRoutes,
 	...customerSearchRoutes,
 	...customerRoutes,
+	...paymentMethodRoutes,
+	...testClockRoutes,
 	...productRoutes,
 	...priceRoutes,
 	...subscriptionRoutes,
 	...itemRoutes,
 	...invoiceRoutes,
+	...oneOffRoutes,
+	...invoiceItemRoutes,
 	...creditGrantRoutes,
 	...meteredItemRoutes,
 	...rateCardRoutes,

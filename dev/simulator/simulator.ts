@@ -1,3 +1,4 @@
+import { createHash, randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Account } from './account/account';
 import { type Key, type KeyOptions, newKey } from './account/keys';
@@ -6,9 +7,11 @@ import { MovableClock } from './account/time';
 import type { Fault } from './api/faults';
 import { Gateway } from './api/gateway';
 import type { SimulatedRequest } from './api/messages';
+import { addCard, type CardKind } from './cards/payment-methods';
 import { createCustomer, type CustomerDetails } from './catalogue/customers';
 import { upcomingBill } from './invoicing/schedule';
-import { previewInvoice, settle } from './invoicing/invoices';
+import { settle } from './invoicing/collect';
+import { previewInvoice } from './invoicing/invoices';
 import { oneOffInvoice } from './invoicing/one-off';
 import type { AcceptedEvent } from './metering/event-store';
 import { createMeter, type NewMeter } from './metering/meters';
@@ -19,6 +22,8 @@ export interface SimulatorOptions extends Partial<Settings> {
 	clock?: { now(): number; sleep?(ms: number): Promise<void> };
 	/** Changes the ready key, which is otherwise live, restricted and allowed everything. */
 	key?: KeyOptions;
+	/** The same seed gives the same object ids. Without one, no two simulators share an id. */
+	seed?: number | string;
 }
 
 type Outcome =
@@ -32,6 +37,7 @@ export class Simulator {
 	readonly key: string;
 	protected gateway: Gateway;
 	private readonly readyKey: Key;
+	private accountsOpened = 0;
 
 	constructor(private readonly options: SimulatorOptions = {}) {
 		const source = options.clock;
@@ -42,11 +48,13 @@ export class Simulator {
 	}
 
 	private open(): Gateway {
-		const { clock, key, ...settings } = this.options;
+		const { clock, key, seed = randomUUID(), ...settings } = this.options;
+		const idTag = createHash('sha256').update(`${seed} ${this.accountsOpened++}`).digest('hex');
 		const account = new Account(
 			this.clock,
 			{ ...DEFAULT_SETTINGS, ...settings },
 			this.readyKey.live,
+			idTag.slice(0, 8),
 		);
 		account.keys.set(this.key, { ...this.readyKey });
 		return new Gateway(account, async (ms) => ms > 0 && (clock?.sleep?.(ms) ?? sleep(ms)));
@@ -106,8 +114,24 @@ export class Simulator {
 		return key;
 	}
 
-	addCustomer(id: string, details: CustomerDetails = {}) {
-		return createCustomer(this.account, details, id);
+	/** A customer with a default card that works, unless `card` says otherwise. */
+	addCustomer(id: string, options: CustomerDetails & { card?: CardKind | 'none' } = {}) {
+		const { card = 'working', ...details } = options;
+		const customer = createCustomer(this.account, details, id);
+		this.setCard(id, card);
+		return customer;
+	}
+
+	/** Gives the customer a new default card, or leaves them without one. */
+	setCard(customer: string, card: CardKind | 'none') {
+		const { account } = this;
+		account.customers.get(customer).invoice_settings.default_payment_method =
+			card === 'none' ? null : addCard(account, customer, card).id;
+	}
+
+	/** Every attempt to charge a card, oldest first. */
+	get cardAttempts() {
+		return this.account.cardAttempts;
 	}
 
 	/** A meter that sums `value` by `stripe_customer_id`, unless `params` says otherwise. */
@@ -139,7 +163,7 @@ export class Simulator {
 		return oneOffInvoice(this.account, customer, minorUnits, currency);
 	}
 
-	/** Raises `invoice.paid` or `invoice.payment_failed`. An invoice stays open until this is called. */
+	/** Raises `invoice.paid` or `invoice.payment_failed` for an open invoice, whatever the card. */
 	collectInvoice(id: string, outcome: 'paid' | 'payment_failed') {
 		settle(this.account, this.account.invoices.get(id), outcome);
 	}
@@ -194,6 +218,7 @@ export class Simulator {
 		const { events, dropped, requests } = this;
 		return {
 			requests: requests.length,
+			reads: requests.filter(({ method }) => method === 'GET').length,
 			rateLimited: requests.filter(({ status }) => status === 429).length,
 			conflicts: requests.filter(({ status }) => status === 409).length,
 			peakOpenCalls: this.gateway.peakOpenCalls,

@@ -150,3 +150,20 @@ test('a simulator in its own process takes calls and commands', async () => {
 		await remote.stop();
 	}
 });
+
+test('ids differ between simulators and after a reset, and repeat with a seed', () => {
+	const twoIds = (options = {}) => {
+		const one = new Simulator(options);
+		const before = one.addMeter('tokens').id;
+		one.reset();
+		return [before, one.addMeter('tokens').id];
+	};
+	expect(new Set([...twoIds(), ...twoIds(), ...twoIds({ seed: 1 })]).size).toBe(6);
+	expect(twoIds({ seed: 1 })).toEqual(twoIds({ seed: 1 }));
+});
+
+test('reads are counted apart from writes', async () => {
+	await post();
+	await simulator.sender()({ method: 'GET', path: '/v1/prices' });
+	expect(simulator.counts()).toMatchObject({ requests: 2, reads: 1 });
+});

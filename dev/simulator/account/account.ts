@@ -1,11 +1,14 @@
 import type { SavedReplies } from '../api/idempotency';
 import type { RateBuckets } from '../api/rate-limits';
+import type { CardAttempt } from '../cards/charge';
+import type { PaymentMethod } from '../cards/payment-methods';
 import type { Customer } from '../catalogue/customers';
 import type { Price } from '../catalogue/prices';
 import type { Product } from '../catalogue/products';
 import { EventStore } from '../metering/event-store';
 import type { Meter } from '../metering/meters';
 import type { CreditGrant } from '../invoicing/credit-grants';
+import type { InvoiceItem } from '../invoicing/invoice-items';
 import type { Invoice } from '../invoicing/invoices';
 import type { Alert } from '../metering/alerts';
 import type { Cadence } from '../plans/cadences';
@@ -18,9 +21,11 @@ import type { PricingPlan } from '../plans/pricing-plans';
 import type { RateCard } from '../plans/rate-cards';
 import type { ServiceAction } from '../plans/service-actions';
 import type { Subscription } from '../subscriptions/subscription';
+import type { TestClock } from '../test-clocks/test-clocks';
 import type { Destination } from '../webhooks/destinations';
 import type { PublishedEvent } from '../webhooks/events';
 import { Outbox } from '../webhooks/outbox';
+import { Agenda } from './agenda';
 import { Collection } from './collection';
 import type { Key } from './keys';
 import type { Settings } from './settings';
@@ -28,8 +33,11 @@ import { iso, type MovableClock, seconds } from './time';
 
 /** All the state of one Stripe account. */
 export class Account {
-	/** The time of the call or the scheduled task that is running. */
+	readonly id: string;
+	/** The time of the call or the scheduled task that is running, by its test clock if it has one. */
 	nowMs: number;
+	/** The same, whatever any test clock says. */
+	realMs: number;
 	readonly keys = new Map<string, Key>();
 	readonly streamSessions = new Map<string, { key: Key; expiresMs: number }>();
 	readonly savedReplies: SavedReplies = new Map();
@@ -37,6 +45,9 @@ export class Account {
 	readonly objects = new Map<string, object>();
 
 	readonly customers = new Collection<Customer>('customer', this.objects);
+	readonly paymentMethods = new Collection<PaymentMethod>('PaymentMethod', this.objects);
+	readonly cardAttempts: CardAttempt[] = [];
+	readonly testClocks = new Collection<TestClock>('test clock', this.objects);
 	readonly products = new Collection<Product>('product', this.objects);
 	readonly prices = new Collection<Price>('price', this.objects);
 	readonly meters = new Collection<Meter>('billing meter', this.objects);
@@ -45,6 +56,7 @@ export class Account {
 	readonly alerts = new Collection<Alert>('alert', this.objects);
 	readonly subscriptions = new Collection<Subscription>('subscription', this.objects);
 	readonly invoices = new Collection<Invoice>('invoice', this.objects);
+	readonly invoiceItems = new Collection<InvoiceItem>('Invoice Item', this.objects);
 	readonly creditGrants = new Collection<CreditGrant>('credit grant', this.objects);
 
 	readonly meteredItems = new Collection<MeteredItem>('metered item', this.objects);
@@ -63,19 +75,22 @@ export class Account {
 	readonly outbox = new Outbox();
 
 	private lastId = 0;
-	/** Soonest first. */
-	private readonly agenda: Array<{ dueMs: number; task: () => void }> = [];
+	private readonly realAgenda = new Agenda();
+	private agenda = this.realAgenda;
 
 	constructor(
 		private readonly clock: MovableClock,
 		readonly settings: Settings,
 		readonly livemode: boolean,
+		/** Part of every id, so that no other account has the same ones. */
+		private readonly idTag: string,
 	) {
-		this.nowMs = clock.now();
+		this.id = `acct_sim${idTag}`;
+		this.nowMs = this.realMs = clock.now();
 	}
 
 	newId(prefix: string): string {
-		return `${prefix}_sim${String(++this.lastId).padStart(8, '0')}`;
+		return `${prefix}_sim${this.idTag}${String(++this.lastId).padStart(8, '0')}`;
 	}
 
 	/** The fields that every v1 object starts with. */
@@ -93,19 +108,38 @@ export class Account {
 	}
 
 	schedule(dueMs: number, task: () => void) {
-		const before = this.agenda.findLastIndex((entry) => entry.dueMs <= dueMs);
-		this.agenda.splice(before + 1, 0, { dueMs, task });
+		this.agenda.add(dueMs, task);
 	}
 
 	/** Runs, each at its own time, the tasks that the clock has passed. */
 	catchUp() {
-		const nowMs = this.clock.now();
-		for (let next = this.agenda[0]; next && next.dueMs <= nowMs; next = this.agenda[0]) {
-			this.agenda.shift();
-			this.nowMs = next.dueMs;
+		this.runUntil(this.clock.now());
+	}
+
+	runUntil(untilMs: number) {
+		const moveTo = (ms: number) => {
+			this.nowMs = ms;
+			if (this.agenda === this.realAgenda) this.realMs = ms;
+		};
+		for (let next; (next = this.agenda.takeDue(untilMs));) {
+			moveTo(next.dueMs);
 			next.task();
 		}
-		this.nowMs = nowMs;
+		moveTo(untilMs);
+	}
+
+	/** Does `work` at the clock's frozen time. What it schedules waits for that clock. */
+	onTestClock<T>(clock: TestClock | undefined, work: () => T): T {
+		if (!clock) return work();
+		const { nowMs, agenda } = this;
+		this.nowMs = clock.frozen_time * 1000;
+		this.agenda = clock.internal.agenda;
+		try {
+			return work();
+		} finally {
+			this.nowMs = nowMs;
+			this.agenda = agenda;
+		}
 	}
 }
 

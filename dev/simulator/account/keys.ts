@@ -1,23 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { ApiError } from '../api/errors';
 import type { LoggedRequest } from '../api/messages';
-import type { Route } from '../api/route';
 import type { Account } from './account';
-
-export type Resource =
-	| 'meterEvents'
-	| 'adjustments'
-	| 'meters'
-	| 'products'
-	| 'prices'
-	| 'customers'
-	| 'subscriptions'
-	| 'invoices'
-	| 'creditGrants'
-	| 'alerts'
-	| 'pricingPlans'
-	| 'webhooks'
-	| 'events';
+import type { Resource } from './permissions';
 
 export interface KeyOptions {
 	/** Restricted by default. */
@@ -69,19 +54,4 @@ export function authenticate(account: Account, { path, apiKey }: LoggedRequest):
 	return key;
 }
 
-const masked = (secret: string) => `${secret.slice(0, 8)}****${secret.slice(-4)}`;
-
-export function authorise(key: Key, { resource, access }: Route) {
-	if (key.kind === 'publishable') {
-		throw new ApiError(403, 'This API call cannot be made with a publishable API key.', {
-			code: 'secret_key_required',
-		});
-	}
-	const granted = key.permissions ? key.permissions[resource] : 'write';
-	const allowed = (granted === 'write' || granted === access) && !key.without?.includes(resource);
-	if (allowed || key.kind === 'secret') return;
-	throw new ApiError(
-		403,
-		`The provided key '${masked(key.secret)}' does not have the required permissions for this endpoint. Having the '${resource} ${access}' permission would allow this request to continue.`,
-	);
-}
+export const masked = (secret: string) => `${secret.slice(0, 8)}****${secret.slice(-4)}`;

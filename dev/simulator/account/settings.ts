@@ -14,6 +14,10 @@ export const DEFAULT_SETTINGS = {
 	summaryLagMs: 0,
 	/** How long after its period an invoice finalises. */
 	gracePeriodMs: HOUR_MS,
+	/** Shows a line's quantity in packages under `transform_quantity`, and not as reported. */
+	quantityInPackages: true,
+	/** Gives a graduated price one invoice line for each tier that is reached, as Stripe does. */
+	linePerTier: false,
 	/** Cuts every page of a list to this size, to exercise paging. */
 	maxPageSize: 100,
 };

@@ -1,6 +1,8 @@
 import type { Account } from '../account/account';
-import { authenticate, authorise } from '../account/keys';
+import { authenticate } from '../account/keys';
+import { authorise, authoriseExpansion } from '../account/permissions';
 import { ROUTES } from '../routes';
+import { testClockOfCall } from '../test-clocks/test-clocks';
 import { ApiError, ParamError } from './errors';
 import { remember, replay } from './idempotency';
 import { isV2, jsonReply, type LoggedRequest, type Reply } from './messages';
@@ -43,7 +45,7 @@ function admit(account: Account, request: LoggedRequest, lock: Call['lock']): [R
 	);
 	if (!route || (route.resource === 'pricingPlans' && !preview)) throw notFound(request);
 	checkForm(request);
-	authorise(key, route);
+	authorise(account, key, route, request.path);
 	const [id = '', childId = ''] = route.pattern.exec(request.path)?.slice(1).map(decodeId) ?? [];
 	const call = { account, request, key, preview, id, childId, lock };
 	checkRate(call);
@@ -55,7 +57,13 @@ function run(route: Route, call: Call): Reply {
 	const field = isV2(request) ? 'include' : 'expand';
 	const { [field]: wanted = [], ...params } = request.params;
 	const expand = list(text())(wanted, field, request.json);
-	return jsonReply(200, render(account, route.run(call, params), expand));
+	const result = account.onTestClock(testClockOfCall(call), () => route.run(call, params));
+	const find = (id: string) => {
+		const object = account.objects.get(id);
+		if (object) authoriseExpansion(account, call.key, object);
+		return object;
+	};
+	return jsonReply(200, render(result, expand, find));
 }
 
 function errorReply(request: LoggedRequest, error: unknown): Reply {

@@ -2,6 +2,7 @@ interface Detail {
 	type?: string;
 	code?: string;
 	param?: string;
+	decline_code?: string;
 }
 
 /** An error reply, in Stripe's envelope. */

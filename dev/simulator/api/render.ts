@@ -1,19 +1,20 @@
-import type { Account } from '../account/account';
 import { ParamError } from './errors';
 import { type Fields, isFields } from './messages';
 
 const MAX_EXPAND_DEPTH = 4;
 
+type Find = (id: string) => object | undefined;
+
 const cannotExpand = (name: string) =>
 	new ParamError(`This property cannot be expanded (${name}).`, 'expand');
 
-function copyFields(account: Account, value: Fields, paths: string[][]): Fields {
+function copyFields(find: Find, value: Fields, paths: string[][]): Fields {
 	const { internal, onRequest, ...shown } = value as Fields & { onRequest?: Fields };
 	const below = (name: string) =>
 		paths.filter(([first]) => first === name).map((path) => path.slice(1));
 	for (const [name, inner] of Object.entries(shown)) {
 		// These two hold the caller's own keys.
-		if (name !== 'metadata' && name !== 'payload') shown[name] = copy(account, inner, below(name));
+		if (name !== 'metadata' && name !== 'payload') shown[name] = copy(find, inner, below(name));
 	}
 	for (const [name] of paths) {
 		if (name === undefined || name in shown) continue;
@@ -23,21 +24,25 @@ function copyFields(account: Account, value: Fields, paths: string[][]): Fields 
 	return shown;
 }
 
-function copy(account: Account, value: unknown, paths: string[][]): unknown {
-	if (Array.isArray(value)) return value.map((item) => copy(account, item, paths));
+function copy(find: Find, value: unknown, paths: string[][]): unknown {
+	if (Array.isArray(value)) return value.map((item) => copy(find, item, paths));
 	if (typeof value === 'string' && paths.length > 0) {
-		const object = account.objects.get(value);
+		const object = find(value);
 		if (!object) throw cannotExpand(value);
-		return copy(account, object, paths);
+		return copy(find, object, paths);
 	}
-	return isFields(value) ? copyFields(account, value, paths) : value;
+	return isFields(value) ? copyFields(find, value, paths) : value;
 }
 
 /**
  * An object as a caller sees it. Its `internal` part is never shown, its `onRequest` fields only
  * when `expand` names them, and an id that `expand` names becomes its object.
  */
-export function render(account: Account, object: object, expand: string[] = []): unknown {
+export function render(
+	object: object,
+	expand: string[] = [],
+	find: Find = () => undefined,
+): unknown {
 	// A v2 list takes its paths from each entry, and a v1 list from `data`.
 	const paths = expand.map((path) =>
 		('next_page_url' in object ? `data.${path}` : path).split('.'),
@@ -45,5 +50,5 @@ export function render(account: Account, object: object, expand: string[] = []):
 	if (paths.some((path) => path.length > MAX_EXPAND_DEPTH)) {
 		throw new ParamError(`You cannot expand more than ${MAX_EXPAND_DEPTH} levels.`, 'expand');
 	}
-	return copy(account, object, paths);
+	return copy(find, object, paths);
 }

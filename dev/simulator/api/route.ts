@@ -1,5 +1,6 @@
 import type { Account } from '../account/account';
-import type { Key, Resource } from '../account/keys';
+import type { Key } from '../account/keys';
+import type { Resource } from '../account/permissions';
 import type { LoggedRequest } from './messages';
 import type { Param } from './params';
 

@@ -3,6 +3,8 @@ import { type Metadata, metadata, update } from '../api/metadata';
 import { page, paging, passes } from '../api/paging';
 import { fields, none, orEmpty, type Read, text } from '../api/params';
 import { route } from '../api/route';
+import { attachCard, checkCardOwner } from '../cards/payment-methods';
+import { isListed } from '../test-clocks/test-clocks';
 
 export interface Customer extends Stamp {
 	name: string | null;
@@ -10,41 +12,69 @@ export interface Customer extends Stamp {
 	description: string | null;
 	/** Fixed by the first subscription. */
 	currency: string | null;
+	/** In minor units, added to the next invoice. Below zero it is money owed to the customer. */
+	balance: number;
+	/** Whether the latest attempt to collect an invoice failed. */
+	delinquent: boolean;
+	default_source: null;
+	invoice_settings: { default_payment_method: string | null };
+	test_clock: string | null;
 	metadata: Metadata;
 }
 
-const details = fields(
-	{},
-	{ name: orEmpty(text(256)), email: orEmpty(text(512)), description: orEmpty(text()), metadata },
-);
+const editable = {
+	name: orEmpty(text(256)),
+	email: orEmpty(text(512)),
+	description: orEmpty(text()),
+	invoice_settings: fields({ default_payment_method: orEmpty(text()) }),
+	metadata,
+};
 
-export type CustomerDetails = Read<typeof details>;
+const newCustomer = fields({}, { ...editable, payment_method: text(), test_clock: text() });
+
+export type CustomerDetails = Read<typeof newCustomer>;
 
 export function createCustomer(account: Account, params: CustomerDetails, id?: string): Customer {
+	const { payment_method, invoice_settings, ...details } = params;
+	if (params.test_clock) account.testClocks.get(params.test_clock, 'test_clock');
 	const stamp = account.stamp('cus', 'customer');
-	const blank = { name: null, email: null, description: null, currency: null, metadata: {} };
-	return account.customers.add(
-		update<Customer>({ ...stamp, id: id ?? stamp.id, ...blank }, params),
-	);
+	const customer: Customer = {
+		...stamp,
+		id: id ?? stamp.id,
+		name: null,
+		email: null,
+		description: null,
+		currency: null,
+		balance: 0,
+		delinquent: false,
+		default_source: null,
+		invoice_settings: { default_payment_method: null },
+		test_clock: null,
+		metadata: {},
+	};
+	const card = payment_method ? attachCard(account, customer.id, payment_method) : undefined;
+	const wanted = invoice_settings?.default_payment_method;
+	if (card && wanted === payment_method) customer.invoice_settings.default_payment_method = card.id;
+	else checkCardOwner(account, customer.id, wanted);
+	return account.customers.add(update(customer, details));
 }
 
+const filters = fields({}, { ...paging, email: text(), test_clock: text() });
+
 export const customerRoutes = [
-	route('POST /v1/customers', 'customers', details, ({ account }, params) =>
+	route('POST /v1/customers', 'customers', newCustomer, ({ account }, params) =>
 		createCustomer(account, params),
 	),
-	route(
-		'GET /v1/customers',
-		'customers',
-		fields({}, { ...paging, email: text() }),
-		(call, params) =>
-			page(
-				call,
-				call.account.customers.all().filter(({ email }) => passes(params.email, email)),
-				params,
-			),
-	),
+	route('GET /v1/customers', 'customers', filters, (call, params) => {
+		const found = call.account.customers
+			.all()
+			.filter((customer) => passes(params.email, customer.email) && isListed(customer, params));
+		return page(call, found, params);
+	}),
 	route('GET /v1/customers/:id', 'customers', none, ({ account, id }) => account.customers.get(id)),
-	route('POST /v1/customers/:id', 'customers', details, ({ account, id }, params) =>
-		update(account.customers.get(id), params),
-	),
+	route('POST /v1/customers/:id', 'customers', fields({}, editable), ({ account, id }, params) => {
+		const customer = account.customers.get(id);
+		checkCardOwner(account, id, params.invoice_settings?.default_payment_method);
+		return update(customer, params);
+	}),
 ];

@@ -13,6 +13,7 @@ import {
 	type Read,
 	text,
 } from '../api/params';
+import { checkChargeable } from '../invoicing/whole-units';
 import { newProduct } from './products';
 
 export const interval = oneOf('day', 'week', 'month', 'year');
@@ -87,6 +88,10 @@ export function checkPrice(price: NewPrice) {
 	}
 	if ((price.recurring?.usage_type === 'metered') !== Boolean(price.recurring?.meter)) {
 		throw invalid('A metered price must have a meter, and no other may.', 'recurring[meter]');
+	}
+	if (!price.recurring?.meter) {
+		const amount = Number(price.unit_amount ?? price.unit_amount_decimal ?? 0);
+		checkChargeable(amount, price.currency, 'unit_amount');
 	}
 	if (price.billing_scheme === 'tiered') checkTiers(price);
 	else if (price.tiers || price.tiers_mode) {

@@ -15,6 +15,7 @@ import {
 	text,
 } from '../api/params';
 import { route } from '../api/route';
+import { checkChargeable } from './whole-units';
 
 const MAX_UNUSED_GRANTS = 100;
 
@@ -72,6 +73,8 @@ export function addGrant(account: Account, params: NewGrant): CreditGrant {
 function checkGrant(account: Account, params: NewGrant) {
 	const now = seconds(account.nowMs);
 	account.customers.get(params.customer, 'customer');
+	const { value, currency } = params.amount.monetary;
+	checkChargeable(value, currency, 'amount[monetary][value]');
 	const { price_type, prices } = params.applicability_config.scope;
 	if (!price_type === !prices)
 		throw invalid('Give one of price_type and prices.', 'applicability_config[scope]');

@@ -18,16 +18,27 @@ export function onDayOfMonth(time: number, monthsLater: number, day?: number): n
 
 /** The billing periods that follow from an anchor. */
 export class Cycle {
+	/** A planned cancellation, which cuts short the period that it falls in. */
+	stop = Infinity;
+	inTrial = false;
 	private index = 0;
 
 	/** The first period runs from `start` to the next boundary, so it may be short. */
 	constructor(
 		private readonly recurring: Pick<Recurring, 'interval' | 'interval_count'>,
-		private readonly anchor: number,
+		private anchor: number,
 		private readonly start: number,
 		private readonly dayOfMonth?: number,
 	) {
 		while (this.boundary(this.index) > start) this.index--;
+	}
+
+	/** Makes the first period a trial, of any length. */
+	withTrialUntil(end: number): this {
+		this.anchor = end;
+		this.index = -1;
+		this.inTrial = true;
+		return this;
 	}
 
 	private boundary(index: number): number {
@@ -40,8 +51,8 @@ export class Cycle {
 
 	get current(): Period {
 		return {
-			start: Math.max(this.start, this.boundary(this.index)),
-			end: this.boundary(this.index + 1),
+			start: this.inTrial ? this.start : Math.max(this.start, this.boundary(this.index)),
+			end: Math.min(this.stop, this.boundary(this.index + 1)),
 		};
 	}
 
@@ -56,5 +67,6 @@ export class Cycle {
 
 	roll() {
 		this.index++;
+		this.inTrial = false;
 	}
 }

@@ -1,7 +1,9 @@
 import { ApiError, invalid, missingParameter, unknownParameter } from '../api/errors';
 import { page, paging, passes } from '../api/paging';
 import { fields, none, oneOf, type Read, text } from '../api/params';
+import { timeRange, within } from '../api/ranges';
 import { type Call, route } from '../api/route';
+import { isListed } from '../test-clocks/test-clocks';
 import { previewInvoice } from './invoices';
 import { upcomingBill } from './schedule';
 
@@ -30,7 +32,12 @@ function preview({ account, preview }: Call, params: Read<typeof previewParams>)
 
 const filters = fields(
 	{},
-	{ ...paging, ...source, status: oneOf('draft', 'open', 'paid', 'uncollectible', 'void') },
+	{
+		...paging,
+		...source,
+		created: timeRange,
+		status: oneOf('draft', 'open', 'paid', 'uncollectible', 'void'),
+	},
 );
 
 export const invoiceRoutes = [
@@ -42,7 +49,8 @@ export const invoiceRoutes = [
 				({ billing_reason, status }) =>
 					billing_reason !== 'upcoming' && passes(params.status, status),
 			)
-			.filter(({ customer }) => passes(params.customer, customer))
+			.filter((invoice) => passes(params.customer, invoice.customer) && isListed(invoice, params))
+			.filter(({ created }) => within(params.created, created))
 			.filter(({ internal }) =>
 				passes(params.subscription ?? params.billing_cadence, internal.bill.source),
 			);

@@ -1,12 +1,20 @@
 import type { Account, Stamp } from '../account/account';
-import { seconds } from '../account/time';
-import { embeddedList } from '../api/paging';
+import { DAY_MS, seconds } from '../account/time';
+import type { Metadata } from '../api/metadata';
 import { publishSnapshot } from '../webhooks/events';
-import { type Draw, drawCredits } from './apply-credits';
+import { collect, settle } from './collect';
 import type { Period } from './cycle';
+import { type Figures, figures } from './figures';
+import { type InvoiceItem, itemLine, pendingItems } from './invoice-items';
 import type { Line } from './lines';
 
-const EMBEDDED_LINES = 10;
+/** How an invoice is to be paid. */
+export interface Terms {
+	collection_method: 'charge_automatically' | 'send_invoice';
+	days_until_due: number | null;
+	default_payment_method: string | null;
+	automatic_tax: { enabled: boolean };
+}
 
 /** What an invoice is made from. Its lines are worked out again when it finalises. */
 export interface Bill {
@@ -16,145 +24,116 @@ export interface Bill {
 	source?: string;
 	parent: object | null;
 	period: Period;
+	terms(): Terms;
 	lines(receivedByMs?: number): Line[];
 }
 
-export interface Invoice extends Stamp, ReturnType<typeof figures> {
-	status: 'draft' | 'open' | 'paid';
+type Amounts = Figures['shown'];
+
+export interface Invoice extends Stamp, Amounts, Omit<Terms, 'days_until_due'> {
+	status: 'draft' | 'open' | 'paid' | 'void';
 	billing_reason: string;
+	/** Whether Stripe finalises and collects it without being asked. */
+	auto_advance: boolean;
 	customer: string;
 	customer_name: string | null;
 	customer_email: string | null;
 	currency: string;
+	description: string | null;
 	number: string | null;
 	hosted_invoice_url: string | null;
 	attempt_count: number;
 	next_payment_attempt: number | null;
+	due_date: number | null;
+	ending_balance: number | null;
 	parent: object | null;
 	period_start: number;
 	period_end: number;
-	status_transitions: { finalized_at: number | null; paid_at: number | null };
+	status_transitions: Record<'finalized_at' | 'paid_at' | 'voided_at', number | null>;
+	test_clock: string | null;
+	metadata: Metadata;
+	internal: { bill: Bill; invoiceItems: InvoiceItem[] } & Pick<Figures, 'items' | 'draws'>;
 }
 
-const total = (parts: Array<{ amount: number }>) =>
-	parts.reduce((sum, { amount }) => sum + amount, 0);
+const visibleMs = (account: Account) => account.realMs - account.settings.summaryLagMs;
 
-const creditAmounts = (draws: Draw[]) =>
-	draws.map(({ grant, amount }) => ({
-		type: 'credit_balance_transaction',
-		credit_balance_transaction: `cbtxn_${grant.id}`,
-		amount,
-	}));
-
-function figures(id: string, bill: Bill, lines: Line[], draws: Draw[]) {
-	const items = lines.map((line, index) => ({
-		id: `il_${id}_${index}`,
-		object: 'line_item',
-		invoice: id,
-		description: `${line.quantity} × ${line.billable.name}`,
-		quantity: line.quantity,
-		amount: line.amount,
-		subtotal: line.amount,
-		currency: bill.currency,
-		period: line.period,
-		pricing: line.billable.pricing,
-		parent: line.billable.parent(line.proration),
-		discount_amounts: [],
-		taxes: [],
-		pretax_credit_amounts: creditAmounts(draws.filter((draw) => draw.line === line)),
-	}));
-	const due = total(lines) - total(draws);
-	return {
-		lines: embeddedList(items, EMBEDDED_LINES, `/v1/invoices/${id}/lines`),
-		subtotal: total(lines),
-		subtotal_excluding_tax: total(lines),
-		total_pretax_credit_amounts: creditAmounts(draws),
-		total_discount_amounts: [],
-		total_taxes: [],
-		total: due,
-		total_excluding_tax: due,
-		amount_due: Math.max(0, due),
-		amount_remaining: Math.max(0, due),
-		amount_paid: 0,
-		internal: { bill, items },
-	};
+export function refreshDraft(account: Account, invoice: Invoice, byMs = visibleMs(account)) {
+	const { bill, invoiceItems } = invoice.internal;
+	const lines = [...invoiceItems.map(itemLine), ...bill.lines(byMs)];
+	const { shown, ...internal } = figures(account, invoice.id, bill, lines);
+	Object.assign(invoice.internal, internal);
+	return Object.assign(invoice, shown);
 }
 
-function draft(account: Account, bill: Bill, reason: string): Invoice {
-	const stamp = account.stamp(reason === 'upcoming' ? 'upcoming_in' : 'in', 'invoice');
-	const { name, email } = account.customers.get(bill.customer);
-	const lines = bill.lines(account.nowMs - account.settings.summaryLagMs);
-	return account.invoices.add({
+/** A draft takes the items that are pending when it is made, and no later ones. */
+export function draft(
+	account: Account,
+	bill: Bill,
+	reason: string,
+	invoiceItems = pendingItems(account, bill),
+): Invoice {
+	const isPreview = reason === 'upcoming';
+	const stamp = account.stamp(isPreview ? 'upcoming_in' : 'in', 'invoice');
+	const { name, email, test_clock } = account.customers.get(bill.customer);
+	const { collection_method, days_until_due, default_payment_method, automatic_tax } = bill.terms();
+	if (!isPreview) for (const item of invoiceItems) item.invoice = stamp.id;
+	if (!isPreview && bill.source && account.subscriptions.has(bill.source)) {
+		account.subscriptions.get(bill.source).latest_invoice = stamp.id;
+	}
+	const invoice = account.invoices.add({
 		...stamp,
 		status: 'draft',
 		billing_reason: reason,
+		auto_advance: true,
+		collection_method,
+		default_payment_method: bill.source ? null : default_payment_method,
+		automatic_tax,
 		customer: bill.customer,
 		customer_name: name,
 		customer_email: email,
 		currency: bill.currency,
+		description: null,
 		number: null,
 		hosted_invoice_url: null,
 		attempt_count: 0,
 		next_payment_attempt: null,
+		due_date: days_until_due === null ? null : stamp.created + seconds(days_until_due * DAY_MS),
+		ending_balance: null,
 		parent: bill.parent,
 		period_start: bill.period.start,
 		period_end: bill.period.end,
-		status_transitions: { finalized_at: null, paid_at: null },
-		...figures(stamp.id, bill, lines, drawCredits(account, bill, lines)),
+		status_transitions: { finalized_at: null, paid_at: null, voided_at: null },
+		test_clock,
+		metadata: {},
+		...figures(account, stamp.id, bill, []).shown,
+		internal: { bill, invoiceItems, items: [], draws: [] },
 	});
+	return refreshDraft(account, invoice);
 }
 
-function finalise(account: Account, invoice: Invoice) {
-	const { bill } = invoice.internal;
-	const lines = bill.lines();
-	const draws = drawCredits(account, bill, lines);
-	for (const { grant, amount } of draws) grant.internal.remaining -= amount;
-	Object.assign(invoice, figures(invoice.id, bill, lines, draws));
+/** What cannot be charged, such as a negative total, goes to the customer's balance. */
+export function finalise(account: Account, invoice: Invoice) {
+	refreshDraft(account, invoice, Infinity);
+	for (const { grant, amount } of invoice.internal.draws) grant.internal.remaining -= amount;
+	invoice.ending_balance = invoice.starting_balance + invoice.total - invoice.amount_due;
+	account.customers.get(invoice.customer).balance = invoice.ending_balance;
 	invoice.status = 'open';
 	invoice.number = invoice.id.toUpperCase();
 	invoice.hosted_invoice_url = `https://invoice.stripe.example/${invoice.id}`;
 	invoice.status_transitions.finalized_at = seconds(account.nowMs);
 	publishSnapshot(account, 'invoice.finalized', invoice);
 	if (invoice.amount_due === 0) settle(account, invoice, 'paid');
+	return invoice;
 }
 
 /** It shows the credits that would apply, and spends none. */
 export const previewInvoice = (account: Account, bill: Bill) => draft(account, bill, 'upcoming');
 
-export function invoiceNow(account: Account, bill: Bill, reason: string): Invoice {
-	const invoice = draft(account, bill, reason);
-	finalise(account, invoice);
-	return invoice;
-}
-
-/** The invoice of a period that has ended. It takes that period's events until the grace ends. */
-export function invoiceAfterGrace(account: Account, bill: Bill): Invoice {
-	const invoice = draft(account, bill, 'subscription_cycle');
-	account.schedule(account.nowMs + account.settings.gracePeriodMs, () =>
-		finalise(account, invoice),
-	);
-	return invoice;
-}
-
-/** One attempt to collect an open invoice. */
-export function settle(account: Account, invoice: Invoice, outcome: 'paid' | 'payment_failed') {
-	if (invoice.status !== 'open')
-		throw new Error(`The invoice ${invoice.id} is ${invoice.status}, not open.`);
-	invoice.attempt_count++;
-	if (outcome === 'paid') {
-		Object.assign(invoice, {
-			status: 'paid',
-			amount_paid: invoice.amount_due,
-			amount_remaining: 0,
-		});
-		invoice.status_transitions.paid_at = seconds(account.nowMs);
-	}
-	const { source = '' } = invoice.internal.bill;
-	const subscription = account.subscriptions.has(source)
-		? account.subscriptions.get(source)
-		: undefined;
-	if (subscription && subscription.status !== 'canceled') {
-		subscription.status = outcome === 'paid' ? 'active' : 'past_due';
-	}
-	publishSnapshot(account, `invoice.${outcome}`, invoice);
+/** After the delay, finalises and collects the invoice, unless `auto_advance` is off by then. */
+export function advanceLater(account: Account, invoice: Invoice, delayMs: number) {
+	account.schedule(account.nowMs + delayMs, () => {
+		if (!invoice.auto_advance || !account.invoices.has(invoice.id)) return;
+		if (invoice.status === 'draft') finalise(account, invoice);
+		if (invoice.attempt_count === 0) collect(account, invoice);
+	});
 }

@@ -1,4 +1,5 @@
 import type { Account } from '../account/account';
+import type { Metadata } from '../api/metadata';
 import { aggregate } from '../metering/event-store';
 import type { Cycle, Period } from './cycle';
 import { amountFor, billedQuantity, type Tariff, toMinorUnits } from './tariff';
@@ -19,7 +20,10 @@ export interface Billable {
 }
 
 export interface Line {
-	billable: Billable;
+	billable: Pick<Billable, 'id' | 'name' | 'meter' | 'pricing' | 'parent'>;
+	/** An invoice item has its own. */
+	description?: string | null;
+	metadata?: Metadata;
 	period: Period;
 	quantity: number;
 	amount: number;
@@ -30,10 +34,25 @@ function line(billable: Billable, period: Period, quantity: string | number): Li
 	return {
 		billable,
 		period,
-		quantity: billedQuantity(billable.tariff, quantity).toNumber(),
+		quantity: Number(quantity),
 		amount: toMinorUnits(amountFor(billable.tariff, quantity)),
 		proration: false,
 	};
+}
+
+/** The same amount in all, shared among the tiers that the quantity reaches. */
+function tierLines(billable: Billable, whole: Line): Line[] {
+	const { mode, tiers } = billable.tariff;
+	if (mode === 'volume') return [whole];
+	const passed = tiers
+		.map(({ upTo }) => Number(upTo ?? Infinity))
+		.filter((n) => n < whole.quantity);
+	const totals = [...passed.map((upTo) => line(billable, whole.period, upTo)), whole];
+	return totals.map((total, index) => ({
+		...total,
+		quantity: total.quantity - (totals[index - 1]?.quantity ?? 0),
+		amount: total.amount - (totals[index - 1]?.amount ?? 0),
+	}));
 }
 
 /** One line for each metered billable, from the events received by `receivedByMs`. */
@@ -53,11 +72,11 @@ export function usageLines(
 			.filter(({ payload }) =>
 				conditions.every(({ dimension, value }) => payload[dimension] === value),
 			);
-		return line(
-			billable,
-			{ start, end: period.end },
-			String(aggregate(account.meters.get(id), events)),
-		);
+		const quantity = String(aggregate(account.meters.get(id), events));
+		const whole = line(billable, { start, end: period.end }, quantity);
+		const { quantityInPackages, linePerTier } = account.settings;
+		if (quantityInPackages) whole.quantity = billedQuantity(billable.tariff, quantity).toNumber();
+		return linePerTier ? tierLines(billable, whole) : whole;
 	});
 }
 
@@ -74,13 +93,14 @@ export function proratedFeeLines(
 	sign: 1 | -1,
 ): Line[] {
 	const { end } = cycle.current;
-	return feeLines(billables, { start, end }).map((whole) => {
-		const { tariff, quantity } = whole.billable;
+	const fees = billables.filter(({ meter }) => !meter);
+	return fees.map((billable) => {
+		const { tariff, quantity } = billable;
 		const share = amountFor(tariff, quantity)
 			.times(sign * (end - start))
 			.div(cycle.fullSeconds);
 		return {
-			...whole,
+			...line(billable, { start, end }, quantity),
 			amount: toMinorUnits(share),
 			proration: sign < 0 || end - start < cycle.fullSeconds,
 		};

@@ -16,6 +16,7 @@ import {
 import { type Call, route } from '../api/route';
 import type { SentEvent } from './event-store';
 import { ingest } from './ingest';
+import { customersTimeMs } from './validate';
 
 const SESSION_MS = 15 * MINUTE_MS;
 const MAX_STREAM_EVENTS = 100;
@@ -26,7 +27,10 @@ const v2Event = fields(required, { identifier: text(100), timestamp: rfc3339Ms }
 
 function receive(call: Call, api: SentEvent['api'], params: Read<typeof v2Event>) {
 	const receivedMs = call.account.nowMs;
-	const { event_name, payload, identifier = randomUUID(), timestamp = receivedMs } = params;
+	const { event_name, payload, identifier = randomUUID() } = params;
+	const customerKey = call.account.metersByEventName.get(event_name)?.customer_mapping;
+	const customer = customerKey && payload[customerKey.event_payload_key];
+	const timestamp = params.timestamp ?? customersTimeMs(call.account, customer);
 	ingest(call, {
 		api,
 		eventName: event_name,

@@ -28,7 +28,7 @@ function summaries({ account, id }: Call, params: Read<typeof query>) {
 	if (!account.settings.anyCustomer) account.customers.get(customer, 'customer');
 	checkRange(params);
 	const width = window ? WINDOW_MS[window] / 1000 : end - start;
-	const visibleMs = account.nowMs - account.settings.summaryLagMs;
+	const visibleMs = account.realMs - account.settings.summaryLagMs;
 	const events = account.usage.between(id, customer, start * 1000, end * 1000, visibleMs);
 	const windows = window
 		? grouped(events, ({ timestampMs }) => Math.floor(timestampMs / WINDOW_MS[window]) * width)
@@ -47,7 +47,7 @@ function summaries({ account, id }: Call, params: Read<typeof query>) {
 }
 
 export const summaryRoutes = [
-	route('GET /v1/billing/meters/:id/event_summaries', 'meters', query, (call, params) =>
+	route('GET /v1/billing/meters/:id/event_summaries', 'meterEvents', query, (call, params) =>
 		page(call, summaries(call, params), params),
 	),
 ];

@@ -1,5 +1,6 @@
 import type { Account } from '../account/account';
 import { DAY_MS, MINUTE_MS } from '../account/time';
+import { testClockOf } from '../test-clocks/test-clocks';
 import type { SentEvent } from './event-store';
 import type { Meter } from './meters';
 
@@ -41,14 +42,20 @@ export const valueOf = (meter: Meter, event: SentEvent) =>
 export const dimensionsOf = (meter: Meter, event: SentEvent) =>
 	JSON.stringify(meter.dimension_payload_keys?.map((key) => field(event, key)) ?? []);
 
-function timeProblem({ timestampMs, receivedMs }: SentEvent) {
-	if (timestampMs < receivedMs - MAX_AGE_MS) {
+/** A customer on a test clock lives at its frozen time. */
+export function customersTimeMs(account: Account, customer: string | undefined): number {
+	const clock = testClockOf(account, customer);
+	return clock ? clock.frozen_time * 1000 : account.nowMs;
+}
+
+function timeProblem({ timestampMs }: SentEvent, nowMs: number) {
+	if (timestampMs < nowMs - MAX_AGE_MS) {
 		return early(
 			'timestamp_too_far_in_past',
 			'The event timestamp cannot be more than 35 days in the past.',
 		);
 	}
-	return timestampMs > receivedMs + MAX_LEAD_MS
+	return timestampMs > nowMs + MAX_LEAD_MS
 		? early(
 				'timestamp_in_future',
 				'The event timestamp cannot be more than 5 minutes in the future.',
@@ -123,7 +130,7 @@ export function problemsOf(
 		return [early('archived_meter', `The meter with event_name ${event.eventName} is archived.`)];
 	}
 	return [
-		timeProblem(event),
+		timeProblem(event, customersTimeMs(account, customerOf(meter, event))),
 		customerProblem(account, meter, event),
 		valueProblem(meter, event),
 		dimensionProblem(account, meter, event),

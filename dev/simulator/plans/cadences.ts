@@ -4,7 +4,8 @@ import { pageV2, pagingByToken, passes } from '../api/paging';
 import { fields, integer, none, oneOf, type Read, text } from '../api/params';
 import { route } from '../api/route';
 import { Cycle, onDayOfMonth } from '../invoicing/cycle';
-import { type Schedule, startBilling } from '../invoicing/schedule';
+import { awaitPeriodEnd, type Schedule } from '../invoicing/schedule';
+import { termsOf } from '../invoicing/terms';
 import { grantCredits, payerFilter, type PlanSubscription } from './plan-subscriptions';
 
 const time = fields({ hour: integer(0, 23), minute: integer(0, 59) }, { second: integer(0, 59) });
@@ -56,11 +57,13 @@ export function createCadence(
 		pending: [],
 		ended: false,
 		billables: () => subscriptions.flatMap(({ internal }) => internal.billables),
+		terms: () => termsOf(account, { customer }),
 		renews: () => true,
+		onPeriodEnd() {
+			for (const { internal } of subscriptions) grantCredits(account, schedule, internal.actions);
+		},
 	};
-	startBilling(account, schedule, () => {
-		for (const { internal } of subscriptions) grantCredits(account, schedule, internal.actions);
-	});
+	awaitPeriodEnd(account, schedule);
 	return account.cadences.add({
 		...stamp,
 		status: 'active',

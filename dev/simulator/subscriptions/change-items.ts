@@ -12,6 +12,7 @@ import {
 	newItem,
 	type proration_behavior,
 } from './items';
+import { checkPayable, type PaymentBehavior } from './payment';
 import type { Subscription } from './subscription';
 
 export const itemChange = fields(
@@ -63,35 +64,51 @@ function afterChanges(account: Account, subscription: Subscription, changes: Cha
 	return [...items.values()];
 }
 
-/**
- * Applies all of `changes` or none. The usage of a price that leaves is billed only in flexible
- * mode, and only with prorations on.
- */
+const onlyIn = (items: Item[], others: Item[]) =>
+	items.filter(
+		(item) =>
+			!others.some(
+				({ id, price, quantity }) =>
+					id === item.id && price === item.price && quantity === item.quantity,
+			),
+	);
+
+const priceList = (items: Item[]) => items.map(({ price }) => price.id).join();
+
+/** The usage of a price that leaves is billed only in flexible mode. */
+function prorate(account: Account, subscription: Subscription, after: Item[]) {
+	const { items: before, schedule } = subscription.internal;
+	const billables = (items: Item[]) => items.map((item) => billableOf(account, item));
+	const leaving = billables(onlyIn(before, after));
+	if (subscription.billing_mode.type === 'flexible') freezeUsage(account, schedule, leaving);
+	prorateFees(schedule, leaving, seconds(account.nowMs), -1);
+	prorateFees(schedule, billables(onlyIn(after, before)), seconds(account.nowMs), 1);
+}
+
+/** Applies all of `changes` or none. */
 export function changeItems(
 	account: Account,
 	subscription: Subscription,
 	changes: Change[],
-	proration?: Read<typeof proration_behavior>,
+	how: { proration_behavior?: Read<typeof proration_behavior>; payment_behavior?: PaymentBehavior },
 ) {
 	const { items: before, schedule } = subscription.internal;
 	if (schedule.ended) throw invalid('A canceled subscription cannot be changed.');
+	if (subscription.status === 'incomplete') {
+		throw invalid('The items of an incomplete subscription cannot be changed.');
+	}
 	const after = afterChanges(account, subscription, changes);
 	checkItems(subscription, after);
+	const pending = [...schedule.pending];
+	if (how.proration_behavior !== 'none') prorate(account, subscription, after);
+	const invoicesNow = how.proration_behavior === 'always_invoice';
+	try {
+		if (invoicesNow) checkPayable(account, subscription, how.payment_behavior);
+	} catch (error) {
+		schedule.pending = pending;
+		throw error;
+	}
 	subscription.internal.items = after;
-	if (proration === 'none') return;
-	const onlyIn = (items: Item[], others: Item[]) =>
-		items
-			.filter(
-				(item) =>
-					!others.some(
-						({ id, price, quantity }) =>
-							id === item.id && price === item.price && quantity === item.quantity,
-					),
-			)
-			.map((item) => billableOf(account, item));
-	const leaving = onlyIn(before, after);
-	if (subscription.billing_mode.type === 'flexible') freezeUsage(account, schedule, leaving);
-	prorateFees(schedule, leaving, seconds(account.nowMs), -1);
-	prorateFees(schedule, onlyIn(after, before), seconds(account.nowMs), 1);
-	if (proration === 'always_invoice') invoicePending(account, schedule, 'subscription_update');
+	schedule.pricesChanged ||= priceList(before) !== priceList(after);
+	if (invoicesNow) invoicePending(account, schedule, 'subscription_update');
 }

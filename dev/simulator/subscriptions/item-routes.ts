@@ -4,6 +4,7 @@ import { fields, flag, none, text } from '../api/params';
 import { type Call, route } from '../api/route';
 import { changeItems } from './change-items';
 import { itemDetails, proration_behavior } from './items';
+import { payment_behavior } from './payment';
 
 function find({ account, id }: Call) {
 	for (const subscription of account.subscriptions.all()) {
@@ -14,7 +15,7 @@ function find({ account, id }: Call) {
 }
 
 const PATH = '/v1/subscription_items';
-const details = { ...itemDetails, proration_behavior };
+const details = { ...itemDetails, proration_behavior, payment_behavior };
 
 export const itemRoutes = [
 	route(`GET ${PATH}`, 'subscriptions', fields({ subscription: text() }, paging), (call, params) =>
@@ -30,7 +31,7 @@ export const itemRoutes = [
 		fields({ subscription: text(), price: text() }, details),
 		(call, params) => {
 			const subscription = call.account.subscriptions.get(params.subscription, 'subscription');
-			changeItems(call.account, subscription, [params], params.proration_behavior);
+			changeItems(call.account, subscription, [params], params);
 			return find({ ...call, id: subscription.internal.items.at(-1)?.id ?? '' }).item;
 		},
 	),
@@ -40,12 +41,7 @@ export const itemRoutes = [
 		'subscriptions',
 		fields({}, { price: text(), ...details }),
 		(call, params) => {
-			changeItems(
-				call.account,
-				find(call).subscription,
-				[{ ...params, id: call.id }],
-				params.proration_behavior,
-			);
+			changeItems(call.account, find(call).subscription, [{ ...params, id: call.id }], params);
 			return find(call).item;
 		},
 	),
@@ -55,12 +51,7 @@ export const itemRoutes = [
 		fields({}, { clear_usage: flag, proration_behavior }),
 		(call, params) => {
 			const { account, id } = call;
-			changeItems(
-				account,
-				find(call).subscription,
-				[{ id, deleted: true }],
-				params.proration_behavior,
-			);
+			changeItems(account, find(call).subscription, [{ id, deleted: true }], params);
 			return { id, object: 'subscription_item', deleted: true };
 		},
 	),

@@ -46,7 +46,7 @@ export function newItem(
 		throw invalid(`The product ${price.product} is marked as inactive.`, 'price');
 	}
 	const { cycle } = subscription.internal.schedule;
-	return {
+	const item: Item = {
 		...account.stamp('si', 'subscription_item'),
 		subscription: subscription.id,
 		price,
@@ -60,6 +60,8 @@ export function newItem(
 		},
 		internal: { since },
 	};
+	account.objects.set(item.id, item);
+	return item;
 }
 
 const intervalOf = ({ price }: Item) =>
@@ -115,6 +117,7 @@ export function billableOf(account: Account, item: Item): Billable {
 		},
 		parent: (proration) => ({
 			type: 'subscription_item_details',
+			invoice_item_details: null,
 			subscription_item_details: { subscription, subscription_item: item.id, proration },
 		}),
 	};

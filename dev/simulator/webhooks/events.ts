@@ -1,5 +1,6 @@
 import type { Account } from '../account/account';
 import { API_VERSION } from '../account/settings';
+import { seconds } from '../account/time';
 import { page, pageV2, paging, pagingByToken, passes } from '../api/paging';
 import { fields, list, none, text } from '../api/params';
 import { render } from '../api/render';
@@ -21,8 +22,9 @@ function notify(account: Account, payload: 'thin' | 'snapshot', event: Published
 
 /** A v1 event, which carries its object as it is now. */
 export function publishSnapshot(account: Account, type: string, object: object) {
-	const data = { object: render(account, object) };
-	const event = { ...account.stamp('evt', 'event'), api_version: API_VERSION, type, data };
+	const data = { object: render(object) };
+	const created = seconds(account.realMs);
+	const event = { ...account.stamp('evt', 'event'), created, api_version: API_VERSION, type, data };
 	notify(account, 'snapshot', account.snapshotEvents.add(event));
 }
 
