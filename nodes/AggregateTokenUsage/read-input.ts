@@ -6,14 +6,13 @@ import { inputsOf } from '../../lib/usage/items';
 import { noticesAbout } from '../../lib/usage/notices';
 import { readPlainRecord } from '../../lib/usage/plain-record';
 import { type ReadOptions, readUsage } from '../../lib/usage/read';
-import { checkZone } from '../../lib/usage/timestamp';
-import { readQuantityRules } from '../../lib/usage/unpack/quantities';
 import { vercelModelName } from '../../lib/usage/vercel-names';
 import { count } from '../../lib/wording';
 import { optionalRows } from '../shared/earlier-node';
 import { showWarnings } from '../shared/hints';
 import { firstInput, type Outcome, rejected } from '../shared/items';
 import { perItem } from '../shared/per-item';
+import { readOptionsFrom } from '../shared/reading-options';
 
 export const summariseRejects = (failed: number) =>
 	`${count(failed, 'record')} ${failed === 1 ? 'was' : 'were'} rejected`;
@@ -29,16 +28,7 @@ function optionsReader(context: IExecuteFunctions) {
 	const settingsOf = perItem(context, ['options', 'quantities'], (index) => {
 		const options = context.getNodeParameter('options', index, {});
 		const rules = context.getNodeParameter('quantities.values', index, []) as Json[];
-		return {
-			now,
-			rejectEmpty: true,
-			zone: checkZone(String(options.timeZone || 'UTC').trim()),
-			shape: String(options.shape ?? '') || undefined,
-			rejectEstimates: options.billEstimates === false,
-			billFailed: options.billFailed === true,
-			billCacheHits: options.billCacheHits === true,
-			quantities: readQuantityRules(rules),
-		};
+		return { ...readOptionsFrom(options, rules), now, rejectEmpty: true };
 	});
 	return perItem<ReadOptions>(context, ['fields', 'options', 'quantities'], (index) => {
 		const fields = context.getNodeParameter('fields', index, {}) as Json;

@@ -1,0 +1,108 @@
+// How usage is read, for every node that reads it: Aggregate Token Usage, the ledger and its trigger.
+import type { INodeProperties } from 'n8n-workflow';
+import type { Json } from '../../lib/collections';
+import type { ReadOptions } from '../../lib/usage/options';
+import { SHAPES } from '../../lib/usage/shapes';
+import { checkZone } from '../../lib/usage/timestamp';
+import { readQuantityRules } from '../../lib/usage/unpack/quantities';
+import { textField } from './fields';
+import { timeZoneOption } from './usage-fields';
+
+export const quantitiesField: INodeProperties = {
+	displayName: 'Other Quantities',
+	name: 'quantities',
+	type: 'fixedCollection',
+	typeOptions: { multipleValues: true },
+	placeholder: 'Add Quantity',
+	default: {},
+	description:
+		'What to meter from CloudEvents that hold no tokens, such as those of the Kubernetes collector',
+	options: [
+		{
+			displayName: 'Quantity',
+			name: 'values',
+			values: [
+				textField(
+					'Name',
+					'name',
+					'cpu_core_minutes',
+					'Price it under this name, as you would a model',
+				),
+				textField(
+					'Value Field',
+					'valueField',
+					'cpu_request_millicores_per_second',
+					"A field of the event's data. To multiply fields, join them with *.",
+				),
+				{
+					displayName: 'Divide By',
+					name: 'divideBy',
+					type: 'number',
+					default: 1,
+					description: 'Converts the unit. 60000 turns millicore-seconds into core-minutes.',
+				},
+				textField(
+					'Group By',
+					'groupBy',
+					'pod_namespace',
+					'Fields of the data, separated by commas',
+				),
+				textField(
+					'Event Type',
+					'eventType',
+					'kube-pod-exec-time',
+					'Leave empty for events of any type',
+				),
+			],
+		},
+	],
+};
+
+const shapeOptions = SHAPES.map(({ name, label }) => ({ name: label, value: name })).sort((a, b) =>
+	a.name.localeCompare(b.name),
+);
+
+/** Entries for a node's Options collection. */
+export const readingOptions: INodeProperties[] = [
+	{
+		displayName: 'Bill Estimates',
+		name: 'billEstimates',
+		type: 'boolean',
+		default: true,
+		description:
+			'Whether to accept counts that a tokenizer made because the provider gave none. If off, they are rejected.',
+	},
+	{
+		displayName: 'Bill Failed Requests',
+		name: 'billFailed',
+		type: 'boolean',
+		default: false,
+		description: 'Whether to count the tokens of requests that ended in an error',
+	},
+	{
+		displayName: 'Bill Gateway Cache Hits',
+		name: 'billCacheHits',
+		type: 'boolean',
+		default: false,
+		description: 'Whether to count requests that a gateway answered without calling the provider',
+	},
+	{
+		displayName: 'Input Shape',
+		name: 'shape',
+		type: 'options',
+		default: '',
+		description: 'Name it only if the input is recognized as something else',
+		options: [{ name: 'Automatic', value: '' }, ...shapeOptions],
+	},
+	timeZoneOption,
+];
+
+/** From the values of a node's Options, and of its Other Quantities. */
+export const readOptionsFrom = (options: Json, rules: Json[]): Omit<ReadOptions, 'now'> => ({
+	zone: checkZone(String(options.timeZone || 'UTC').trim()),
+	shape: String(options.shape ?? '') || undefined,
+	rejectEstimates: options.billEstimates === false,
+	billFailed: options.billFailed === true,
+	billCacheHits: options.billCacheHits === true,
+	quantities: readQuantityRules(rules),
+});
