@@ -10,7 +10,6 @@ import { record } from './shapes/record';
 import type { Shape } from './shapes/shape';
 import { parseTimestamp } from './timestamp';
 import type { UsageHeader } from './types';
-import type { Context } from './unpack/part';
 import { readName, requiredName } from './values';
 
 /** What any body, envelope or query string may carry beside its own fields. */
@@ -71,7 +70,11 @@ function withRecordColumns(shape: Shape): Shape {
 }
 
 /** Who used what and when, as the input gives it. Nothing is checked yet. */
-export function findHeader(body: Json, found: Shape | undefined, context: Context): Json {
+export function findHeader(
+	body: Json,
+	found: Shape | undefined,
+	context: { defaults: Fields; overrides: Fields },
+): Json {
 	const shape = found && isFlat(body, found) ? withRecordColumns(found) : found;
 	const { defaults, overrides } = context;
 	const ref =

@@ -1,6 +1,18 @@
 import type { Json } from '../collections';
+import type { Decimal } from '../decimal';
 import type { Fields } from './header';
-import type { QuantityRule } from './unpack/quantities';
+
+/** How to meter something other than tokens from a CloudEvent's data. */
+export interface QuantityRule {
+	/** It stands where a model would, in the price table too. */
+	name: string;
+	/** Blank for every event. */
+	eventType: string;
+	/** The value is the product of these. */
+	fields: string[];
+	divisor: Decimal;
+	groupBy: string[];
+}
 
 export interface ReadOptions {
 	/** The time of usage that names none. */

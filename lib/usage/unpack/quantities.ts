@@ -1,23 +1,12 @@
 import type { Json } from '../../collections';
 import { Decimal } from '../../decimal';
 import { attempt, badField, BillingError } from '../../errors';
+import type { QuantityRule } from '../options';
 import { UNIT } from '../rate-class';
 import { at } from '../path';
 import { total } from '../shapes/record';
 import { readAmount, readName } from '../values';
 import { type Context, forMember, type Part, withDefaults } from './part';
-
-/** How to meter something other than tokens from a CloudEvent's data. */
-export interface QuantityRule {
-	/** It stands where a model would, in the price table too. */
-	name: string;
-	/** Blank for every event. */
-	eventType: string;
-	/** The value is the product of these. */
-	fields: string[];
-	divisor: Decimal;
-	groupBy: string[];
-}
 
 /**
  * A quotient is rounded up at this many decimals, so that three thirds are never less than a whole.
