@@ -1,6 +1,6 @@
 import type { Decimal } from '../decimal';
 import { badField } from '../errors';
-import { checkMarkedAs, minorUnitDigits } from '../pricing/currency';
+import { chargeableDigits, checkMarkedAs } from '../pricing/currency';
 import { parseInRange } from '../tables';
 
 const MAX_AMOUNT = 1e12;
@@ -9,7 +9,8 @@ const MAX_AMOUNT = 1e12;
 export function parseAmount(value: unknown, field: string, currency: string): Decimal {
 	const amount = parseInRange(value, field, [0, MAX_AMOUNT]);
 	checkMarkedAs(currency, value, field, `Give the amount in ${currency}.`);
-	const digits = minorUnitDigits(currency);
+	const digits = chargeableDigits(currency);
 	if (amount.decimalPlaces() <= digits) return amount;
-	throw badField(field, value, `is finer than ${currency} allows`, `Use ${digits} decimals.`);
+	const fix = digits === 0 ? 'Use a whole number.' : `Use ${digits} decimals.`;
+	throw badField(field, value, `is finer than ${currency} allows`, fix);
 }

@@ -6,6 +6,7 @@ import { activePlanSubscriptions } from './subscriptions/find';
 import type { Meter } from './meters';
 import { idOf } from './stripe-values';
 import { nameOf, SUBSCRIPTIONS } from './subscriptions/subscription';
+import { onTestClocks } from './test-clocks';
 
 const PAGE_SIZE = 100;
 const MIN_SEARCH_LENGTH = 3;
@@ -28,10 +29,14 @@ const matching = (choices: PickPage['choices'], filter: string) =>
 async function scan<T extends { id: string }>(
 	stripe: StripeClient,
 	{ filter, cursor }: PickQuery,
-	list: { path: string; params?: object; label(object: T): string },
+	list: { path: string; params?: object; hasTestClocks?: boolean; label(object: T): string },
 ): Promise<PickPage> {
 	const params = { ...list.params, limit: PAGE_SIZE, starting_after: cursor };
 	const { data, has_more } = await stripe.get<Stripe.ApiList<T>>(list.path, params);
+	if (!has_more && list.hasTestClocks) {
+		const onClock = (clock: object) => stripe.list<T>(list.path, { ...list.params, ...clock });
+		data.push(...(await onTestClocks(stripe, onClock)));
+	}
 	const choices = matching(
 		data.map((object) => ({ name: list.label(object), value: object.id })),
 		filter,
@@ -48,7 +53,11 @@ function customerLabel({ id, name, email }: Stripe.Customer): string {
 
 export async function pickCustomers(stripe: StripeClient, query: PickQuery): Promise<PickPage> {
 	if (query.filter.length < MIN_SEARCH_LENGTH || query.filter.startsWith('cus_')) {
-		return scan(stripe, query, { path: '/v1/customers', label: customerLabel });
+		return scan(stripe, query, {
+			path: '/v1/customers',
+			hasTestClocks: true,
+			label: customerLabel,
+		});
 	}
 	const text = `"${query.filter.replace(/["\\]/g, '\\$&')}"`;
 	const { data, next_page } = await stripe.get<Stripe.ApiSearchResult<Stripe.Customer>>(
@@ -69,6 +78,7 @@ export const pickMeters = (stripe: StripeClient, query: PickQuery) =>
 export async function pickSubscriptions(stripe: StripeClient, query: PickQuery): Promise<PickPage> {
 	const page = await scan<Stripe.Subscription>(stripe, query, {
 		path: SUBSCRIPTIONS,
+		hasTestClocks: true,
 		params: { expand: ['data.customer'] },
 		label: ({ id, customer, status }) => `${nameOf(customer) || idOf(customer)}, ${status} (${id})`,
 	});

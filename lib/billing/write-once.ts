@@ -14,12 +14,19 @@ interface Write<T> {
 	create(idempotencyKey: string): Promise<T>;
 }
 
+const isDeclined = (error: unknown): error is StripeError =>
+	error instanceof StripeError && error.status === 402;
+
 /**
  * Stripe saves these answers under the key for a day, also after their cause is mended. Where the
  * mending changed the request, the key gives a 400 too. A call that is still running gives a 409.
  */
 const mayBeReplayed = (error: unknown) =>
-	error instanceof StripeError && [400, 402, 404, 500].includes(error.status);
+	error instanceof StripeError &&
+	([400, 404, 500].includes(error.status) || (isDeclined(error) && error.isEarlierAnswer));
+
+/** By client, which lasts one run, and by identity. Banks count each attempt against the merchant. */
+const declines = new WeakMap<StripeClient, Map<string, StripeError>>();
 
 function explainUsedKey(error: unknown): never {
 	if (!(error instanceof StripeError) || error.type !== 'idempotency_error') throw error;
@@ -29,11 +36,7 @@ function explainUsedKey(error: unknown): never {
 	);
 }
 
-/**
- * Looking first covers a repeat at any later time. The idempotency key covers two runs that both
- * looked before either wrote.
- */
-export async function writeOnce<T>(
+async function findOrCreate<T>(
 	stripe: StripeClient,
 	{ identity, find, create }: Write<T>,
 ): Promise<{ object: T; created: boolean }> {
@@ -47,5 +50,21 @@ export async function writeOnce<T>(
 		if (!mayBeReplayed(error)) throw error;
 		const minute = Math.floor(stripe.connection.clock.now() / MINUTE_MS);
 		return await unlessFound(keyOf([identity, minute])).catch(explainUsedKey);
+	}
+}
+
+/**
+ * Looking first covers a repeat at any later time. The idempotency key covers two runs that both
+ * looked before either wrote. A card that is declined is not tried again in the same run.
+ */
+export async function writeOnce<T>(stripe: StripeClient, write: Write<T>) {
+	const declined = declines.get(stripe) ?? new Map<string, StripeError>();
+	const key = keyOf(write.identity);
+	if (declined.has(key)) throw declined.get(key);
+	try {
+		return await findOrCreate(stripe, write);
+	} catch (error) {
+		if (isDeclined(error)) declines.set(stripe, declined.set(key, error));
+		throw error;
 	}
 }

@@ -5,6 +5,8 @@ import { currencySignOf, isCurrency, signFits } from '../tables';
 // Stripe's lists, which are not ISO's: it takes ISK, UGX, HUF and TWD with two decimals.
 const NO_DECIMALS = 'BIF CLP DJF GNF JPY KMF KRW MGA PYG RWF VND VUV XAF XOF XPF'.split(' ');
 const THREE_DECIMALS = 'BHD JOD KWD OMR TND'.split(' ');
+/** These are sent with two decimals, which must be 00 in anything that is charged. */
+const WHOLE_UNITS_ONLY = ['ISK', 'UGX'];
 
 /** An ISO 4217 code in upper case. */
 export function parseCurrency(value: unknown, field = 'currency'): string {
@@ -25,6 +27,13 @@ export function minorUnitDigits(currency: string): number {
 	if (NO_DECIMALS.includes(code)) return 0;
 	return THREE_DECIMALS.includes(code) ? 3 : 2;
 }
+
+/** The number of decimals in a fee, an invoice item or a payment. */
+export const chargeableDigits = (currency: string): number =>
+	WHOLE_UNITS_ONLY.includes(currency.toUpperCase()) ? 0 : minorUnitDigits(currency);
+
+export const roundToChargeable = (major: Decimal, currency: string): Decimal =>
+	major.toDecimalPlaces(chargeableDigits(currency), Decimal.ROUND_HALF_UP);
 
 export const toMinorUnits = (major: Decimal, currency: string): Decimal =>
 	major.times(10 ** minorUnitDigits(currency));

@@ -1,7 +1,7 @@
 import { randomUUID } from 'crypto';
 import { isObject } from '../collections';
 import { BillingError } from '../errors';
-import { type Clock, encode, isSuccess, type Send, type StripeRequest } from './http';
+import { type Clock, encode, isReplay, isSuccess, type Send, type StripeRequest } from './http';
 import type { KeyInfo } from './key';
 import { DEFAULT_RETRIES, retryDelayMs, shouldRetry } from './retry';
 import { StripeError } from './stripe-error';
@@ -59,10 +59,14 @@ export class StripeClient {
 
 	private async call<T>(request: StripeRequest): Promise<T> {
 		const { send, clock, signal } = this.connection;
+		let mayHaveRun = false;
 		for (let retry = 0; !signal?.aborted; retry++) {
 			const reply = await send(encode(request));
 			if (isSuccess(reply) && isObject(reply.body)) return reply.body as T;
-			if (retry >= DEFAULT_RETRIES || !shouldRetry(reply)) throw new StripeError(request, reply);
+			if (retry >= DEFAULT_RETRIES || !shouldRetry(reply)) {
+				throw new StripeError(request, reply, isReplay(reply) && !mayHaveRun);
+			}
+			mayHaveRun ||= reply.status !== 429;
 			await clock.sleep(retryDelayMs(retry, reply));
 		}
 		throw new BillingError('The execution was cancelled', 'Run it again to finish.');

@@ -1,5 +1,5 @@
 import { explain } from '../errors';
-import { type HttpReply, isReply, isSuccess, type NoReply } from './http';
+import { type HttpReply, isReplay, isReply, isSuccess, type NoReply } from './http';
 import { shouldRetry } from './retry';
 import { StripeError } from './stripe-error';
 
@@ -22,9 +22,6 @@ const OTHER_VALUES =
 	'This identifier was already used with other values, and Stripe may hold that earlier event. Check what was billed, and post only the difference, under a new batch or identifier.';
 const NO_METER_FIX =
 	'Create the meter with Export Stripe Rate Card, or use the layout and event name that it was made with.';
-
-const isReplay = (reply: HttpReply | NoReply) =>
-	isReply(reply) && reply.headers['idempotent-replayed'] === 'true';
 
 const isUnclear = (status: number) => status < 300 || status === 408 || status >= 500;
 

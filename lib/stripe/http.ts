@@ -50,6 +50,10 @@ export const isReply = (reply: HttpReply | NoReply): reply is HttpReply => reply
 export const isSuccess = (reply: HttpReply | NoReply): reply is HttpReply & { status: 200 } =>
 	reply.status >= 200 && reply.status < 300;
 
+/** Stripe gave the answer that it had saved under the idempotency key. */
+export const isReplay = (reply: HttpReply | NoReply): boolean =>
+	isReply(reply) && reply.headers['idempotent-replayed'] === 'true';
+
 /** A template tag that keeps each value inside its own path segment. */
 export const path = (parts: TemplateStringsArray, ...values: string[]): string =>
 	String.raw(parts, ...values.map((value) => encodeURIComponent(value).replace(/^\.+$/, '_')));

@@ -1,32 +1,10 @@
 import { isObject } from '../collections';
 import { BillingError, withoutKeys } from '../errors';
 import { type HttpReply, isReply, type NoReply, type StripeRequest } from './http';
+import { missingPermission } from './permissions';
 import { isPassing } from './retry';
 
-/** The name that Stripe's key editor gives to each group of calls. The first match counts. */
-const PERMISSIONS: Array<[RegExp, string]> = [
-	[/^\/v\d\/billing\/meter_event_adjustments/, 'Billing Meter Event Adjustments'],
-	[/^\/v\d\/billing\/meter_event/, 'Billing Meter Events'],
-	[/^\/v1\/billing\/meters/, 'Billing Meters'],
-	[/^\/v1\/billing\/credit_/, 'Credit Grants'],
-	[/^\/v1\/billing\/alerts/, 'Billing Alerts'],
-	[/^\/v2\/billing\//, 'Pricing Plans'],
-	[/^\/v1\/products/, 'Products'],
-	[/^\/v1\/prices/, 'Prices'],
-	[/^\/v1\/customers/, 'Customers'],
-	[/^\/v1\/subscription/, 'Subscriptions'],
-	[/^\/v1\/invoice/, 'Invoices'],
-	[/^\/v2\/core\/event_destinations|^\/v1\/webhook_endpoints/, 'Webhook Endpoints'],
-	[/^\/v2\/core\/events|^\/v1\/events/, 'Events'],
-];
-
 type Call = Pick<StripeRequest, 'method' | 'path'>;
-
-/** Such as `Prices: Write`. */
-export function permissionFor({ method, path }: Call): string {
-	const name = PERMISSIONS.find(([pattern]) => pattern.test(path))?.[1] ?? path;
-	return `${name}: ${method === 'GET' || path.endsWith('/create_preview') ? 'Read' : 'Write'}`;
-}
 
 function causeAndFix(
 	call: Call,
@@ -60,7 +38,7 @@ function causeAndFix(
 	}
 	if (reply.status === 403) {
 		return [
-			`The API key lacks the permission "${permissionFor(call)}"`,
+			`The API key lacks the permission ${missingPermission(call, said)}`,
 			'In Stripe, open Developers > API keys, edit the key and add it.',
 		];
 	}
@@ -78,7 +56,12 @@ export class StripeError extends BillingError {
 	readonly type: string;
 	readonly stripeMessage: string;
 
-	constructor(call: Call, reply: HttpReply | NoReply) {
+	/** `isEarlierAnswer`: Stripe only repeated what it had saved for an earlier call with this key. */
+	constructor(
+		call: Call,
+		reply: HttpReply | NoReply,
+		readonly isEarlierAnswer = false,
+	) {
 		const error = isReply(reply) && isObject(reply.body) ? reply.body.error : undefined;
 		const field = (name: string) =>
 			isObject(error) && typeof error[name] === 'string' ? withoutKeys(error[name]) : '';

@@ -1,4 +1,5 @@
 import { checkGoLive as check } from '../../lib/billing/go-live/check';
+import { receiptFindings } from '../../lib/release-0.1/receipt-findings';
 import { nodeField } from '../shared/earlier-node';
 import { optionsField } from '../shared/fields';
 import { showWarnings } from '../shared/hints';
@@ -17,7 +18,11 @@ export const checkGoLive: Operation = {
 
 	async execute(context) {
 		const stripe = await connectToStripe(context);
-		const findings = await check(stripe, readPriceTable(context).table, readReceipts(context));
+		const findings = await check(
+			stripe,
+			readPriceTable(context).table,
+			receiptFindings(readReceipts(context)),
+		);
 		const problems = findings.filter(({ status }) => status === 'problem');
 		showWarnings(
 			context,

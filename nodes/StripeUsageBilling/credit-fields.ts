@@ -9,7 +9,7 @@ import type { PriceBook } from '../../lib/pricing/price-book';
 import { parseInRange } from '../../lib/tables';
 
 export const NO_CREDIT =
-	'The monthly credit is 0, or rounds to 0, so none was granted. Set Amount or Free Credits (free_tokens_1k in the monthly credits workflow).';
+	'The monthly credit is 0, or rounds to 0, so none was granted. Set Amount or Free Credits.';
 
 export const whenInTokens = { show: { creditUnit: ['tokens'] } };
 

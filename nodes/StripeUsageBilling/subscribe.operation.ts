@@ -1,7 +1,6 @@
 import type { IDataObject, IExecuteFunctions, INodeProperties } from 'n8n-workflow';
 import { parseAmount } from '../../lib/billing/amounts';
 import { checkPrepayment, grantPrepaid } from '../../lib/billing/credits/grants';
-import { readCustomerName } from '../../lib/billing/subscriptions/find';
 import { readExported } from '../../lib/billing/plans/exported';
 import { parseIncludedRule } from '../../lib/billing/plans/included';
 import type { Order } from '../../lib/billing/plans/order';
@@ -74,8 +73,7 @@ const fields: INodeProperties[] = [
 						type: 'number',
 						typeOptions: { minValue: 0 },
 						default: 1000000,
-						description:
-							'Stripe counts each model and token type on its own, so each gets this many',
+						description: 'Each model and token type is counted on its own, so each gets this many',
 					},
 					{ ...modelField, description: 'Leave empty for every model' },
 					textField('Token Type', 'type', 'input', 'Leave empty for every token type'),
@@ -149,13 +147,12 @@ export const subscribe: Operation = {
 		const exported = await readExported(stripe, table);
 		return await forEachItem(context, indexes, async (index, warnings) => {
 			const { order, prepayment } = readOrder(context, index, table.book);
-			const customerName = await readCustomerName(stripe, order.customer);
 			const made = await subscribeCustomer(stripe, order, exported);
 			const { subscription } = made;
 			warnings.push(...made.warnings);
 			return {
 				result: made.created ? 'created' : 'unchanged',
-				...describeSubscription({ ...subscription, customerName }),
+				...describeSubscription(subscription),
 				...(prepayment && { credit: await grantPrepaid(stripe, subscription, prepayment) }),
 				warnings: made.warnings,
 			};

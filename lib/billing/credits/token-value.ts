@@ -1,7 +1,7 @@
 import { type Decimal, sum } from '../../decimal';
 import { BillingError } from '../../errors';
 import type { Receipt } from '../receipt';
-import { roundToMinorUnit } from '../../pricing/currency';
+import { roundToChargeable } from '../../pricing/currency';
 import type { PriceBook } from '../../pricing/price-book';
 import { UNIT } from '../../usage/rate-class';
 
@@ -11,7 +11,7 @@ function averagePrice(book: PriceBook): Decimal {
 		return sum(prices.map(({ tiers }) => tiers[0].pricePer1k)).div(prices.length);
 	throw new BillingError(
 		'There are no token prices to value the free tokens at',
-		'Run the pricing workflow first, or give the credit as an amount of money.',
+		'Give this node a price table, or give the credit as an amount of money.',
 	);
 }
 
@@ -29,7 +29,7 @@ export function valueOfTokens(thousands: Decimal, book: PriceBook, receipts: Rec
 				.times(1000)
 				.div(tokens);
 	return {
-		amount: roundToMinorUnit(thousands.times(per1k), book.currency),
+		amount: roundToChargeable(thousands.times(per1k), book.currency),
 		valuedAt: tokens.isZero() ? 'table_average' : 'own_usage',
 	};
 }

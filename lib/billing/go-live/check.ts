@@ -1,20 +1,20 @@
 import { BillingError } from '../../errors';
-import type { Receipt } from '../receipt';
 import { CONFLICT_FIX } from '../rate-card/apply';
 import type { Change } from '../rate-card/types';
 import type { StripeClient } from '../../stripe/client';
 import { APPLY_FIX, compareWithStripe, describeChange, type PriceTable } from '../plans/exported';
-import { customerFindings } from './customers';
+import { customerFindings, type UsageCheck } from './customers';
 import { type Finding, finding, orOk } from './finding';
 import { keyFindings, permissionFindings } from './key';
 
+const GRACE_PERIOD = finding(
+	'by_hand',
+	'manual',
+	"The invoice grace period: by default Stripe finalises an hour after a period's end, and never invoices usage that arrives later",
+	'In Stripe, under Settings > Billing > Invoices, lengthen the finalisation grace period. It can be up to 72 hours.',
+);
+
 const BY_HAND = [
-	finding(
-		'by_hand',
-		'manual',
-		"The invoice grace period: by default Stripe finalises an hour after a period's end, and never invoices usage that arrives later",
-		'In Stripe, under Settings > Billing > Invoices, lengthen the finalisation grace period. It can be up to 72 hours.',
-	),
 	finding(
 		'by_hand',
 		'manual',
@@ -51,7 +51,7 @@ const couldNotCheck = (check: Finding['check']) => (error: unknown) => {
 	return [finding(check, 'problem', `Could not be checked. ${error.message}`, error.fix)];
 };
 
-async function accountFindings(stripe: StripeClient, table: PriceTable, receipts?: Receipt[]) {
+async function accountFindings(stripe: StripeClient, table: PriceTable, checkUsage?: UsageCheck) {
 	const changes = await compareWithStripe(stripe, table);
 	return [
 		...changeFindings(
@@ -60,18 +60,28 @@ async function accountFindings(stripe: StripeClient, table: PriceTable, receipts
 			'Each meter is active, sums its events and has the right payload keys',
 		),
 		...changeFindings('prices', changes, 'Each price is in Stripe and equals the table'),
-		...(await customerFindings(stripe, table, changes, receipts).catch(couldNotCheck('customers'))),
+		...(await customerFindings(stripe, table, changes, checkUsage).catch(
+			couldNotCheck('customers'),
+		)),
 	];
 }
 
 const ORDER: Array<Finding['status']> = ['problem', 'warning', 'manual', 'ok'];
 
 /** The worst findings come first. It changes nothing in Stripe. */
-export async function checkGoLive(stripe: StripeClient, table: PriceTable, receipts?: Receipt[]) {
+export async function checkGoLive(
+	stripe: StripeClient,
+	table: PriceTable,
+	checkUsage?: UsageCheck,
+) {
 	const findings = [
 		...keyFindings(stripe.connection.key),
-		...(await permissionFindings(stripe).catch(couldNotCheck('permissions'))),
-		...(await accountFindings(stripe, table, receipts).catch(couldNotCheck('prices'))),
+		...(await permissionFindings(stripe, table.card.ratedByLedger).catch(
+			couldNotCheck('permissions'),
+		)),
+		...(await accountFindings(stripe, table, checkUsage).catch(couldNotCheck('prices'))),
+		// The ledger puts late usage on the next invoice, whatever the grace period.
+		...(table.card.ratedByLedger ? [] : [GRACE_PERIOD]),
 		...BY_HAND,
 	];
 	return findings.sort((a, b) => ORDER.indexOf(a.status) - ORDER.indexOf(b.status));

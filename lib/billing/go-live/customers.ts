@@ -1,24 +1,35 @@
-import { groupBy } from '../../collections';
-import type { Receipt } from '../receipt';
+import { groupBy, uniqueBy } from '../../collections';
 import { belongsTo } from '../rate-card/ownership';
 import { outdatedSubscriptions } from '../rate-card/subscribers';
 import type { Change } from '../rate-card/types';
 import type { StripeClient } from '../../stripe/client';
+import { StripeError } from '../../stripe/stripe-error';
 import { count, someOf } from '../../wording';
 import { listMeters } from '../meters';
-import { missedByMove } from '../missed-by-move';
 import { listPlanSubscriptions } from '../subscriptions/on-pricing-plan';
 import { isSharedMeter, type PriceTable } from '../plans/exported';
+import { describeNoCard, NO_CARD_FIX } from '../subscriptions/collection';
 import { meteredItems } from '../subscriptions/items';
-import { isBilling, listSubscriptions, type Subscription } from '../subscriptions/subscription';
+import { isBilling, listAllSubscriptions, type Subscription } from '../subscriptions/subscription';
 import { type Finding, finding, orOk } from './finding';
 
 /** One way in which a customer is billed for an event name. */
-interface Cover {
+export interface Cover {
 	subscription: Subscription;
 	eventName: string;
 	fromMs: number;
+	/** False for the meter of another product on the account. */
+	isOwn: boolean;
 }
+
+/** A further check, given each customer's covers. */
+export type UsageCheck = (covers: Map<string, Cover[]>) => Finding[];
+
+/** A key that may not read customers has its own finding, and the rest can still be checked. */
+const withoutCustomers = (stripe: StripeClient) => (error: unknown) => {
+	if (error instanceof StripeError && error.status === 403) return listAllSubscriptions(stripe);
+	throw error;
+};
 
 async function readCovers(
 	stripe: StripeClient,
@@ -36,14 +47,21 @@ async function readCovers(
 				subscription,
 				eventName,
 				fromMs: subscription.pricingPlan?.movedMs ?? subscription.startedMs,
+				isOwn: true,
 			}));
 	}
 	const active = (await listMeters(stripe)).filter(({ status }) => status === 'active');
 	const names = new Map(active.map((meter) => [meter.id, meter.event_name]));
-	return (await listSubscriptions(stripe)).filter(isBilling).flatMap((subscription) =>
-		meteredItems(subscription).flatMap(({ meter, addedMs }) => {
+	const ownNames = new Set(table.card.meters.map(({ eventName }) => eventName));
+	const subscriptions = await listAllSubscriptions(stripe, { expand: ['data.customer'] }).catch(
+		withoutCustomers(stripe),
+	);
+	return subscriptions.filter(isBilling).flatMap((subscription) =>
+		meteredItems(subscription).flatMap(({ meter, addedMs, price }) => {
 			const eventName = names.get(meter);
-			return eventName ? [{ subscription, eventName, fromMs: addedMs }] : [];
+			if (!eventName) return [];
+			const isOwn = ownNames.has(eventName) || belongsTo(table.card, price);
+			return [{ subscription, eventName, fromMs: addedMs, isOwn }];
 		}),
 	);
 }
@@ -58,38 +76,11 @@ function billedTwice(customer: string, covers: Cover[]): Finding[] {
 	return [finding('customers', 'problem', text, 'Cancel all but one of them in Stripe.')];
 }
 
-function missedItem(receipt: Receipt, { subscription, fromMs }: Cover): boolean {
-	const { startedMs, periodStartMs } = subscription;
-	const inFirstPeriod = periodStartMs <= startedMs;
-	if (Date.parse(receipt.timestamp) < startedMs) return inFirstPeriod;
-	return missedByMove(receipt, subscription, fromMs);
-}
-
-function notBilled(customer: string, receipts: Receipt[], covers: Cover[]): Finding[] {
-	const coverOf = (receipt: Receipt) =>
-		covers.find(({ eventName }) => eventName === receipt.event_name);
-	const names = (some: Receipt[]) => someOf([...new Set(some.map((one) => one.event_name))]);
-	const uncovered = receipts.filter((receipt) => !coverOf(receipt));
-	const early = receipts.filter((receipt) => {
-		const cover = coverOf(receipt);
-		return cover && missedItem(receipt, cover);
-	});
-	const findings: Finding[] = [];
-	if (uncovered.length > 0) {
-		const text = `${customer} uses ${names(uncovered)}, and no active subscription bills it`;
-		const fix =
-			covers.length > 0
-				? "Move the customer's subscription to the current prices."
-				: 'Subscribe the customer.';
-		findings.push(finding('customers', 'problem', text, fix));
-	}
-	if (early.length > 0) {
-		const text = `${customer} has ${count(early.length, 'event')} on ${names(early)} from before the subscription had that price`;
-		const fix =
-			'Stripe does not invoice them on this subscription. Add an invoice item in Stripe for what they are worth.';
-		findings.push(finding('customers', 'warning', text, fix));
-	}
-	return findings;
+function withoutCard(covers: Cover[]): Finding[] {
+	const unpaid = covers.map(({ subscription }) => subscription).filter((one) => one.lacksCard);
+	return uniqueBy(unpaid, ({ customer }) => customer).map(({ customer }) =>
+		finding('customers', 'problem', describeNoCard(customer), NO_CARD_FIX),
+	);
 }
 
 async function outdated(
@@ -112,30 +103,24 @@ async function outdated(
 	);
 }
 
-/** Whether each customer is subscribed, once, to what the receipts show that they use. */
+/** Whether each customer of this table is billed once, at its prices, and can pay. */
 export async function customerFindings(
 	stripe: StripeClient,
 	table: PriceTable,
 	changes: Change[],
-	receipts?: Receipt[],
+	checkUsage?: UsageCheck,
 ): Promise<Finding[]> {
-	const covers = groupBy(
-		await readCovers(stripe, table, changes),
-		(one) => one.subscription.customer,
-	);
-	const posted = (receipts ?? []).filter(({ status }) => status !== 'skipped');
-	const used = groupBy(posted, (receipt) => receipt.stripe_customer_id);
+	const byCustomer = (some: Cover[]) => groupBy(some, (one) => one.subscription.customer);
+	const covers = await readCovers(stripe, table, changes);
+	const own = covers.filter(({ isOwn }) => isOwn);
+	const subscribed = byCustomer(own);
 	const findings = [
-		...[...covers].flatMap(([customer, own]) => billedTwice(customer, own)),
-		...[...used].flatMap(([customer, own]) => notBilled(customer, own, covers.get(customer) ?? [])),
-		...(await outdated(stripe, table, changes)),
+		...[...subscribed].flatMap(([customer, held]) => billedTwice(customer, held)),
+		...(checkUsage?.(byCustomer(covers)) ?? []),
+		...withoutCard(own),
+		// The ledger adds and replaces items by itself.
+		...(table.card.ratedByLedger ? [] : await outdated(stripe, table, changes)),
 	];
-	if (!receipts) {
-		const text =
-			'No receipts were given, so customers who have usage and no subscription cannot be found';
-		const fix = 'Read billing_receipts in an earlier node, and name it in Receipt Table Node.';
-		findings.push(finding('customers', 'warning', text, fix));
-	}
-	const text = `All usage is on a subscription at current prices (${count(used.size, 'customer')} with usage, ${covers.size} subscribed)`;
+	const text = `No fault was found in the subscriptions of ${count(subscribed.size, 'customer')}`;
 	return orOk(findings, 'customers', text);
 }

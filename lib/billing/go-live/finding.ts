@@ -12,10 +12,10 @@ export const finding = (
 	text: string,
 	fix = '',
 ): Finding => ({
-	check,
 	status,
 	finding: text,
 	fix,
+	check,
 });
 
 /** A check that found nothing says so. */

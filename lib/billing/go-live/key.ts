@@ -1,6 +1,7 @@
 import type { StripeClient } from '../../stripe/client';
 import { type KeyInfo, RESTRICT_ADVICE } from '../../stripe/key';
-import { permissionFor, StripeError } from '../../stripe/stripe-error';
+import { permissionFor } from '../../stripe/permissions';
+import { StripeError } from '../../stripe/stripe-error';
 import { inParallel } from '../../in-parallel';
 import { type Finding, finding, orOk } from './finding';
 
@@ -18,22 +19,29 @@ export const keyFindings = ({ kind, live }: KeyInfo): Finding[] => [
 			),
 ];
 
-const METER_EVENTS = '/v2/billing/meter_events';
+/** Who cannot bill without a permission. Where nobody is named, only one operation is lost. */
+type Need = 'everyone' | 'ledger';
 
 /** Each of these POSTs has required parameters, so an empty one is refused and creates nothing. */
-const PROBES = [
-	['POST', METER_EVENTS, 'post usage'],
+const PROBES: Array<[method: 'GET' | 'POST', path: string, purpose: string, need?: Need]> = [
+	['POST', '/v2/billing/meter_events', 'post usage', 'everyone'],
 	['POST', '/v2/billing/meter_event_adjustments', 'cancel an event'],
-	['POST', '/v1/billing/meters', 'create the meter of a new price'],
-	['POST', '/v1/products', 'apply a new price'],
-	['POST', '/v1/prices', 'apply a changed price'],
-	['GET', '/v1/customers', 'list customers and subscriptions'],
-	['POST', '/v1/subscriptions', 'subscribe or move a customer'],
-	['GET', '/v1/invoices', 'preview an invoice'],
-	['POST', '/v1/billing/credit_grants', 'grant credit'],
+	['POST', '/v1/billing/meters', 'create the meter of a new price', 'ledger'],
+	['POST', '/v1/products', 'apply a new price', 'ledger'],
+	['POST', '/v1/prices', 'apply a changed price', 'ledger'],
+	['GET', '/v1/customers', 'list customers, or find those with no card', 'ledger'],
+	['POST', '/v1/subscriptions', 'subscribe or move a customer', 'ledger'],
+	['GET', '/v1/invoices', 'preview or audit an invoice', 'ledger'],
+	['POST', '/v1/billing/credit_grants', 'grant credit', 'ledger'],
 	['POST', '/v2/core/event_destinations', "register the trigger's destinations"],
 	['GET', '/v2/core/events/evt_none', 'read the detail of a meter error'],
-] as const;
+];
+
+/** Only the ledger writes invoices and their items, which share one permission. */
+const LEDGER_PROBES: typeof PROBES = [
+	...PROBES,
+	['POST', '/v1/invoiceitems', 'make a closing invoice or a correction', 'ledger'],
+];
 
 async function isForbidden(stripe: StripeClient, method: 'GET' | 'POST', path: string) {
 	try {
@@ -47,13 +55,17 @@ async function isForbidden(stripe: StripeClient, method: 'GET' | 'POST', path: s
 	}
 }
 
-export async function permissionFindings(stripe: StripeClient): Promise<Finding[]> {
-	const findings = await inParallel([...PROBES], async ([method, path, purpose]) => {
+export async function permissionFindings(
+	stripe: StripeClient,
+	hasLedger: boolean,
+): Promise<Finding[]> {
+	const probes = hasLedger ? LEDGER_PROBES : PROBES;
+	const findings = await inParallel(probes, async ([method, path, purpose, need]) => {
 		if (!(await isForbidden(stripe, method, path))) return [];
 		const name = permissionFor({ method, path });
 		return finding(
 			'permissions',
-			path === METER_EVENTS ? 'problem' : 'warning',
+			need === 'everyone' || (need === 'ledger' && hasLedger) ? 'problem' : 'warning',
 			`The key lacks "${name}", so it cannot ${purpose}`,
 			`Add "${name}" to the key under Developers > API keys, unless another key does that.`,
 		);

@@ -34,7 +34,8 @@ export function readStripeCustomer(value: unknown): string {
 function readValue(value: unknown): Decimal {
 	const number = readTokenAmount(value, 'value');
 	if (number.isInteger()) return number;
-	const fix = 'Count in a smaller unit, or use the hourly workflow, which carries fractions over.';
+	const fix =
+		'Count in a smaller unit, or record it with Token Billing Ledger, which carries fractions over.';
 	throw badField('value', value, 'is not a whole number', fix);
 }
 
@@ -71,7 +72,7 @@ export function amountsOfRequest(usage: Usage, book?: PriceBook): Amount[] {
 	if (usage.cumulative) {
 		throw new BillingError(
 			'This is a bucket of a usage report, which can still grow, and not one request',
-			'Send it to the usage intake workflow, which bills only its growth.',
+			'Record it with Token Billing Ledger, which bills only its growth.',
 		);
 	}
 	if (isQuantity(usage)) return [readTotal({ ...usage }, 'UTC')];

@@ -30,7 +30,7 @@ interface Moved {
 }
 
 const NO_LEDGER_WARNING =
-	'Stripe will not invoice usage from before this move that it does not hold yet. To have it billed, run the move-subscriptions workflow before the next hourly metering.';
+	'Stripe will not invoice usage from before this move that it does not hold yet. Post such usage with the present time, or let Token Billing Ledger bill it.';
 
 /** An unsettled event must keep its time, so it cannot be put after the move as other usage is. */
 function checkSettled({ customer }: Subscription, { unsettled }: MoveOptions): void {

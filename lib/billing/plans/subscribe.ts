@@ -1,104 +1,22 @@
-import type Stripe from 'stripe';
 import { BillingError } from '../../errors';
 import type { StripeClient } from '../../stripe/client';
 import { StripeError } from '../../stripe/stripe-error';
 import { someOf } from '../../wording';
+import { describeNoCard, lacksCard, NO_CARD_FIX } from '../subscriptions/collection';
+import { readCustomer } from '../subscriptions/find';
 import { listPlanSubscriptions } from '../subscriptions/on-pricing-plan';
 import {
 	hasEnded,
-	listSubscriptions,
 	isBilling,
+	listSubscriptions,
+	nameOf,
 	type Subscription,
-	SUBSCRIPTIONS,
-	toSubscription,
 } from '../subscriptions/subscription';
-import { keyOf, writeOnce } from '../write-once';
-import {
-	type Exported,
-	type ExportedPlan,
-	type ExportedPrice,
-	isOnTable,
-	type PriceTable,
-} from './exported';
-import { includedFor } from './included';
-import { commitIntent, planAction } from './intents';
+import { writeOnce } from '../write-once';
+import { createOnPlan, createOnPrices } from './create';
+import { type Exported, isOnTable } from './exported';
 import { keysOf, stepsFor } from './move-items';
-import { checkOrder, checkSameTerms, metadataOf, type Order } from './order';
-import { feePrice, usagePrice } from './plan-prices';
-
-async function usagePrices(
-	stripe: StripeClient,
-	{ included }: Order,
-	table: PriceTable & { prices: ExportedPrice[] },
-): Promise<string[]> {
-	if (table.card.ratedByLedger) {
-		// The ledger adds the others when they are needed. A flat price can be replaced at any time.
-		const flat = table.prices.filter(({ price }) => price?.tiers.length === 1);
-		return [...flat, ...table.prices].slice(0, 1).map(({ id }) => id);
-	}
-	const prices: string[] = [];
-	for (const exported of table.prices) {
-		const tokens = exported.price ? includedFor(included, exported.price) : 0;
-		prices.push(await usagePrice(stripe, table, exported, tokens));
-	}
-	return prices;
-}
-
-async function createOnPrices(
-	stripe: StripeClient,
-	order: Order,
-	table: PriceTable & { prices: ExportedPrice[] },
-	idempotencyKey: string,
-): Promise<Subscription> {
-	const prices = order.fee.isZero() ? [] : [await feePrice(stripe, table.card, order.fee)];
-	prices.push(...(await usagePrices(stripe, order, table)));
-	const params: Stripe.SubscriptionCreateParams = {
-		customer: order.customer,
-		items: prices.map((price) => ({ price })),
-		// Only this mode bills the usage so far when an item is replaced.
-		billing_mode: { type: 'flexible' },
-		// An incomplete subscription would bill no usage, and stand in the way of another for a day.
-		payment_behavior: 'error_if_incomplete',
-		metadata: metadataOf(order, table),
-		...(order.daysUntilDue !== undefined && {
-			collection_method: 'send_invoice',
-			days_until_due: order.daysUntilDue,
-		}),
-	};
-	return toSubscription(stripe, await stripe.post(SUBSCRIPTIONS, params, { idempotencyKey }));
-}
-
-async function createOnPlan(
-	stripe: StripeClient,
-	order: Order,
-	table: PriceTable & { plan: ExportedPlan },
-	key: string,
-): Promise<Subscription> {
-	const today = new Date(stripe.connection.clock.now()).getUTCDate();
-	const intent = {
-		currency: table.card.currency,
-		cadence_data: {
-			billing_cycle: { type: 'month', interval_count: 1, month: { day_of_month: today } },
-			payer: { billing_profile_data: { customer: order.customer } },
-		},
-		actions: [
-			planAction('subscribe', {
-				pricing_plan: table.plan.id,
-				pricing_plan_version: table.plan.version,
-				metadata: metadataOf(order, table),
-			}),
-		],
-	};
-	await commitIntent(stripe, intent, keyOf([key, intent]));
-	const made = (await listPlanSubscriptions(stripe, order.customer)).find(
-		(one) => !hasEnded(one) && isOnTable(one, table),
-	);
-	if (made) return made;
-	throw new BillingError(
-		'Stripe took the order and lists no subscription yet',
-		'Run again in a minute.',
-	);
-}
+import { checkOrder, checkSameTerms, type Order } from './order';
 
 const NO_PAYMENT_METHOD = /no attached payment source/i;
 
@@ -133,6 +51,7 @@ function warningsFor(subscription: Subscription, exported: Exported): string[] {
 export async function subscribe(stripe: StripeClient, order: Order, exported: Exported) {
 	checkOrder(order, exported);
 	const { customer } = order;
+	const payer = await readCustomer(stripe, customer);
 	const history = () =>
 		'plan' in exported
 			? listPlanSubscriptions(stripe, customer)
@@ -148,5 +67,14 @@ export async function subscribe(stripe: StripeClient, order: Order, exported: Ex
 				: createOnPrices(stripe, order, exported, key),
 	}).catch(explainUnpaid(customer));
 	checkSameTerms(subscription, order, exported);
-	return { subscription, created, warnings: warningsFor(subscription, exported) };
+	// Usage alone makes no first invoice, so nothing has tested the card. A plan's payer is a profile.
+	const hasNoCard = !subscription.pricingPlan && lacksCard(subscription.collection, payer);
+	return {
+		subscription: { ...subscription, customerName: nameOf(payer), lacksCard: hasNoCard },
+		created,
+		warnings: [
+			...(hasNoCard ? [`${describeNoCard(customer)}. ${NO_CARD_FIX}`] : []),
+			...warningsFor(subscription, exported),
+		],
+	};
 }

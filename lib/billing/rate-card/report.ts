@@ -11,7 +11,7 @@ function subscriptionWarnings(outdated: OutdatedSubscription[]): string[] {
 	const lacking = outdated.filter(({ missing_prices }) => missing_prices?.length).length;
 	if (outdated.length === 0) return [];
 	return [
-		`Subscriptions that need moving to these prices: ${outdated.length}. They bill at their old prices until you run the move-subscriptions workflow.`,
+		`Subscriptions that need moving to these prices: ${outdated.length}. They bill at their old prices until you run Move to Current Prices in Stripe Usage Billing.`,
 		...(lacking > 0
 			? [`Subscriptions that lack a price: ${lacking}. Stripe does not invoice their usage of it.`]
 			: []),
@@ -45,8 +45,8 @@ export async function reportChanges(
 		layout: card.meter.layout,
 		currency: card.currency.toUpperCase(),
 		counts: Object.fromEntries(ACTIONS.map((action) => [action, count(action)])),
-		changes: changes.map(({ requests, ...change }) => change),
-		subscriptions_to_move: outdated,
 		warnings: [...conflicts, ...warnings, ...limitWarnings],
+		subscriptions_to_move: outdated,
+		changes: changes.map(({ requests, ...change }) => change),
 	};
 }

@@ -1,5 +1,6 @@
 import type Stripe from 'stripe';
 import type { StripeClient } from '../../stripe/client';
+import { withTestClocks } from '../test-clocks';
 import { belongsTo, isOutdated } from './ownership';
 import { PLAN_SUBSCRIPTIONS, type PlanSubscription, PREVIEW } from './preview';
 import type { Change, ObjectKind, RateCard } from './types';
@@ -29,7 +30,10 @@ export const itemsOf = async (client: StripeClient, { id, items }: Stripe.Subscr
 async function outdatedOnPrices(client: StripeClient, card: RateCard, changes: Change[]) {
 	const [meterIds, priceIds] = [idsByKey(changes, 'meter'), idsByKey(changes, 'price')];
 	const outdated: OutdatedSubscription[] = [];
-	for (const subscription of await client.list<Stripe.Subscription>('/v1/subscriptions')) {
+	const subscriptions = await withTestClocks(client, (onClock) =>
+		client.list<Stripe.Subscription>('/v1/subscriptions', onClock),
+	);
+	for (const subscription of subscriptions) {
 		const held = (await itemsOf(client, subscription))
 			.map(({ price }) => price)
 			.filter((price) => price.recurring?.meter);

@@ -12,6 +12,7 @@ import {
 import { meteredItems } from './items';
 import {
 	isBilling,
+	listAllSubscriptions,
 	listSubscriptions,
 	nameOf,
 	readPriceSubscription,
@@ -21,8 +22,11 @@ import {
 export const readSubscription = (stripe: StripeClient, id: string): Promise<Subscription> =>
 	isPlanSubscriptionId(id) ? readPlanSubscription(stripe, id) : readPriceSubscription(stripe, id);
 
+export const readCustomer = (stripe: StripeClient, id: string) =>
+	stripe.get<Stripe.Customer>(path`/v1/customers/${id}`);
+
 export const readCustomerName = async (stripe: StripeClient, id: string): Promise<string> =>
-	nameOf(await stripe.get<Stripe.Customer>(path`/v1/customers/${id}`));
+	nameOf(await readCustomer(stripe, id));
 
 const billsUsage = (subscription: Subscription): boolean =>
 	isBilling(subscription) && (!!subscription.pricingPlan || meteredItems(subscription).length > 0);
@@ -47,6 +51,7 @@ export async function activePlanSubscriptions(stripe: StripeClient, customer?: s
 
 /** All that bill usage now, with their customers' names. */
 export async function activeSubscriptions(stripe: StripeClient, customer?: string) {
-	const onPrices = await listSubscriptions(stripe, { customer, expand: ['data.customer'] });
+	const list = customer ? listSubscriptions : listAllSubscriptions;
+	const onPrices = await list(stripe, { customer, expand: ['data.customer'] });
 	return [...onPrices.filter(billsUsage), ...(await activePlanSubscriptions(stripe, customer))];
 }

@@ -4,19 +4,12 @@ import { itemsOf } from '../rate-card/subscribers';
 import type { StripeClient } from '../../stripe/client';
 import { path } from '../../stripe/http';
 import { SECOND_MS } from '../../time';
+import { type Collection, collectionOf, lacksCard } from './collection';
 import { type Cycle, periodStartBefore } from './period';
 import { idOf } from '../stripe-values';
+import { withTestClocks } from '../test-clocks';
 
 export const SUBSCRIPTIONS = '/v1/subscriptions';
-
-/** How a subscription's invoices are paid. */
-export interface Collection {
-	method: 'charge_automatically' | 'send_invoice';
-	daysUntilDue?: number;
-	/** The subscription's own. Without one, Stripe charges the customer's default. */
-	paymentMethod?: string;
-	automaticTax: boolean;
-}
 
 /** A subscription to prices, or to a pricing plan of Stripe's preview. */
 export interface Subscription {
@@ -45,6 +38,8 @@ export interface Subscription {
 	testClockMs?: number;
 	isCollectionPaused: boolean;
 	collection: Collection;
+	/** Whether Stripe has nothing to charge its invoices to. Known where the customer was read too. */
+	lacksCard?: boolean;
 	metadata: Record<string, string>;
 	/** None on a pricing plan. */
 	items: Stripe.SubscriptionItem[];
@@ -90,16 +85,6 @@ function periodStartOf(item: Stripe.SubscriptionItem, raw: Stripe.Subscription):
 
 const msOf = (seconds?: number | null) => (seconds ? seconds * SECOND_MS : undefined);
 
-function collectionOf(raw: Stripe.Subscription): Collection {
-	const paymentMethod = raw.default_payment_method ?? raw.default_source;
-	return {
-		method: raw.collection_method === 'send_invoice' ? 'send_invoice' : 'charge_automatically',
-		daysUntilDue: raw.days_until_due ?? undefined,
-		paymentMethod: paymentMethod ? idOf(paymentMethod) : undefined,
-		automaticTax: raw.automatic_tax?.enabled ?? false,
-	};
-}
-
 /** `items` are all of its items, of which Stripe embeds only the first. */
 export function subscriptionFrom(
 	raw: Stripe.Subscription,
@@ -112,6 +97,7 @@ export function subscriptionFrom(
 	const recurring = periods.find((item) => item.current_period_end === periodEnd)?.price.recurring;
 	// The customer portal sets `cancel_at` alone.
 	const cancelAt = raw.cancel_at ?? (raw.cancel_at_period_end ? periodEnd : undefined);
+	const collection = collectionOf(raw);
 	return {
 		id: raw.id,
 		customer: idOf(raw.customer),
@@ -134,7 +120,8 @@ export function subscriptionFrom(
 		trialEndMs: msOf(raw.trial_end),
 		testClockMs: typeof raw.test_clock === 'object' ? msOf(raw.test_clock?.frozen_time) : undefined,
 		isCollectionPaused: Boolean(raw.pause_collection),
-		collection: collectionOf(raw),
+		collection,
+		lacksCard: typeof raw.customer === 'string' ? undefined : lacksCard(collection, raw.customer),
 		metadata: raw.metadata,
 		items,
 	};
@@ -154,6 +141,12 @@ export async function listSubscriptions(
 	}
 	return subscriptions;
 }
+
+/** The whole account's, those on test clocks included. */
+export const listAllSubscriptions = (
+	stripe: StripeClient,
+	query: Stripe.SubscriptionListParams = {},
+) => withTestClocks(stripe, (onClock) => listSubscriptions(stripe, { ...query, ...onClock }));
 
 export const readPriceSubscription = async (stripe: StripeClient, id: string) =>
 	toSubscription(stripe, await stripe.get(path`/v1/subscriptions/${id}`));

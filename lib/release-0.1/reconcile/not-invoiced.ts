@@ -5,7 +5,7 @@ import { isManaged } from '../../billing/rate-card/ownership';
 import { toIso } from '../../time';
 import { meteredItems } from '../../billing/subscriptions/items';
 import type { Meter } from '../../billing/meters';
-import { missedByMove } from '../../billing/missed-by-move';
+import { missedByMove } from '../missed-by-move';
 import type { Subscription } from '../../billing/subscriptions/subscription';
 
 const ADD_ITEM =

@@ -1,5 +1,5 @@
-import type { Receipt } from './receipt';
-import type { Subscription } from './subscriptions/subscription';
+import type { Receipt } from '../billing/receipt';
+import type { Subscription } from '../billing/subscriptions/subscription';
 
 /**
  * Stripe closes the old price's bill at a move, and the new price takes only later usage. An event
