@@ -2,7 +2,7 @@ import type { INodeProperties } from 'n8n-workflow';
 import { RATE_CLASSES } from '../../lib/usage/rate-class';
 import { INCREMENTS } from '../../lib/pricing/rounding';
 import { textField } from '../shared/fields';
-import { inVersion } from './versions';
+import { inVersion } from '../shared/versions';
 
 const titleOf = (rateClass: string) =>
 	rateClass

@@ -2,7 +2,7 @@ import type { IExecuteFunctions } from 'n8n-workflow';
 import { BillingError } from '../../lib/errors';
 import { parseSettings, type PriceSettings, type RawSettings } from '../../lib/pricing/settings';
 import { isMapped, typedList } from './rows';
-import { isVersion1 } from './versions';
+import { isVersion1 } from '../shared/versions';
 
 const SINGLE_VALUES = ['currency', 'globalMarkup', 'roundingIncrement', 'tiering'];
 const PARAMETERS = [...SINGLE_VALUES, 'tiers', 'markupOverrides', 'options'];
