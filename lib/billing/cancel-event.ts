@@ -22,5 +22,5 @@ export async function cancelEvent(stripe: StripeClient, eventName: string, ident
 		params satisfies Stripe.V2.Billing.MeterEventAdjustmentCreateParams,
 		{ idempotencyKey: keyOf(params) },
 	);
-	return { event_name: eventName, identifier, status };
+	return { status, event_name: eventName, identifier };
 }

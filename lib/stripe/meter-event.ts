@@ -8,6 +8,8 @@ export interface PreparedEvent {
 	stripe_customer_id: string;
 	/** No attempt starts after this time, because Stripe may have forgotten an earlier one. */
 	send_before?: string;
+	/** The mode of the key that it was prepared with. A key of the other mode does not post it. */
+	livemode?: boolean;
 	/** The frozen time of the customer's test clock, which `timestamp` is checked against. */
 	test_clock_time?: string;
 }

@@ -26,6 +26,9 @@ const CANCELLED = 'The execution was cancelled. Run it again: nothing is billed 
 const TOO_LATE =
 	'Its time to send has passed, and Stripe may have forgotten an earlier attempt. Check whether it was billed before sending it again.';
 
+const otherMode = (isLive: boolean) =>
+	`This node has a ${isLive ? 'live' : 'sandbox'} key, and the event was prepared with a ${isLive ? 'sandbox' : 'live'} one. Pick the same Stripe credential here as in Prepare batch.`;
+
 function requestsPerSecond({ key, connect }: Connection, options: PostOptions, channel: Channel) {
 	if (options.eventsPerSecond) return options.eventsPerSecond / channel.eventsPerRequest;
 	if (!key.live) return REQUESTS_PER_SECOND.sandbox;
@@ -72,7 +75,11 @@ class Posting {
 			batchSize,
 			needsNewKey: false,
 		}));
-		let waiting = jobs;
+		const { live } = this.connection.key;
+		for (const job of jobs) {
+			if (job.event.livemode === !live) settle(job, 'failed', otherMode(live));
+		}
+		let waiting = jobs.filter((job) => !job.delivery);
 		let fruitlessRounds = 0;
 		while (waiting.length > 0 && !this.isStopped()) {
 			const round = await this.runRound(waiting);

@@ -10,7 +10,7 @@ export class CreateMeterEvent implements INodeType {
 		name: 'createMeterEvent',
 		icon: { light: 'file:createMeterEvent.svg', dark: 'file:createMeterEvent.dark.svg' },
 		group: ['output'],
-		version: 1,
+		version: [1, 2],
 		subtitle: `={{ $parameter.dryRun ? "dry run" : ${operationLabel(properties)} }}`,
 		description: 'Post token usage to Stripe meters, so that a retry never bills twice',
 		defaults: { name: 'Create Meter Event' },

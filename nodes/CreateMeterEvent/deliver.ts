@@ -113,7 +113,8 @@ export async function deliver(context: IExecuteFunctions, planned: Planned[]): P
 		const delivery = 'status' in outcome ? outcome : (deliveries[next++] as Delivery);
 		const hasFailed = delivery.status === 'rejected' || delivery.status === 'failed';
 		return {
-			json: { ...fields, ...delivery },
+			// The answer leads, and replaces that of an earlier attempt.
+			json: Object.assign({ status: '', reason: '' }, fields, delivery),
 			from: from.length === 1 ? (from[0] as number) : from,
 			failure: hasFailed ? delivery.reason : undefined,
 		};

@@ -18,7 +18,7 @@ export const properties: INodeProperties[] = [
 				name: 'Post Usage',
 				value: 'postUsage',
 				action: 'Post usage',
-				description: 'Turn hourly totals or single requests into meter events, and post them',
+				description: 'Turn totals or single requests into meter events, and post them',
 			},
 			{
 				name: 'Post Prepared Events',

@@ -10,7 +10,7 @@ export class ExportStripeRateCard implements INodeType {
 		name: 'exportStripeRateCard',
 		icon: { light: 'file:exportStripeRateCard.svg', dark: 'file:exportStripeRateCard.dark.svg' },
 		group: ['output'],
-		version: 1,
+		version: [1, 2],
 		subtitle: `={{ ${operationLabel(properties)} }}`,
 		description: 'Turn token prices into CSV files, or into meters and prices in Stripe',
 		defaults: { name: 'Export Stripe Rate Card' },

@@ -4,11 +4,11 @@ import { dimensionsCsv, rateCardCsv } from '../../lib/billing/rate-card/csv';
 import { buildRateCard } from '../../lib/billing/rate-card/desired';
 import { apiRequests, exampleEvent } from '../../lib/billing/rate-card/examples';
 import { checkLimits } from '../../lib/billing/rate-card/limits';
-import { priceTable } from '../../lib/billing/rate-card/price-table';
 import { showWarnings } from '../shared/hints';
 import { allItems, toItem } from '../shared/items';
 import type { Operation } from '../shared/operation';
 import { type Input, readInput } from './input';
+import { priceTableOut } from './output';
 
 function stripeParts({ book, meter, cardName, billingMode, ratedByLedger }: Input) {
 	const card = buildRateCard(book, meter, cardName, { ratedByLedger });
@@ -39,7 +39,7 @@ export const exportFiles: Operation = {
 			rate_card_csv: rateCardCsv(book, cardName),
 			dimensions_csv: dimensionsCsv(book, meter.payloadKeys),
 			...stripePartsOrWarning(input),
-			price_table: priceTable(book),
+			price_table: priceTableOut(context, input),
 		};
 		showWarnings(context, json.warnings);
 		const file = (text: string, name: string) =>

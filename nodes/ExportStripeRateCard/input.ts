@@ -1,14 +1,23 @@
 import type { IDataObject, IExecuteFunctions, INodeProperties } from 'n8n-workflow';
 import { badField } from '../../lib/errors';
-import type { MeterConfig } from '../../lib/pricing/layout';
+import { DEFAULT_METER, type MeterConfig } from '../../lib/pricing/layout';
 import { type PriceBook, readPriceBook } from '../../lib/pricing/price-book';
 import { DEFAULT_CARD_NAME } from '../../lib/billing/rate-card/desired';
 import { type BillingMode, MAX_SUBSCRIPTION_ITEMS } from '../../lib/billing/rate-card/limits';
+import { layoutForNewAccount, layoutInStripe } from '../../lib/billing/rate-card/find-layout';
 import { isRatedByLedger } from '../../lib/billing/rate-card/ledger-rows';
 import { storedMeterConfig } from '../../lib/billing/rate-card/stored';
+import type { StripeClient } from '../../lib/stripe/client';
 import { mappedFields, optionsField, textField } from '../shared/fields';
-import { layoutField, meterOptions, readMeterConfig } from '../shared/meter-fields';
+import {
+	isAutomatic,
+	layoutFields,
+	meterOfRows,
+	meterOptions,
+	readMeterConfig,
+} from '../shared/meter-fields';
 import { unpackPrices } from '../shared/price-rows';
+import { isVersion1 } from '../shared/versions';
 
 /** The entries of Fields: the column that each one sets, its label and an example. */
 const PRICE_FIELDS = {
@@ -23,7 +32,7 @@ const PRICE_FIELDS = {
 
 /** What every operation takes. */
 export const inputFields: INodeProperties[] = [
-	layoutField,
+	...layoutFields(),
 	{
 		...mappedFields(
 			Object.entries(PRICE_FIELDS).map(([name, [, label, example]]) =>
@@ -61,6 +70,8 @@ export interface Input {
 	cardName: string;
 	billingMode: BillingMode;
 	ratedByLedger: boolean;
+	/** Nothing has said which layout to use, so it is the one for a new account. */
+	isLayoutOpen: boolean;
 }
 
 function mappedColumns(context: IExecuteFunctions, itemIndex: number): IDataObject {
@@ -85,11 +96,24 @@ export function readInput(context: IExecuteFunctions): Input {
 	}
 	const rows = priceRows(context);
 	const ratedByLedger = isRatedByLedger(rows);
+	const book = readPriceBook(rows);
+	// Other prices may be exported again in a new layout, but the ledger posts in its own.
+	const fixed = ratedByLedger ? meterOfRows(context, rows) : undefined;
+	const stored = isVersion1(context) ? undefined : storedMeterConfig(rows);
+	const base = stored ?? { ...DEFAULT_METER, layout: layoutForNewAccount(book) };
 	return {
-		book: readPriceBook(rows),
-		meter: (ratedByLedger && storedMeterConfig(rows)) || readMeterConfig(context),
+		book,
+		meter: fixed ?? readMeterConfig(context, 0, base),
+		isLayoutOpen: isAutomatic(context) && !stored,
 		ratedByLedger,
 		cardName: String(options.rateCardName ?? '').trim() || DEFAULT_CARD_NAME,
 		billingMode: billingMode as BillingMode,
 	};
+}
+
+/** An account keeps the layout that it has. */
+export async function withAccountLayout(input: Input, client: StripeClient): Promise<Input> {
+	if (!input.isLayoutOpen) return input;
+	const layout = (await layoutInStripe(client, input.meter.eventName)) ?? input.meter.layout;
+	return { ...input, meter: { ...input.meter, layout }, isLayoutOpen: false };
 }

@@ -19,7 +19,7 @@ export const properties: INodeProperties[] = [
 				name: 'Export',
 				value: 'export',
 				action: 'Export a rate card as files',
-				description: 'Give CSV files and API request bodies, without calling Stripe',
+				description: 'Give CSV files and API request bodies. Nothing is created in Stripe.',
 			},
 			{
 				name: 'Plan',

@@ -67,11 +67,11 @@ export const getSummaries: Operation = {
 				grouping,
 			});
 			return summaries.map((summary) => ({
+				value: summary.value.toString(),
 				stripe_customer_id: customer,
 				event_name: meter.event_name,
 				start: toIso(summary.startMs),
 				end: toIso(summary.endMs),
-				value: summary.value.toString(),
 			}));
 		});
 	},

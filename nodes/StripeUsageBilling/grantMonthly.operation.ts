@@ -3,27 +3,24 @@ import { readSubscription } from '../../lib/billing/subscriptions/find';
 import { checkBilling } from '../../lib/billing/subscriptions/subscription';
 import { BillingError } from '../../lib/errors';
 import { toIso } from '../../lib/time';
-import { nodeField } from '../shared/earlier-node';
 import { allItems } from '../shared/items';
 import type { Operation } from '../shared/operation';
 import { connectToStripe } from '../shared/transport';
 import { creditFields, isInTokens, NO_CREDIT, readCredit, whenInTokens } from './credit-fields';
 import { forEachItem } from './for-each-item';
 import { located, subscriptionField } from './locators';
-import { pricesField, readPrices, receiptsByCustomer } from './tables';
+import { pricesField, readPrices, receiptsByCustomer, releasedTableField } from './tables';
 
 export const grantMonthly: Operation = {
 	fields: [
 		subscriptionField,
 		...creditFields,
 		{ ...pricesField, displayOptions: whenInTokens },
-		{
-			...nodeField(
-				'receiptsNode',
-				"If set, tokens are valued at each customer's own mix, and not at the table's average price.",
-			),
-			displayOptions: whenInTokens,
-		},
+		releasedTableField(
+			'receiptsNode',
+			"If set, tokens are valued at each customer's own mix, and not at the table's average price.",
+			{ displayOptions: whenInTokens },
+		),
 	],
 
 	async execute(context) {

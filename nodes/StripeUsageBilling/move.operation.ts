@@ -2,28 +2,29 @@ import { readCustomerName, readSubscription } from '../../lib/billing/subscripti
 import { readExported } from '../../lib/billing/plans/exported';
 import { move as moveSubscription } from '../../lib/billing/plans/move';
 import { describeSubscription } from '../../lib/billing/plans/describe';
+import { BillingError } from '../../lib/errors';
 import { unsettledCustomers } from '../../lib/ledger/format-1/read';
-import { isNamed, nodeField, optionalRows } from '../shared/earlier-node';
+import { isNamed, optionalRows } from '../shared/earlier-node';
 import { optionsField } from '../shared/fields';
 import { meterOptions } from '../shared/meter-fields';
 import type { Operation } from '../shared/operation';
 import { connectToStripe } from '../shared/transport';
 import { forEachItem } from './for-each-item';
 import { located, subscriptionField } from './locators';
-import { priceTableFields, readPriceTable } from './tables';
+import { priceTableFields, readPriceTable, releasedTableField } from './tables';
 
 export const move: Operation = {
 	fields: [
 		{
 			displayName:
-				'Stripe never invoices usage that is timed before a move and arrives after it. The move-subscriptions workflow runs this step so that such usage is billed.',
+				'Stripe never invoices usage that is timed before a move and arrives after it. Post all waiting usage first. With Token Billing Ledger you need no move: saving prices is enough.',
 			name: 'moveNotice',
 			type: 'notice',
 			default: '',
 		},
 		subscriptionField,
 		...priceTableFields,
-		nodeField('ledgerNode', 'A customer who has an unsettled event there is not moved.'),
+		releasedTableField('ledgerNode', 'A customer who has an unsettled event there is not moved.'),
 		optionsField([
 			...meterOptions,
 			{
@@ -39,7 +40,13 @@ export const move: Operation = {
 
 	async execute(context) {
 		const stripe = await connectToStripe(context);
-		const { table, indexes } = readPriceTable(context);
+		const { table, indexes } = await readPriceTable(context, stripe);
+		if (table.card.ratedByLedger) {
+			throw new BillingError(
+				'These prices come from Token Billing Ledger, which moves subscriptions by itself',
+				'Remove this step. The next hourly run brings each subscription up to date.',
+			);
+		}
 		const unsettled = isNamed(context, 'ledgerNode')
 			? unsettledCustomers(optionalRows(context, 'ledgerNode'))
 			: undefined;

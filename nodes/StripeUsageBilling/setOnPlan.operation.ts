@@ -16,7 +16,7 @@ export const setOnPlan: Operation = {
 
 	async execute(context) {
 		const stripe = await connectToStripe(context);
-		const { book, card } = readPriceTable(context).table;
+		const { book, card } = (await readPriceTable(context)).table;
 		const { amount } = readCredit(context, 0, { currency: book.currency, book });
 		const json = await setPlanCredit(stripe, card, amount);
 		if (amount.isZero()) {

@@ -143,7 +143,7 @@ export const subscribe: Operation = {
 
 	async execute(context) {
 		const stripe = await connectToStripe(context);
-		const { table, indexes } = readPriceTable(context);
+		const { table, indexes } = await readPriceTable(context, stripe);
 		const exported = await readExported(stripe, table);
 		return await forEachItem(context, indexes, async (index, warnings) => {
 			const { order, prepayment } = readOrder(context, index, table.book);

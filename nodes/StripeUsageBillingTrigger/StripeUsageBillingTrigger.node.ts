@@ -22,8 +22,9 @@ export class StripeUsageBillingTrigger implements INodeType {
 		group: ['trigger'],
 		version: 1,
 		subtitle: '={{ $parameter.events.join(", ").replace(/[A-Z]/g, " $&").toLowerCase() }}',
+		// The nodes panel lists a node and its trigger as one entry, with the trigger's description.
 		description:
-			'Start a workflow when Stripe drops token usage, raises an alert or takes a payment',
+			'Subscribe customers to token plans, grant credit, preview invoices and react to billing events',
 		defaults: { name: 'Stripe Usage Billing Trigger' },
 		inputs: [],
 		outputs: [NodeConnectionTypes.Main],

@@ -1,10 +1,13 @@
-import type { IExecuteFunctions, INodeProperties } from 'n8n-workflow';
+import type { IExecuteFunctions, INodeProperties, INodePropertyOptions } from 'n8n-workflow';
+import { storedMeterConfig } from '../../lib/billing/rate-card/stored';
+import { BillingError, quote } from '../../lib/errors';
 import {
 	checkMeterConfig,
 	DEFAULT_METER,
 	type Layout,
 	type MeterConfig,
 } from '../../lib/pricing/layout';
+import { inVersion, isVersion1 } from './versions';
 
 export const layoutField: INodeProperties = {
 	displayName: 'Layout',
@@ -27,10 +30,36 @@ export const layoutField: INodeProperties = {
 		{
 			name: 'Spend Meter',
 			value: 'spendMeter',
-			description: 'One meter that counts money. Any number of models, one invoice line, no tiers.',
+			description:
+				'One meter that counts money. Any number of models, one invoice line. Tiers need the ledger.',
 		},
 	],
 };
+
+const AUTOMATIC = 'auto';
+
+/** Layout in both node versions. `hint` is for version 1, and `more` are further choices in version 2. */
+export const layoutFields = ({
+	hint,
+	more = [],
+}: { hint?: string; more?: INodePropertyOptions[] } = {}): INodeProperties[] => [
+	inVersion(1, { ...layoutField, hint }),
+	inVersion(2, {
+		...layoutField,
+		default: AUTOMATIC,
+		description: 'How prices map to Stripe meters',
+		options: [
+			{
+				name: 'Automatic',
+				value: AUTOMATIC,
+				description:
+					'The layout that comes with the prices, or that Stripe already has. A new account gets the Spend Meter, or Meter per Price for tiers.',
+			},
+			...(layoutField.options ?? []),
+			...more,
+		],
+	}),
+];
 
 /** Entries for a node's Options collection. */
 export const meterOptions: INodeProperties[] = [
@@ -57,13 +86,23 @@ export const meterOptions: INodeProperties[] = [
 	{ displayName: 'Payload Key for Value', name: 'valueKey', type: 'string', default: 'value' },
 ];
 
-export function readMeterConfig(context: IExecuteFunctions, itemIndex = 0): MeterConfig {
+export const isAutomatic = (context: IExecuteFunctions, itemIndex = 0): boolean =>
+	context.getNodeParameter('layout', itemIndex, AUTOMATIC) === AUTOMATIC;
+
+/** What the node's fields say. `base` fills in an automatic layout and the names that are not set. */
+export function readMeterConfig(
+	context: IExecuteFunctions,
+	itemIndex = 0,
+	base = DEFAULT_METER,
+): MeterConfig {
 	const options = context.getNodeParameter('options', itemIndex, {});
 	const text = (name: string, fallback: string) => String(options[name] ?? fallback).trim();
-	const keys = DEFAULT_METER.payloadKeys;
+	const keys = base.payloadKeys;
 	return checkMeterConfig({
-		layout: context.getNodeParameter('layout', itemIndex, DEFAULT_METER.layout) as Layout,
-		eventName: text('eventName', DEFAULT_METER.eventName),
+		layout: isAutomatic(context, itemIndex)
+			? base.layout
+			: (context.getNodeParameter('layout', itemIndex) as Layout),
+		eventName: text('eventName', base.eventName),
 		payloadKeys: {
 			customer: text('customerKey', keys.customer),
 			value: text('valueKey', keys.value),
@@ -71,4 +110,31 @@ export function readMeterConfig(context: IExecuteFunctions, itemIndex = 0): Mete
 			tokenType: text('typeKey', keys.tokenType),
 		},
 	});
+}
+
+const namesOf = ({ layout, eventName, payloadKeys: keys }: MeterConfig) => [
+	layout,
+	eventName,
+	keys.customer,
+	keys.value,
+	keys.model,
+	keys.tokenType,
+];
+
+/** The meter that price rows carry. From version 2, a field that says otherwise is an error. */
+export function meterOfRows(
+	context: IExecuteFunctions,
+	rows: readonly object[],
+	itemIndex = 0,
+): MeterConfig | undefined {
+	const stored = storedMeterConfig(rows);
+	if (!stored || isVersion1(context)) return stored;
+	const held = namesOf(stored);
+	const typed = namesOf(readMeterConfig(context, itemIndex, stored));
+	const at = typed.findIndex((name, index) => name !== held[index]);
+	if (at < 0) return stored;
+	throw new BillingError(
+		`This node says ${quote(typed[at])}, and its prices were applied with ${quote(held[at])}`,
+		'Set Layout to Automatic, and remove the event name and payload keys from Options.',
+	);
 }

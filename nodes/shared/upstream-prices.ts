@@ -5,7 +5,7 @@ import { namedPriceRows, unpackPrices } from './price-rows';
 
 const PRICE_SOURCE = /(?:^|\.)(?:computeTokenPrices|exportStripeRateCard|tokenBillingLedger)$/;
 
-const isPriceRow = (row: Json) => 'client_price_per_1k' in row && 'model_id' in row;
+export const isPriceRow = (row: Json) => 'client_price_per_1k' in row && 'model_id' in row;
 
 /** The price rows of the nearest earlier node of this package that gave some in this execution. */
 function upstreamPriceRows(context: IExecuteFunctions): Json[] | undefined {

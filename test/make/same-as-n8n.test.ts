@@ -51,7 +51,7 @@ async function statusesFromN8n(records, layout, batch) {
 		[
 			{ items: records },
 			{ node: new AggregateTokenUsage() },
-			{ node: new CreateMeterEvent(), parameters: { layout, fields: { batch } } },
+			{ node: new CreateMeterEvent(), version: 1, parameters: { layout, fields: { batch } } },
 		],
 		{ credential: make.stripe.credential() },
 	);

@@ -11,13 +11,14 @@ const HEADER =
 const ROWS = [row('m', 'input', '0.32'), row('m', 'output', '0.48')];
 
 const exported = async (items, parameters = {}) =>
-	(await runNode(node, { items, parameters })).output[0];
+	(await runNode(node, { version: 1, items, parameters })).output[0];
 const csvLines = ({ rate_card_csv }) => rate_card_csv.trimEnd().split('\n').slice(1);
 const bodiesOf = ({ api_requests }, kind) =>
 	api_requests.filter(({ object }) => object === kind).map(({ body }) => body);
 
 const run = (operation, items = ROWS, { key = undefined, ...options } = {}) =>
 	runNode(node, {
+		version: 1,
 		items,
 		parameters: { operation, layout: 'meterPerPrice' },
 		credential: simulator.credential(key),
@@ -30,7 +31,7 @@ describe('Export', () => {
 		const { items, output } = await runChain([
 			{ items: [cost] },
 			{ node: new ComputeTokenPrices() },
-			{ node },
+			{ node, version: 1 },
 		]);
 		expect(output).toHaveLength(1);
 		expect(output[0]).toMatchObject({

@@ -3,10 +3,10 @@ import { BillingError } from '../../errors';
 import type { Receipt } from '../receipt';
 import { roundToChargeable } from '../../pricing/currency';
 import type { PriceBook } from '../../pricing/price-book';
-import { UNIT } from '../../usage/rate-class';
+import { countsTokens } from '../../usage/rate-class';
 
 function averagePrice(book: PriceBook): Decimal {
-	const prices = book.prices.filter(({ tokenType }) => tokenType !== UNIT);
+	const prices = book.prices.filter(({ tokenType }) => countsTokens(tokenType));
 	if (prices.length > 0)
 		return sum(prices.map(({ tiers }) => tiers[0].pricePer1k)).div(prices.length);
 	throw new BillingError(
@@ -21,7 +21,9 @@ function averagePrice(book: PriceBook): Decimal {
  */
 export function valueOfTokens(thousands: Decimal, book: PriceBook, receipts: Receipt[]) {
 	if (thousands.isZero()) return { amount: thousands };
-	const used = receipts.filter((one) => one.token_type !== UNIT && one.currency === book.currency);
+	const used = receipts.filter(
+		(one) => countsTokens(one.token_type) && one.currency === book.currency,
+	);
 	const tokens = sum(used.map(({ quantity }) => quantity));
 	const per1k = tokens.isZero()
 		? averagePrice(book)

@@ -17,7 +17,7 @@ import { type MeteredItem, meteredItems } from '../subscriptions/items';
 import type { Subscription } from '../subscriptions/subscription';
 
 /** A period's usage at the table's price, and the Stripe price that bills it. */
-type PeriodUsage = PricedQuantity & { priceId?: string };
+export type PeriodUsage = PricedQuantity & { priceId?: string };
 
 /** The spend meter's events already hold money, at the prices of their time. */
 const spendPrice = ({ eventName }: CardPrice): Price => ({
@@ -38,14 +38,8 @@ const between = (receipts: Receipt[], startMs: number, endMs: number) =>
 function usageOnPlan(
 	subscription: Subscription,
 	{ book, card }: PriceTable,
-	receipts?: Receipt[],
+	receipts: Receipt[],
 ): PeriodUsage[] {
-	if (!receipts) {
-		throw new BillingError(
-			"Stripe's summaries do not split a shared meter by model, so the prediction needs receipts",
-			'Read billing_receipts in an earlier node, and name it in Receipt Table Node.',
-		);
-	}
 	return between(receipts, subscription.periodStartMs, subscription.periodEndMs)
 		.filter(({ event_name }) => event_name === card.meter.eventName)
 		.map((receipt) => ({
@@ -54,14 +48,17 @@ function usageOnPlan(
 		}));
 }
 
-/** From the customer's receipts where they are given, and else from Stripe's summaries. */
+/**
+ * From the customer's receipts where they are given, and else from Stripe's summaries. Those do not
+ * split a shared meter by model, so a pricing plan's usage is then unknown.
+ */
 export async function usageInPeriod(
 	stripe: StripeClient,
 	subscription: Subscription,
 	table: PriceTable,
 	receipts?: Receipt[],
-): Promise<PeriodUsage[]> {
-	if (subscription.pricingPlan) return usageOnPlan(subscription, table, receipts);
+): Promise<PeriodUsage[] | undefined> {
+	if (subscription.pricingPlan) return receipts && usageOnPlan(subscription, table, receipts);
 	const { customer, periodStartMs, periodEndMs: endMs } = subscription;
 
 	async function quantityOf({ meter, addedMs }: MeteredItem, { eventName }: CardPrice) {

@@ -8,7 +8,7 @@ import type { StripeClient } from '../../stripe/client';
 import { path } from '../../stripe/http';
 import { toIso } from '../../time';
 import type { PriceTable } from '../plans/exported';
-import { usageInPeriod } from './predict-usage';
+import { type PeriodUsage, usageInPeriod } from './predict-usage';
 import { amountOfMinor, idOf } from '../stripe-values';
 import { feeItems, flatFee } from '../subscriptions/items';
 import type { Subscription } from '../subscriptions/subscription';
@@ -44,57 +44,26 @@ function otherLines(
 	});
 }
 
-/**
- * Stripe's upcoming invoice beside ours. They are compared before credit, discounts and tax, which
- * Stripe settles only when it finalises.
- */
-export async function previewInvoice(
-	stripe: StripeClient,
-	subscription: Subscription,
-	table: PriceTable,
-	receipts?: Receipt[],
-) {
-	const { currency } = subscription;
-	const usage = await usageInPeriod(stripe, subscription, table, receipts);
-	const { invoice, lines } = await readPreview(stripe, subscription);
-	const totalOf = (parts: Array<{ amount: number }>) =>
-		fromMinorUnits(sum(parts.map(({ amount }) => amount)), currency);
-	const text = (amount = ZERO) => formatAmount(amount, currency);
+const totalOf = (parts: Array<{ amount: number }>, currency: string) =>
+	fromMinorUnits(sum(parts.map(({ amount }) => amount)), currency);
 
+/** Before credit, discounts and tax, which Stripe settles only when it finalises. */
+function compare(subscription: Subscription, lines: Line[], usage: PeriodUsage[], source: string) {
+	const { currency } = subscription;
+	const text = (amount = ZERO) => formatAmount(amount, currency);
 	// A fee is charged in advance, so the last invoice has none.
 	const platformFee = subscription.endsWithPeriod ? ZERO : flatFee(subscription);
 	const prediction = predictInvoice(usage, { layout: 'meterPerPrice', currency, platformFee });
-	const other = totalOf(
-		otherLines(
-			subscription,
-			lines,
-			usage.map(({ priceId }) => priceId),
-		),
-	);
+	const priceIds = usage.map(({ priceId }) => priceId);
+	const other = totalOf(otherLines(subscription, lines, priceIds), currency);
 	const predicted = prediction.total.plus(other);
-	const difference = totalOf(lines).minus(predicted);
-	const credits = (invoice.total_pretax_credit_amounts ?? []).filter(
-		({ type }) => type === 'credit_balance_transaction',
-	);
+	const difference = totalOf(lines, currency).minus(predicted);
 	return {
-		subscription_id: subscription.id,
-		stripe_customer_id: subscription.customer,
-		period_start: toIso(subscription.periodStartMs),
-		period_end: toIso(subscription.periodEndMs),
-		currency,
-		total: amountOfMinor(invoice.total, currency),
-		credit_applied: text(totalOf(credits)),
-		subtotal: text(totalOf(lines)),
-		predicted_subtotal: text(predicted),
-		difference: text(difference),
 		matches: difference.isZero(),
-		lines: lines.map(({ description, quantity, amount }) => ({
-			description,
-			quantity,
-			amount: amountOfMinor(amount, currency),
-		})),
+		difference: text(difference),
+		predicted_subtotal: text(predicted),
 		prediction: {
-			usage_from: receipts ? 'receipts' : 'stripe',
+			usage_from: source,
 			flat_fee: text(platformFee),
 			other_lines: text(other),
 			usage: prediction.lines.map(({ price, quantity, amount }) => ({
@@ -104,5 +73,47 @@ export async function previewInvoice(
 				amount: text(amount),
 			})),
 		},
+	};
+}
+
+const NOT_COMPARED = {
+	matches: null,
+	difference: null,
+	predicted_subtotal: null,
+	prediction: null,
+};
+
+/** Stripe's upcoming invoice beside ours. */
+export async function previewInvoice(
+	stripe: StripeClient,
+	subscription: Subscription,
+	table: PriceTable,
+	receipts?: Receipt[],
+) {
+	const { currency } = subscription;
+	const usage = await usageInPeriod(stripe, subscription, table, receipts);
+	const { invoice, lines } = await readPreview(stripe, subscription);
+	const { prediction, ...verdict } = usage
+		? compare(subscription, lines, usage, receipts ? 'receipts' : 'stripe')
+		: NOT_COMPARED;
+	const credits = (invoice.total_pretax_credit_amounts ?? []).filter(
+		({ type }) => type === 'credit_balance_transaction',
+	);
+	return {
+		total: amountOfMinor(invoice.total, currency),
+		currency,
+		...verdict,
+		subtotal: formatAmount(totalOf(lines, currency), currency),
+		credit_applied: formatAmount(totalOf(credits, currency), currency),
+		subscription_id: subscription.id,
+		stripe_customer_id: subscription.customer,
+		period_start: toIso(subscription.periodStartMs),
+		period_end: toIso(subscription.periodEndMs),
+		lines: lines.map(({ description, quantity, amount }) => ({
+			description,
+			quantity,
+			amount: amountOfMinor(amount, currency),
+		})),
+		prediction,
 	};
 }

@@ -3,7 +3,7 @@ import { Decimal } from '../../decimal';
 import { badField, BillingError } from '../../errors';
 import type { PriceBook } from '../../pricing/price-book';
 import { parseRateClass } from '../../usage/rate-class';
-import { rateUsage } from '../../pricing/rate-usage';
+import { type RatedLine, rateUsage } from '../../pricing/rate-usage';
 import { isBlank } from '../../tables';
 import { parseTimestamp } from '../../usage/timestamp';
 import { isQuantity, TOKEN_TYPES, type Usage, type UsageRecord } from '../../usage/types';
@@ -59,16 +59,21 @@ export function readTotal(row: Json, zone: string): Amount {
 	};
 }
 
-function countsOf(record: UsageRecord, book?: PriceBook): Array<[string, Decimal]> {
-	if (book) return rateUsage(record, book).map((line) => [line.tokenType, line.quantity]);
-	return TOKEN_TYPES.filter((type) => record[`${type}_tokens`] !== 0).map((type) => [
-		type,
-		new Decimal(record[`${type}_tokens`]),
-	]);
+type Count = Pick<RatedLine, 'tokenType' | 'quantity' | 'warning'>;
+
+function countsOf(record: UsageRecord, book?: PriceBook): Count[] {
+	if (book) return rateUsage(record, book);
+	return TOKEN_TYPES.filter((type) => record[`${type}_tokens`] !== 0).map((tokenType) => ({
+		tokenType,
+		quantity: new Decimal(record[`${tokenType}_tokens`]),
+	}));
 }
 
 /** One amount for each kind of token that a request used, or one of zero if it used none. */
-export function amountsOfRequest(usage: Usage, book?: PriceBook): Amount[] {
+export function amountsOfRequest(
+	usage: Usage,
+	book?: PriceBook,
+): Array<Amount & { warning?: string }> {
 	if (usage.cumulative) {
 		throw new BillingError(
 			'This is a bucket of a usage report, which can still grow, and not one request',
@@ -77,8 +82,9 @@ export function amountsOfRequest(usage: Usage, book?: PriceBook): Amount[] {
 	}
 	if (isQuantity(usage)) return [readTotal({ ...usage }, 'UTC')];
 	const counts = countsOf(usage, book);
-	if (counts.length === 0) counts.push(['input', new Decimal(0)]);
-	return counts.map(([token_type, count]) =>
-		readTotal({ ...usage, token_type, value: count.toFixed() }, 'UTC'),
-	);
+	if (counts.length === 0) counts.push({ tokenType: 'input', quantity: new Decimal(0) });
+	return counts.map(({ tokenType, quantity, warning }) => ({
+		...readTotal({ ...usage, token_type: tokenType, value: quantity.toFixed() }, 'UTC'),
+		warning,
+	}));
 }

@@ -63,6 +63,7 @@ export function readPrepared(row: Json, now: number): OutgoingEvent {
 		payload: payload as Record<string, string>,
 		stripe_customer_id: text('stripe_customer_id'),
 		send_before: row.send_before ? text('send_before') : undefined,
+		livemode: typeof row.livemode === 'boolean' ? row.livemode : undefined,
 	};
 	if (!row.test_clock_time) return checkEvent(event, now);
 	// Stripe checks the event of a customer on a test clock against that clock.

@@ -12,6 +12,8 @@ export interface Planned {
 	/** The input items that it comes from. */
 	from: number[];
 	outcome: OutgoingEvent | Delivery;
+	/** What the meter will count, where the event was made from usage. */
+	count?: string;
 }
 
 export const notPosted = (status: Delivery['status'], reason: string): Delivery => ({
@@ -43,6 +45,8 @@ const fieldsOf = (amount: Amount): Json => ({
 export class EventPlan {
 	private readonly entries: Entry[] = [];
 	private readonly byIdentifier = new Map<string, Entry & { state: Addressed }>();
+
+	readonly warnings = new Set<string>();
 
 	constructor(readonly now: number) {}
 
@@ -80,7 +84,10 @@ export class EventPlan {
 			const named = { ...fields, ...namesOf(state) };
 			const event = attempt(() => toEvent(state, this.now));
 			if (event instanceof BillingError) return { fields: named, from, outcome: rejection(event) };
-			if (event) return { fields: { ...named, payload: event.payload }, from, outcome: event };
+			if (event) {
+				const count = event.payload[state.meter.payloadKeys.value];
+				return { fields: { ...named, payload: event.payload }, from, outcome: event, count };
+			}
 			const free = notPosted('skipped', 'At its price, this usage comes to nothing.');
 			return { fields: named, from, outcome: free };
 		});

@@ -1,7 +1,7 @@
 import { ZERO } from '../../decimal';
 import { badField, BillingError, quote } from '../../errors';
 import type { Price, PriceBook } from '../../pricing/price-book';
-import { parseRateClass, UNIT } from '../../usage/rate-class';
+import { countsTokens, parseRateClass } from '../../usage/rate-class';
 import { isBlank, parseInRange } from '../../tables';
 import { meteredItems } from '../subscriptions/items';
 import type { Subscription } from '../subscriptions/subscription';
@@ -11,9 +11,9 @@ const MAX_INCLUDED_TOKENS = 1e14;
 
 export type { IncludedRule };
 
-/** A rule that names nothing covers every token price, and gives away no GPU hours or other units. */
+/** A rule that names nothing covers every token price, and gives away no searches, GPU hours or other units. */
 function matches(rule: IncludedRule, { model, tokenType }: Price): boolean {
-	if (!rule.model && !rule.tokenType) return tokenType !== UNIT;
+	if (!rule.model && !rule.tokenType) return countsTokens(tokenType);
 	return (rule.model ?? model) === model && (rule.tokenType ?? tokenType) === tokenType;
 }
 

@@ -5,7 +5,7 @@ import { eventNameFor, type MeterConfig, SPEND_UNITS_PER_MAJOR } from '../../pri
 import { fromMinorUnits, toMinorUnits } from '../../pricing/currency';
 import { checkUntiered } from '../../pricing/invoice';
 import type { Price, PriceBook } from '../../pricing/price-book';
-import { UNIT } from '../../usage/rate-class';
+import { countsTokens, UNIT } from '../../usage/rate-class';
 import { amountFor } from '../../pricing/tiers';
 import type { Amounts, CardMeter, CardPrice, RateCard } from './types';
 
@@ -24,8 +24,10 @@ function amountsOf({ type, tiers }: Price, currency: string): Amounts {
 	};
 }
 
-const lineName = ({ model, tokenType }: Price): string =>
-	tokenType === UNIT ? model : `${model} ${tokenType.replaceAll('_', ' ')} tokens`;
+function lineName({ model, tokenType }: Price): string {
+	if (tokenType === UNIT) return model;
+	return `${model} ${tokenType.replaceAll('_', ' ')} ${countsTokens(tokenType) ? 'tokens' : 'calls'}`;
+}
 
 function tokenPrice(price: Price, meter: MeterConfig, currency: string): CardPrice {
 	const { model, tokenType } = price;

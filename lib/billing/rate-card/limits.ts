@@ -14,7 +14,7 @@ const MAX_AMOUNT_DECIMALS = 12;
 const MAX_LOOKUP_KEY_LENGTH = 200;
 const MAX_NAME_LENGTH = 250;
 const MAX_DIMENSION_COMBINATIONS = 100;
-const OPTIONAL_CLASS = /_(?:1h|audio|long|batch)/;
+const BASIC_CLASS = /^(?:input|output|cache|cache_write|unit)$/;
 
 function checkLength(field: string, value: string, max: number, fix: string): void {
 	if (value.length > max) {
@@ -56,11 +56,11 @@ function checkDistinct(prices: CardPrice[]): void {
 function checkItemCount({ prices }: RateCard, mode: BillingMode): void {
 	const max = MAX_SUBSCRIPTION_ITEMS[mode];
 	if (prices.length <= max) return;
-	const basic = prices.filter(({ tokenType = '' }) => !OPTIONAL_CLASS.test(tokenType)).length;
+	const basic = prices.filter(({ tokenType = '' }) => BASIC_CLASS.test(tokenType)).length;
 	const ways = [
 		prices.length <= MAX_SUBSCRIPTION_ITEMS.flexible &&
 			`Use flexible billing mode, which holds ${MAX_SUBSCRIPTION_ITEMS.flexible}.`,
-		'The Spend Meter layout takes any number of prices without tiers.',
+		'The Spend Meter layout takes any number of prices without tiers, and Token Billing Ledger any number with them.',
 		basic <= max
 			? `Or untick some Catalogue Rates in the options of Compute Token Prices: without any there are ${basic} prices, and batch, audio and long requests cost the same as others.`
 			: 'Or sell fewer models.',

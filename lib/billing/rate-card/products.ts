@@ -18,15 +18,15 @@ export async function readProducts(client: StripeClient, card: RateCard) {
 	return new Map(products.map((product) => [product.id, product]));
 }
 
-const IN_UNITS = ', in units of ';
+const IN_STEPS = ', in steps of ';
 
-/** The invoice line's text, such as `AI Usage, in units of 0.001 USD`. */
+/** Such as `AI Usage, in steps of 0.001 USD`, which holds whether Stripe shows packages or units. */
 export const productName = (price: CardPrice): string =>
-	price.package ? price.name + IN_UNITS + price.package.name : price.name;
+	price.package ? price.name + IN_STEPS + price.package.name : price.name;
 
 /** A name is the user's to edit, unless it states the unit of another currency. */
 const namesOtherUnit = ({ name }: Stripe.Product, price: CardPrice): boolean =>
-	!!price.package && name.includes(IN_UNITS) && !name.includes(IN_UNITS + price.package.name);
+	!!price.package && name.includes(IN_STEPS) && !name.includes(IN_STEPS + price.package.name);
 
 export function productChanges(card: RateCard, products: Map<string, Stripe.Product>): Change[] {
 	return card.prices.map((price) => {

@@ -73,9 +73,9 @@ test('included tokens are read from free tiers until they are set, and may be ma
 
 describe("the spend meter's invoice line", () => {
 	test.each([
-		['USD', 4_614_999_999, 4614, 461, 'AI Usage, in units of 0.001 USD'],
-		['USD', 4_615_000_000, 4615, 462, 'AI Usage, in units of 0.001 USD'],
-		['JPY', 12_500_000_000, 125, 13, 'AI Usage, in units of 0.1 JPY'],
+		['USD', 4_614_999_999, 4614, 461, 'AI Usage, in steps of 0.001 USD'],
+		['USD', 4_615_000_000, 4615, 462, 'AI Usage, in steps of 0.001 USD'],
+		['JPY', 12_500_000_000, 125, 13, 'AI Usage, in steps of 0.1 JPY'],
 	])('in %s turns %i billionths into %i units', async (currency, value, quantity, total, name) => {
 		await applyPrices([price('input', '1', { currency })], 'spendMeter');
 		const { subscription_id: subscription } = await subscribe();

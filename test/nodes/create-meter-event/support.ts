@@ -25,6 +25,7 @@ export function usePosting() {
 	beforeEach(() => void simulator.addMeter('ai_tokens'));
 	const run = (items, parameters = {}, options = {}) =>
 		runNode(new CreateMeterEvent(), {
+			version: 1,
 			items,
 			parameters,
 			credential: simulator.credential(),

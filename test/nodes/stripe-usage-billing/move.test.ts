@@ -27,7 +27,7 @@ test('usage before a move is billed at the old price, and new prices are added',
 			result: 'moved',
 			replaced: [INPUT],
 			added: [OUTPUT],
-			warnings: [expect.stringContaining('move-subscriptions workflow')],
+			warnings: [expect.stringContaining('will not invoice usage from before this move')],
 		},
 	]);
 	await use(1000);

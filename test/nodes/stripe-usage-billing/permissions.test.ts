@@ -6,6 +6,7 @@ const { simulator, applyPrices, run, subscribe, use } = useAccount({ key: { prev
 
 const RESOURCES = {
 	'Billing Meter Event Adjustments': 'adjustments',
+	'Billing Meter Events': 'meterEvents',
 	'Billing Meters': 'meters',
 	'Credit Grants': 'creditGrants',
 	'Pricing Plans': 'pricingPlans',

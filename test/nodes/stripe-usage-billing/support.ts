@@ -78,6 +78,7 @@ export function useAccount(options = {}) {
 		{ earlier = {}, key = simulator.key, ...rest } = {},
 	) =>
 		runNode(new StripeUsageBilling(), {
+			version: 1,
 			parameters: { resource, operation, pricesNode: 'Prices', ...parameters },
 			earlier: { Prices: stored, ...earlier },
 			credential: simulator.credential(key),

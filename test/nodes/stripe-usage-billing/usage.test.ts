@@ -54,7 +54,9 @@ test('an event of over a day ago cannot be cancelled, and the node says so', asy
 test('Reconcile reads its tables from earlier nodes, and warns of a difference', async () => {
 	const earlier = { Receipts: [receipt(5, Date.now() - 3 * HOUR)], Ledger: [], Inbox: [] };
 	const parameters = { receiptsNode: 'Receipts', ledgerNode: 'Ledger', inboxNode: 'Inbox' };
-	const key = simulator.createKey({ permissions: { meters: 'read', subscriptions: 'read' } });
+	const key = simulator.createKey({
+		permissions: { meters: 'read', meterEvents: 'read', subscriptions: 'read' },
+	});
 	const { output, hints } = await run('usage', 'reconcile', parameters, { earlier, key });
 	expect(output).toMatchObject([
 		{ agrees: false, differences: [{ status: 'missing', difference: '-5' }] },
