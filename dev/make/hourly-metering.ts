@@ -1,3 +1,4 @@
+// The scenario that bills: freeze open rows, total them, post the events, then tidy and alert.
 import { DEFAULT_METER } from '../../lib/pricing/layout';
 import { DAY_MS, HOUR_MS } from '../../lib/time';
 import {

@@ -36,11 +36,19 @@ export const respond = (status: number, body: string) =>
 
 export const recordExists = (key: string) => builtIn('datastore:ExistRecord', { key });
 
-export const isNew = (lookup: Module): Condition => [
+const answered = (lookup: Module, answer: boolean): Condition => [
 	`{{${lookup}.exist}}`,
 	'boolean:equal',
-	'false',
+	String(answer),
 ];
+
+export const exists = (lookup: Module) => answered(lookup, true);
+
+export const isNew = (lookup: Module) => answered(lookup, false);
+
+/** For a key that exists. The record's fields are the bundle's own. */
+export const getRecord = (key: string) =>
+	builtIn('datastore:GetRecord', { key, returnWrapped: false });
 
 export const addRecord = (key: string, data: object, overwrite = false) =>
 	builtIn('datastore:AddRecord', { key, overwrite, data });

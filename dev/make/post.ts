@@ -1,5 +1,4 @@
 // The route that posts stored events. Each pass takes what the one before left pending.
-import { RESEND_WINDOW_MS } from '../../lib/ledger/format-1/limits';
 import { API_VERSION } from '../../lib/stripe/key';
 import { HOUR_MS } from '../../lib/time';
 import { builtIn, resume, searchRecords, updateRecord } from './modules';
@@ -9,6 +8,8 @@ import { inState, msAgo } from './store';
 const PAUSES_SECONDS = [5, 20, 60];
 const EVENTS_PER_PASS = 1000;
 
+/** Stripe knows an identifier for 24 hours. */
+const RESEND_WINDOW_MS = 23 * HOUR_MS;
 const RESEND_SINCE = msAgo(RESEND_WINDOW_MS);
 
 const inDoubtSince = (event: Module) => `ifempty(${event}.data.in_doubt_since_ms; 0)`;

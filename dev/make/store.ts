@@ -3,11 +3,12 @@ import type { Condition } from './scenario';
 
 export const TOKEN_TYPES = ['input', 'output', 'cache', 'cache_write'];
 export const COUNT_FIELDS = TOKEN_TYPES.map((type) => `${type}_tokens`);
+export const RECORD_FIELDS = ['id', 'stripe_customer_id', 'model', 'timestamp', ...COUNT_FIELDS];
 
-type State =
-	| ('open' | 'frozen' | 'totalled' | 'refused')
-	| ('pending' | 'delivered' | 'rejected' | 'in_doubt')
-	| 'alerted';
+type UsageState = 'open' | 'frozen' | 'totalled' | 'refused';
+type EventState = 'pending' | 'delivered' | 'rejected' | 'in_doubt';
+/** An `alerted` record notes that the day's alert was raised. */
+type State = UsageState | EventState | 'alerted';
 
 export const inState = (state: State): Condition => ['state', 'text:equal', state];
 

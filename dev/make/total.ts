@@ -1,4 +1,4 @@
-// The route that turns frozen rows into stored events, with the names and identifiers of lib/metering.
+// The route that turns frozen rows into stored events, with the names and identifiers of lib/billing/metering.
 import { addRecord, aggregate, isNew, iterate, recordExists, toJson, variables } from './modules';
 import { type Module, type Scenario, when } from './scenario';
 import { keyFor, NOW_MS, TOKEN_TYPES } from './store';

@@ -1,37 +1,15 @@
-import {
-	addRecord,
-	aggregate,
-	builtIn,
-	isNew,
-	iterate,
-	recordExists,
-	respond,
-	resume,
-	toJson,
-	variables,
-} from './modules';
+// The scenario that takes usage: admit the call, check each record, store it, then answer.
+import { aggregate, builtIn, iterate, respond, resume, toJson, variables } from './modules';
 import { problems, textOf, timeMs } from './record-checks';
+import { refuse, refuseOnError } from './refusals';
 import { type Condition, type Module, Scenario, when } from './scenario';
-import { COUNT_FIELDS, keyFor, NOW_MS } from './store';
+import { RECORD_FIELDS } from './store';
+import { storeRefusal, storeUsage } from './store-records';
 
 const MAX_BODY_LENGTH = 50_000;
 const SECRET_HEADER = 'x-billing-secret';
-const RECORD_FIELDS = ['id', 'stripe_customer_id', 'model', 'timestamp', ...COUNT_FIELDS];
 
 const scenario = new Scenario();
-
-const refuse = (status: number, error: string) => respond(status, JSON.stringify({ error }));
-
-/** An unhandled error would switch the scenario off, and Make would then queue calls unanswered. */
-const refuseOnError = (status: number, error: string) => ({
-	onerror: [
-		scenario.add(`Answer ${status}`, refuse(status, error)),
-		scenario.add('Stop', builtIn('builtin:Commit')),
-	],
-});
-
-const orRetryLater = () =>
-	refuseOnError(503, 'The data store failed or is full. Send the same request again later.');
 
 function checkRecords(record: Module): { flow: Module[]; list: Module } {
 	const time = scenario.add('Read the time', variables({ ms: timeMs(record) }), {
@@ -53,46 +31,6 @@ function checkRecords(record: Module): { flow: Module[]; list: Module } {
 	return { flow: [time, check, list], list };
 }
 
-function storeUsage(record: Module): Module[] {
-	const key = keyFor('usage', `sha256(${textOf(`${record}.id`)})`);
-	const lookup = scenario.add('Look for the id', recordExists(key), {
-		...when('Good record', [[`{{${record}.state}}`, 'text:equal', 'open']]),
-		...orRetryLater(),
-	});
-	const row = {
-		state: 'open',
-		stored_ms: NOW_MS,
-		stripe_customer_id: `{{${textOf(`${record}.stripe_customer_id`)}}}`,
-		model: `{{${textOf(`${record}.model`)}}}`,
-		time_ms: `{{${record}.time_ms}}`,
-		...Object.fromEntries(
-			COUNT_FIELDS.map((field) => [field, `{{${textOf(`${record}.${field}`, '0')}}}`]),
-		),
-	};
-	const store = scenario.add('Store the usage', addRecord(key, row), {
-		...when('New id', [isNew(lookup)]),
-		...orRetryLater(),
-	});
-	return [lookup, store];
-}
-
-function storeRefusal(record: Module): Module[] {
-	const fields = RECORD_FIELDS.map((field) => `"${field}"`).join('; ');
-	const json = scenario.add(
-		'Keep its usage fields',
-		toJson(`{{pick(\`${record}\`; ${fields})}}`),
-		when('Bad record', [[`{{${record}.state}}`, 'text:equal', 'refused']]),
-	);
-	const row = {
-		state: 'refused',
-		reason: `{{${record}.reason}}`,
-		stored_ms: NOW_MS,
-		body: `{{${json}.json}}`,
-	};
-	const store = addRecord(keyFor('refused', `sha256(${json}.json)`), row, true);
-	return [json, scenario.add('Store the refusal', store, orRetryLater())];
-}
-
 /** A router ends one route before it starts the next, so the answer follows the last write. */
 function storeThenAnswer(list: Module): Module {
 	const record = scenario.add('Each record', iterate(`{{${list}.array}}`));
@@ -100,7 +38,10 @@ function storeThenAnswer(list: Module): Module {
 	const receipt = (rejected: string) =>
 		`{"accepted": {{length(${reasons('open')})}}, "rejected": ${rejected} }`;
 	const refusals = `{{length(${reasons('refused')})}}`;
-	const store = [record, scenario.router('Good or bad', storeUsage(record), storeRefusal(record))];
+	const store = [
+		record,
+		scenario.router('Good or bad', storeUsage(scenario, record), storeRefusal(scenario, record)),
+	];
 	const allGood = when('All good', [[refusals, 'number:equal', 0]]);
 	const someBad = when('Some refused', [[refusals, 'number:greater', 0]]);
 	const json = scenario.add('List the reasons', toJson(`{{${reasons('refused')}}}`), someBad);
@@ -141,6 +82,7 @@ function admit(call: Module, settings: Module): Module {
 		{
 			...when('Right secret', [...known, [size, 'number:lessorequal', MAX_BODY_LENGTH]]),
 			...refuseOnError(
+				scenario,
 				400,
 				'Send one JSON record or a JSON list. The webhook needs JSON pass-through switched on.',
 			),

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { DAY_MS, MINUTE_MS, toIso } from '../../lib/time';
 import { useMake } from './account';
 
@@ -13,7 +14,7 @@ test('stores one record, and only then answers', async () => {
 	});
 	expect(make.store.inState('open')).toEqual([
 		{
-			key: expect.stringMatching(/^usage-[0-9a-f]{40}$/),
+			key: expect.stringMatching(/^record-[0-9a-f]{40}$/),
 			state: 'open',
 			stored_ms: make.now(),
 			stripe_customer_id: 'cus_a',
@@ -32,6 +33,23 @@ test('takes a list, and drops an id that it has seen in this request or an earli
 	expect(first).toMatchObject({ status: 200, body: { accepted: 3 }, storedByThen: 2 });
 	await make.send([record('r2'), record(3)]);
 	expect(make.store.inState('open').map((row) => row.input_tokens)).toEqual([100, 100, 100]);
+});
+
+test('two customers may send the same id', async () => {
+	const records = [record('r1'), record('r1', { stripe_customer_id: 'cus_b' })];
+	await make.send([...records, ...records]);
+	await make.meter();
+	expect(make.stripe.totals(['customer'])).toEqual({ cus_a: 100, cus_b: 100 });
+});
+
+test('a row that release 0.1 stored is a repeat for its own customer only', async () => {
+	const key = `usage-${createHash('sha256').update('r1').digest('hex').slice(0, 40)}`;
+	const data = { state: 'totalled', stored_ms: make.now(), stripe_customer_id: 'cus_a' };
+	make.store.add({ key, data });
+	const records = [record('r1'), record('r1', { stripe_customer_id: 'cus_b' })];
+	expect(await make.send([...records, ...records])).toMatchObject({ status: 200 });
+	await make.meter();
+	expect(make.stripe.totals(['customer'])).toEqual({ cus_b: 100 });
 });
 
 test.each([

@@ -33,6 +33,7 @@ const sameLetters = (a, b) => toText(a).toLowerCase() === toText(b).toLowerCase(
 export const OPERATORS = {
 	'boolean:equal': (a, b) => String(a) === b,
 	'text:equal': (a, b) => toText(a) === b,
+	'text:notequal': (a, b) => toText(a) !== b,
 	'text:equal:ci': sameLetters,
 	'text:notequal:ci': (a, b) => !sameLetters(a, b),
 	'text:notpattern': (a, b) => !new RegExp(b).test(toText(a)),

@@ -92,6 +92,14 @@ export const MODULES = {
 		mapper: ['key'],
 		run: ({ key }, _, { store }) => [{ exist: store.records.has(key) }],
 	},
+	'datastore:GetRecord@1': {
+		mapper: ['key'],
+		fixed: { returnWrapped: false },
+		run: ({ key }, _, { store }) => {
+			if (!store.records.has(key)) throw new Unknown('Getting a record that does not exist');
+			return [store.records.get(key)];
+		},
+	},
 	'datastore:AddRecord@1': action(['key', 'overwrite', 'data'], (input, { store }) =>
 		store.add(input),
 	),
