@@ -25,3 +25,15 @@ export function chunk<T>(items: readonly T[], size: number): T[][] {
 	}
 	return chunks;
 }
+
+/** Takes the matching items out of the list itself, and gives them. */
+export function removeWhere<T>(items: T[], matches: (item: T) => boolean): T[] {
+	const removed: T[] = [];
+	let kept = 0;
+	for (const item of items) {
+		if (matches(item)) removed.push(item);
+		else items[kept++] = item;
+	}
+	items.length = kept;
+	return removed;
+}

@@ -68,7 +68,11 @@ async function grantOnce(
 }
 
 /** A period goes by its end, because replacing every item can move its start. */
-export const grantForPeriod = (stripe: StripeClient, subscription: Subscription, amount: Decimal) =>
+export const grantForPeriod = (
+	stripe: StripeClient,
+	subscription: Payer & Pick<Subscription, 'id' | 'periodEndMs'>,
+	amount: Decimal,
+) =>
 	grantOnce(
 		stripe,
 		subscription,

@@ -1,7 +1,7 @@
 import { uniqueBy } from '../../collections';
 import { Decimal, sum, ZERO } from '../../decimal';
 import { toIso } from '../../time';
-import { explainGap } from '../../ledger/explain-gap';
+import { explainGap } from '../../ledger/audit/explain-gap';
 import type { Doubt, LedgerHour } from './ledger-hours';
 import type { StripeHours } from './stripe-hours';
 

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { explainGap } from '../../../lib/ledger/explain-gap';
+import { explainGap } from '../../../lib/ledger/audit/explain-gap';
 import { reconcile } from '../../../lib/release-0.1/reconcile/reconcile';
 import { Decimal } from '../../../lib/decimal';
 import { heldInDoubt } from '../../../lib/ledger/format-1/events';

@@ -1,4 +1,4 @@
-import { type Decimal, sum } from '../decimal';
+import { type Decimal, sum } from '../../decimal';
 
 /** The search doubles with each event. */
 const MAX_EVENTS = 16;

@@ -1,0 +1,154 @@
+import { CHARGE_KEY } from '../../billing/invoices/write';
+import { Decimal } from '../../decimal';
+import { BillingError, explain } from '../../errors';
+import { inParallel } from '../../in-parallel';
+import { fromMinorUnits } from '../../pricing/currency';
+import type { StripeClient } from '../../stripe/client';
+import { HOUR_MS, SECOND_MS, toIso } from '../../time';
+import type { Period, Tab } from '../books/accounts';
+import { raise } from '../books/alerts';
+import { noteProblem, runIn } from '../books/book';
+import { openState, type State } from '../books/state';
+import { transact } from '../books/transaction';
+import { UNCHECKED } from '../invoicing/lines';
+import { clockOf } from '../invoicing/periods';
+import { learnTariff } from '../invoicing/tariffs';
+import type { Ledger } from '../ledger';
+import { Comparison, isItemLine, priceOfLine } from './compare';
+import { type Invoiced, isComplete, LONGEST_WAIT_MS, readInvoices } from './invoices';
+
+const TABS_PER_RUN = 1000;
+
+/** With a long grace period, asking each hour would use up Stripe's allowance of reads. */
+const HOURLY_TRIES = 4;
+const LATER_TRIES_MS = 6 * HOUR_MS;
+
+export const awaitsAudit = (period: Period): boolean =>
+	!period.auditedMs && (period.isWatched === true || period.lines.length > 0);
+
+const hasEnded = (tab: Tab, period: Period, now: number) =>
+	period.endMs <= Math.max(clockOf(tab, now), tab.endedMs ?? 0);
+
+const isDue = ({ audit }: Period, now: number) =>
+	!audit || audit.tries < HOURLY_TRIES || now - audit.triedMs >= LATER_TRIES_MS;
+
+function noteAdjustments(
+	{ alerts, now }: State,
+	tab: Tab,
+	customer: string,
+	invoices: Invoiced[],
+): void {
+	const report = (key: string, text: string, amount: Decimal) => {
+		const fix =
+			'It was changed or deleted in Stripe. If that was not meant, settle the difference there.';
+		const alert = {
+			key: `invoice ${key}`,
+			kind: 'invoice_difference',
+			text,
+			fix,
+			customer,
+			currency: tab.currency,
+		};
+		raise(alerts, { ...alert, severity: 'problem', amount: amount.abs().toFixed() }, now);
+	};
+	for (const adjustment of tab.adjustments.filter(
+		(one) => one.written === one.revision && one.amount !== '0' && !one.isAudited,
+	)) {
+		const { key, amount, writtenMs = now } = adjustment;
+		const isOwn = (line: Invoiced['lines'][number]) =>
+			isItemLine(line) && line.metadata?.[CHARGE_KEY] === key;
+		const found = invoices.find(({ lines }) => lines.some(isOwn));
+		const line = found?.lines.find(isOwn);
+		const wasPassedOver = invoices.some(
+			({ invoice }) =>
+				invoice.status !== 'draft' &&
+				invoice.billing_reason === 'subscription_cycle' &&
+				invoice.created * SECOND_MS > writtenMs + HOUR_MS,
+		);
+		if (found && line) {
+			Object.assign(adjustment, { invoice: found.invoice.id, isClosed: true, isAudited: true });
+			const invoiced = fromMinorUnits(line.subtotal ?? line.amount, tab.currency);
+			if (!invoiced.eq(amount))
+				report(
+					key,
+					`An adjustment of ${amount} ${tab.currency} was invoiced as ${invoiced}.`,
+					invoiced.minus(amount),
+				);
+		} else if (
+			wasPassedOver &&
+			!adjustment.invoice &&
+			tab.endedMs === undefined &&
+			!invoices.some(({ invoice }) => invoice.status === 'draft')
+		) {
+			Object.assign(adjustment, { isClosed: true, isAudited: true });
+			report(
+				key,
+				`An adjustment of ${amount} ${tab.currency} is on no invoice.`,
+				new Decimal(amount),
+			);
+		}
+	}
+}
+
+async function auditTab(
+	state: State,
+	stripe: StripeClient,
+	tab: Tab,
+	customer: string,
+	periods: Period[],
+) {
+	const { now, book } = state;
+	const invoices = await readInvoices(
+		stripe,
+		tab,
+		Math.min(...periods.map(({ startMs }) => startMs)),
+	);
+	for (const line of tab.pricingPlan ? [] : invoices.flatMap(({ lines }) => lines)) {
+		const price = !isItemLine(line) && priceOfLine(line);
+		if (price) await learnTariff(stripe, book.tie!, price);
+	}
+	noteAdjustments(state, tab, customer, invoices);
+	for (const period of periods) {
+		if (isComplete(tab, period, invoices, clockOf(tab, now))) {
+			new Comparison(state, { tab, customer }, period, invoices).run();
+			period.audit = undefined;
+			continue;
+		}
+		period.audit = { tries: (period.audit?.tries ?? 0) + 1, triedMs: now };
+		if (clockOf(tab, now) < period.endMs + LONGEST_WAIT_MS) continue;
+		const alert = {
+			key: `invoice ${tab.id} ${period.startMs} draft`,
+			kind: 'invoice_difference',
+			text: `The invoice of ${tab.id} for the period to ${toIso(period.endMs).slice(0, 10)} is still a draft.`,
+			fix: 'Finalise it in Stripe. It stays a draft while the subscription is unpaid or its collection is paused.',
+		};
+		raise(
+			state.alerts,
+			{ ...alert, severity: 'problem', customer, amount: period.due, currency: tab.currency },
+			now,
+		);
+	}
+}
+
+/** Compares each period that has ended with its invoices, once those are final. */
+export const auditInvoices = (ledger: Ledger, stripe: StripeClient, runId: string): Promise<void> =>
+	transact(ledger, async (transaction) => {
+		const state = await openState(transaction);
+		const { now } = state;
+		const work = state.accounts.tabs().flatMap(([tab, { customer }]) => {
+			const periods = tab.periods.filter(
+				(period) => awaitsAudit(period) && hasEnded(tab, period, now),
+			);
+			const isNow = tab.id !== UNCHECKED && periods.some((period) => isDue(period, now));
+			return isNow ? [{ tab, customer, periods }] : [];
+		});
+		await inParallel(work.slice(0, TABS_PER_RUN), ({ tab, customer, periods }) =>
+			auditTab(state, stripe, tab, customer, periods).catch((error: unknown) => {
+				if (!(error instanceof BillingError)) throw error;
+				noteProblem(
+					runIn(state.book, runId, now),
+					`An invoice could not be audited. ${explain(error)}`,
+				);
+			}),
+		);
+	});

@@ -1,0 +1,236 @@
+// Compares one period with its finalised invoices, line by line.
+import type Stripe from 'stripe';
+import { idOf } from '../../billing/stripe-values';
+import { groupBy, removeWhere } from '../../collections';
+import { Decimal, sum, ZERO } from '../../decimal';
+import { formatAmount, fromMinorUnits } from '../../pricing/currency';
+import { toIso } from '../../time';
+import type { Line, Period, Tab } from '../books/accounts';
+import { raise } from '../books/alerts';
+import type { Tariff } from '../books/book';
+import { addReceipts, eventOf, type MeterEvent } from '../books/events';
+import type { State } from '../books/state';
+import { chargeFor, reroute, takeOff } from '../invoicing/lines';
+import { tieredOf, usageCharge } from '../invoicing/tariffs';
+import { holdCharge } from '../post/hold-event';
+import { type Invoiced, isInPeriod, refOf } from './invoices';
+
+export const priceOfLine = ({ pricing }: Stripe.InvoiceLineItem): string | undefined =>
+	pricing?.price_details && idOf(pricing.price_details.price);
+
+export const isItemLine = ({ parent }: Stripe.InvoiceLineItem) =>
+	parent?.type === 'invoice_item_details';
+
+/** What the invoices have of one price. `slack` is how many units their rounding can hide. */
+interface Counted {
+	meter: string;
+	price: string;
+	units: Decimal;
+	amount: Decimal;
+	slack: Decimal;
+	lineCount: number;
+}
+
+/** No source says whether a line shows units or packages of them, so its amount decides. */
+function countedOn(
+	price: string,
+	tariff: Tariff,
+	lines: Stripe.InvoiceLineItem[],
+	currency: string,
+): Counted {
+	const quantity = sum(lines.map((line) => line.quantity ?? 0));
+	const amount = fromMinorUnits(sum(lines.map((line) => line.subtotal ?? line.amount)), currency);
+	const miss = (units: Decimal) => usageCharge(tieredOf(tariff), units).minus(amount).abs();
+	const size = tariff.divideBy ?? 1;
+	const isInPackages = size > 1 && miss(quantity.times(size)).lte(miss(quantity));
+	return {
+		meter: tariff.meter ?? '',
+		price,
+		units: isInPackages ? quantity.times(size) : quantity,
+		amount,
+		slack: new Decimal(isInPackages ? (size - 1) * lines.length : 0),
+		lineCount: lines.length,
+	};
+}
+
+export class Comparison {
+	private readonly names: string;
+	private isWhole = true;
+
+	constructor(
+		private readonly state: State,
+		private readonly owner: { tab: Tab; customer: string },
+		private readonly period: Period,
+		private readonly invoices: Invoiced[],
+	) {
+		const own = invoices.filter(({ lines }) => this.usageLines(lines).length > 0);
+		this.names = own.map(({ invoice }) => `invoice ${invoice.number ?? invoice.id}`).join(' and ');
+	}
+
+	run(): void {
+		const { state, period, invoices } = this;
+		const { tab } = this.owner;
+		const amountOf = (lines: Stripe.InvoiceLineItem[]) =>
+			fromMinorUnits(sum(lines.map((line) => line.subtotal ?? line.amount)), tab.currency);
+		const lines = invoices.flatMap((one) => this.usageLines(one.lines));
+		if (tab.pricingPlan) this.compareAmounts(period.lines, amountOf(lines), lines.length);
+		else this.compareMeters(lines);
+		period.invoices = invoices.flatMap((one) => {
+			const own = this.usageLines(one.lines);
+			return own.length > 0 ? refOf(one.invoice, amountOf(own)) : [];
+		});
+		for (const { status, number, amount } of period.invoices) {
+			if (status !== 'void') continue;
+			this.report(
+				'void',
+				`The invoice ${number} was voided, so its usage is not charged`,
+				new Decimal(amount),
+			);
+		}
+		for (const line of period.lines) line.unsure = '0';
+		period.auditedMs = state.now;
+		this.endDoubts();
+	}
+
+	private usageLines(lines: Stripe.InvoiceLineItem[]): Stripe.InvoiceLineItem[] {
+		const { tab } = this.owner;
+		const { tariffs = {}, meters = {} } = this.state.book.tie ?? {};
+		const ours = new Set([
+			...Object.values(meters),
+			...tab.items.map(({ meter }) => meter),
+			...this.period.lines.map(({ meter }) => meter),
+		]);
+		return lines.filter((line) => {
+			if (isItemLine(line) || !isInPeriod(line, this.period)) return false;
+			if (tab.pricingPlan) return String(line.pricing?.type) === 'rate_card_rate_details';
+			return ours.has(tariffs[priceOfLine(line) ?? '']?.meter ?? '');
+		});
+	}
+
+	private compareMeters(lines: Stripe.InvoiceLineItem[]): void {
+		const { tariffs = {} } = this.state.book.tie ?? {};
+		const counted = [...groupBy(lines, (line) => priceOfLine(line) ?? '')].map(([price, same]) =>
+			countedOn(price, tariffs[price]!, same, this.owner.tab.currency),
+		);
+		for (const meter of new Set([...this.period.lines, ...counted].map((one) => one.meter))) {
+			const on = <T extends { meter: string }>(all: T[]) =>
+				all.filter((one) => one.meter === meter);
+			this.compareMeter(meter, on(this.period.lines), on(counted));
+		}
+	}
+
+	private compareMeter(meter: string, expected: Line[], counted: Counted[]): void {
+		const short = sum(expected.map(({ quantity }) => quantity)).minus(
+			sum(counted.map(({ units }) => units)),
+		);
+		const amount = sum(counted.map((one) => one.amount));
+		if (short.gt(sum(counted.map(({ slack }) => slack)))) this.recover(expected, counted, short);
+		else if (short.isNegative()) {
+			const extra = amount.minus(this.expectedAmount(expected));
+			const text = `${this.names} has ${short.neg()} more units on the meter ${meter} than the ledger sent`;
+			const fix =
+				'Something else posts to this meter, or the customer has a second subscription. Stop it, and credit the customer in Stripe.';
+			return this.report(meter, text.replace(/^i/, 'I'), extra, fix);
+		}
+		this.compareAmounts(
+			expected,
+			amount,
+			counted.reduce((count, one) => count + one.lineCount, 0),
+			meter,
+		);
+	}
+
+	private expectedAmount(lines: Line[]): Decimal {
+		return sum(lines.map((line) => chargeFor(this.state, line, new Decimal(line.quantity))));
+	}
+
+	/** Stripe rounds each line once. */
+	private compareAmounts(expected: Line[], invoiced: Decimal, lineCount: number, meter = ''): void {
+		const { currency } = this.owner.tab;
+		const wanted = this.expectedAmount(expected);
+		if (
+			wanted
+				.minus(invoiced)
+				.abs()
+				.lte(fromMinorUnits(Math.max(1, lineCount), currency))
+		)
+			return;
+		const [ours, theirs] = [wanted, invoiced].map((amount) => formatAmount(amount, currency));
+		const text = `Stripe invoiced ${theirs} ${currency} for usage that the ledger priced at ${ours} (${this.names || 'no invoice'})`;
+		this.report(
+			`amount ${meter}`,
+			text,
+			invoiced.minus(wanted),
+			'Look for a price or an item that was changed by hand in Stripe, and settle the difference there.',
+		);
+	}
+
+	/** What may have come too late is billed again by itself. Anything else may have been cancelled on purpose. */
+	private recover(expected: Line[], counted: Counted[], short: Decimal): void {
+		const { state, period, owner } = this;
+		const { tab } = owner;
+		this.isWhole = false;
+		const slack = sum(counted.map((one) => one.slack));
+		const wasEnded =
+			tab.endedMs !== undefined && period.endMs >= tab.endedMs && !period.isInherited;
+		const unsure = sum(expected.map((line) => line.unsure));
+		let mayRebill = wasEnded || short.lte(unsure.plus(slack)) ? short : unsure;
+		const deficitOf = (line: Line) =>
+			new Decimal(line.quantity).minus(
+				sum(counted.filter((one) => one.price === line.price).map(({ units }) => units)),
+			);
+		let left = short;
+		for (const line of expected.toSorted((a, b) => deficitOf(b).comparedTo(deficitOf(a)))) {
+			const units = Decimal.min(left, Decimal.max(ZERO, deficitOf(line)));
+			const rebilled = Decimal.min(units, mayRebill);
+			[left, mayRebill] = [left.minus(units), mayRebill.minus(rebilled)];
+			const timeMs = Math.max(period.startMs, period.endMs - 1);
+			if (rebilled.gt(ZERO)) reroute(tab, takeOff(state, line, rebilled, timeMs));
+			if (units.eq(rebilled)) continue;
+			const reason = `Stripe took this usage and left it off ${this.names || 'every invoice'}, for the period to ${toIso(period.endMs).slice(0, 10)}. Release it to bill it on the next invoice, or with the decision "discard" if it was cancelled on purpose.`;
+			holdCharge(state, owner, takeOff(state, line, units.minus(rebilled), timeMs), {
+				cause: 'not_invoiced',
+				reason,
+			});
+		}
+	}
+
+	/** The invoice has decided every event that was still in flight or in doubt. */
+	private endDoubts(): void {
+		const { state, period } = this;
+		const isOwn = (event?: MeterEvent) =>
+			event?.subscription === this.owner.tab.id && event.periodStartMs === period.startMs;
+		const decided = [
+			...removeWhere(state.events, isOwn).map(eventOf),
+			...removeWhere(state.holds, ({ event }) => isOwn(event)).flatMap(({ event }) => event ?? []),
+		];
+		if (!this.isWhole) return;
+		addReceipts(
+			state.transaction,
+			decided.map((event) => ({ ...event, status: 'confirmed', recordedMs: state.now })),
+		);
+	}
+
+	private report(
+		what: string,
+		text: string,
+		amount: Decimal,
+		fix = 'If that was not meant, invoice the amount by hand in Stripe.',
+	): void {
+		const { tab, customer } = this.owner;
+		const key = `invoice ${tab.id} ${this.period.startMs} ${what}`;
+		const alert = {
+			key,
+			kind: 'invoice_difference',
+			text: `${text}.`,
+			fix,
+			customer,
+			currency: tab.currency,
+		};
+		raise(
+			this.state.alerts,
+			{ ...alert, severity: 'problem', amount: amount.abs().toFixed() },
+			this.state.now,
+		);
+	}
+}

@@ -1,0 +1,226 @@
+// What each customer has used, and where each part of what they owe has been put.
+// Money is a decimal string in major units. For each tab, this always holds:
+//   what its periods are due = their lines + adjustments + closing invoices + held charges + owed
+import { hash } from 'crypto';
+import type { IncludedRule } from '../../billing/plans/included';
+import type { Subscription } from '../../billing/subscriptions/subscription';
+import type { Kind, Transaction } from './transaction';
+
+/** A metered item of a subscription, on one of this ledger's meters. */
+export interface Item {
+	id: string;
+	meter: string;
+	price: string;
+	/** The exported price that it is, or is a copy of. Absent where it was made by hand. */
+	basedOn?: string;
+	includedTokens?: number;
+	/** It counts no usage from before this time. */
+	sinceMs: number;
+}
+
+/** What was put on one meter at one Stripe price, and so should be on the period's invoice. */
+export interface Line {
+	meter: string;
+	/** Blank under the Spend Meter, whose units have a fixed worth. */
+	price: string;
+	model: string;
+	tokenType: string;
+	quantity: string;
+	/** The part that may have missed the invoice: in doubt, or sent as the period ended. */
+	unsure: string;
+}
+
+export interface InvoiceRef {
+	id: string;
+	number: string;
+	status: string;
+	finalizedMs: number;
+	/** What the invoice charges for this ledger's usage, before discounts, credit and tax. */
+	amount: string;
+}
+
+/** A period's quantity at one price of one table. `ownPrice` is a Stripe price that stands in. */
+export type Segment = [
+	table: number,
+	model: string,
+	tokenType: string,
+	quantity: string,
+	ownPrice?: string,
+];
+
+export interface Period {
+	startMs: number;
+	endMs: number;
+	/** In the order of the tables. */
+	usage: Segment[];
+	/** What that usage comes to, after tiers and included and free tokens. */
+	due: string;
+	included: IncludedRule[];
+	isTrial?: boolean;
+	lines: Line[];
+	/** It was current while the ledger ran, so its invoice is audited. */
+	isWatched?: boolean;
+	/** After a change of items, Stripe counts no event that arrives past the period's end. */
+	isChanged?: boolean;
+	/** Release 0.1 billed it to its end, so a shortfall is the operator's to decide. */
+	isInherited?: boolean;
+	hasCredit?: boolean;
+	audit?: { tries: number; triedMs: number };
+	auditedMs?: number;
+	invoices?: InvoiceRef[];
+}
+
+/** Rated usage that waits for a meter. Its amount is already part of `owed`. */
+export interface Charge {
+	timeMs: number;
+	/** The times of the usage, where they are not `timeMs` alone. */
+	usedMs?: [from: number, to: number];
+	table: number;
+	/** Blank where only the amount is known. */
+	model: string;
+	tokenType: string;
+	quantity: string;
+	amount: string;
+	dimensions?: Record<string, string>;
+}
+
+/** One invoice item that makes a period's meters come to what is due. It is updated in place. */
+export interface Adjustment {
+	key: string;
+	periodEndMs: number;
+	amount: string;
+	revision: number;
+	/** The revision that Stripe is known to hold. */
+	written: number;
+	writtenMs?: number;
+	id?: string;
+	/** It cannot change any more. */
+	isClosed?: boolean;
+	invoice?: string;
+	isAudited?: boolean;
+}
+
+export interface Closing {
+	key: string;
+	amount: string;
+	createdMs: number;
+	invoice?: InvoiceRef;
+}
+
+/** A change of items or plan version. It is stored first, so that no run posts across it. */
+export interface ItemChange {
+	key: string;
+	decidedMs: number;
+	remove: string[];
+	add: Array<{ price: string; replaces?: string }>;
+}
+
+type Terms = Pick<
+	Subscription,
+	| 'id'
+	| 'status'
+	| 'billingMode'
+	| 'currency'
+	| 'startedMs'
+	| 'endedMs'
+	| 'cancelAtMs'
+	| 'trialEndMs'
+	| 'periodStartMs'
+	| 'periodEndMs'
+	| 'cycle'
+	| 'testClockMs'
+	| 'collection'
+	| 'metadata'
+	| 'pricingPlan'
+>;
+
+/** A subscription as it was last read, and the running account of its usage. */
+export interface Tab extends Terms {
+	firstSeenMs: number;
+	items: Item[];
+	/** With fees and other products' items. */
+	itemCount: number;
+	/** Of all its prices, so that a change of any shows. */
+	pricesHash?: string;
+	/** The first page of items, and when all were read. It spares reading the rest each hour. */
+	itemsRead: { signature: string; atMs: number };
+	included: IncludedRule[];
+	periods: Period[];
+	/** Due, and not put anywhere yet. Negative where too much was. */
+	owed: string;
+	waiting: Charge[];
+	/** Parts of a unit, which the next event of the same price takes up. */
+	fractions?: Record<string, string>;
+	adjustments: Adjustment[];
+	closings: Closing[];
+	change?: ItemChange;
+	/** The run in which posting failed, and the one in which Stripe refused a change. */
+	failedIn?: string;
+	refusedIn?: string;
+	/** Since when a payment has been overdue, as far as the ledger saw. */
+	overdueSinceMs?: number;
+}
+
+export interface Account {
+	customer: string;
+	tabs: Tab[];
+	/** By meter, the oldest event time that is not yet compared with Stripe's summaries. */
+	unverified?: Record<string, number>;
+}
+
+const SHARDS = 32;
+
+const ACCOUNTS: Kind<Account[]> = { name: 'accounts', empty: () => [] };
+
+const shardOf = (customer: string): string =>
+	String(parseInt(hash('sha256', customer).slice(0, 2), 16) % SHARDS);
+
+/** One customer's account, at the cost of one read. */
+export const openAccount = async (transaction: Transaction, customer: string) =>
+	(await transaction.open(ACCOUNTS, shardOf(customer))).find((one) => one.customer === customer);
+
+export class Accounts {
+	private constructor(
+		private readonly transaction: Transaction,
+		private readonly byCustomer: Map<string, Account>,
+	) {}
+
+	static async open(transaction: Transaction): Promise<Accounts> {
+		const all = [...(await transaction.openAll(ACCOUNTS)).values()].flat();
+		return new Accounts(transaction, new Map(all.map((one) => [one.customer, one])));
+	}
+
+	all(): Account[] {
+		return [...this.byCustomer.values()];
+	}
+
+	/** Every tab, with its account. */
+	tabs(): Array<[Tab, Account]> {
+		return this.all().flatMap((account) =>
+			account.tabs.map((tab): [Tab, Account] => [tab, account]),
+		);
+	}
+
+	get(customer: string): Account | undefined {
+		return this.byCustomer.get(customer);
+	}
+
+	tab(customer: string, subscription: string): Tab | undefined {
+		return this.get(customer)?.tabs.find(({ id }) => id === subscription);
+	}
+
+	ensure(customer: string): Account {
+		let account = this.byCustomer.get(customer);
+		if (!account) {
+			this.byCustomer.set(customer, (account = { customer, tabs: [] }));
+			this.transaction.opened(ACCOUNTS, shardOf(customer)).push(account);
+		}
+		return account;
+	}
+
+	remove(account: Account): void {
+		const shard = this.transaction.opened(ACCOUNTS, shardOf(account.customer));
+		shard.splice(shard.indexOf(account), 1);
+		this.byCustomer.delete(account.customer);
+	}
+}

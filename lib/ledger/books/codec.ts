@@ -1,0 +1,62 @@
+import type { ReadableWritablePair } from 'stream/web';
+import type { Json } from '../../collections';
+import { BillingError } from '../../errors';
+import { parseJson } from '../../json';
+
+const DEFLATED = 'z';
+const MIN_DEFLATED_LENGTH = 4096;
+
+type Transform = ReadableWritablePair<Uint8Array, Uint8Array>;
+
+const through = async (bytes: Uint8Array | string, transform: unknown) =>
+	Buffer.from(
+		await new Response(
+			new Blob([bytes]).stream().pipeThrough(transform as Transform),
+		).arrayBuffer(),
+	);
+
+/** JSON as a cell holds it: as it is when short, and otherwise deflated and in base64. */
+export async function encode(json: string): Promise<string> {
+	if (json.length < MIN_DEFLATED_LENGTH) return json;
+	return DEFLATED + (await through(json, new CompressionStream('deflate'))).toString('base64');
+}
+
+export async function decode<T>(cell: string, table: string): Promise<{ value: T; json: string }> {
+	const json = cell?.startsWith(DEFLATED)
+		? await through(Buffer.from(cell.slice(1), 'base64'), new DecompressionStream('deflate')).then(
+				String,
+				() => '',
+			)
+		: cell;
+	const value = parseJson(json);
+	if (typeof value === 'object' && value !== null) return { value: value as T, json };
+	throw new BillingError(
+		`A row of ${table} is damaged`,
+		"Undo any edit that was made to it by hand, or restore n8n's database from a backup.",
+	);
+}
+
+/** Rows turned into a list for each field, which deflates far better. Null stands for absent. */
+export type Columns<T> = { length: number; fields: { [Field in keyof T]?: unknown[] } };
+
+export function toColumns<T extends object>(rows: readonly T[]): Columns<T> {
+	const fields = new Map<string, unknown[]>();
+	rows.forEach((row, index) => {
+		for (const field in row) {
+			if (row[field] === undefined) continue;
+			let column = fields.get(field);
+			if (!column) fields.set(field, (column = new Array(rows.length).fill(null)));
+			column[index] = row[field];
+		}
+	});
+	return { length: rows.length, fields: Object.fromEntries(fields) as Columns<T>['fields'] };
+}
+
+export function fromColumns<T>({ length, fields }: Columns<T>): T[] {
+	const columns = Object.entries(fields) as Array<[string, unknown[]]>;
+	return Array.from({ length }, (_, index) => {
+		const row: Json = {};
+		for (const [field, column] of columns) if (column[index] !== null) row[field] = column[index];
+		return row as T;
+	});
+}

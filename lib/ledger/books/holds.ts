@@ -1,0 +1,149 @@
+import { removeWhere } from '../../collections';
+import { sum } from '../../decimal';
+import type { Usage } from '../../usage/types';
+import type { Charge } from './accounts';
+import { type Columns, fromColumns, toColumns } from './codec';
+import type { MeterEvent } from './events';
+import type { Kind, Transaction } from './transaction';
+
+export const CAUSES = [
+	'no_price',
+	'no_customer',
+	'no_subscription',
+	'two_subscriptions',
+	'conflict',
+	'in_future',
+	'too_old',
+	'unreadable',
+	'rejected',
+	'in_doubt',
+	'not_invoiced',
+] as const;
+export type Cause = (typeof CAUSES)[number];
+
+/** What the operator can say of held usage as it is released. */
+export const DECISIONS = ['bill_now', 'delivered', 'resend', 'discard', 'replace', 'free'] as const;
+export type Decision = (typeof DECISIONS)[number];
+
+export interface Release {
+	decision?: Decision;
+	stripe_customer_id?: string;
+	model?: string;
+}
+
+/** Usage that cannot be billed yet, and why. */
+export interface Hold {
+	key: string;
+	cause: Cause;
+	reason: string;
+	/** A Stripe customer, or the name that a gateway gave. */
+	customer: string;
+	model: string;
+	records: number;
+	/** What it would be billed at, where that is known. */
+	amount?: string;
+	currency?: string;
+	heldMs: number;
+	/** The state of its cause when it was held. It is tried again only once that differs. */
+	waitsFor?: string;
+	/** One of its records. Once that can be priced, or has a customer, all of them do. */
+	sample?: Usage;
+	/** The run that held it, which does not try it again. */
+	heldIn?: string;
+	/** Set until the next run takes it. */
+	release?: Release;
+	/** An amount that was taken off a meter. */
+	charge?: Charge & { subscription: string };
+	/** An event that Stripe may or may not have. */
+	event?: MeterEvent;
+}
+
+/** The usage or unreadable input in a hold. */
+export interface Content {
+	usage: Columns<Usage>;
+	unread: unknown[];
+}
+
+export const HOLDS: Kind<Hold[]> = { name: 'holds', outlivesAccount: true, empty: () => [] };
+
+export const HELD_CONTENT: Kind<Content> = {
+	name: 'held',
+	outlivesAccount: true,
+	empty: () => ({ usage: toColumns([]), unread: [] }),
+};
+
+/** By hold, the marks of its records, so that a repeat of held usage is not held twice. */
+export const HELD_MARKS: Kind<string[]> = {
+	name: 'held-ids',
+	outlivesAccount: true,
+	empty: () => [],
+};
+
+/** A hold grows to this size, which is what adding to it has to write again. */
+const RECORDS_PER_HOLD = 2000;
+
+export interface HeldItem extends Pick<
+	Hold,
+	| 'cause'
+	| 'reason'
+	| 'customer'
+	| 'model'
+	| 'amount'
+	| 'currency'
+	| 'waitsFor'
+	| 'sample'
+	| 'heldIn'
+> {
+	usage?: Usage;
+	unread?: unknown;
+	mark?: string;
+	/** Where it was held before. */
+	heldMs?: number;
+}
+
+export const groupOf = (one: HeldItem | Hold): string =>
+	JSON.stringify([one.cause, one.reason, one.customer, one.model, one.currency, one.waitsFor]);
+
+/** Adds items of one group to the hold that has room, and to new ones. */
+export async function addToHolds(transaction: Transaction, items: [HeldItem, ...HeldItem[]]) {
+	const holds = await transaction.open(HOLDS);
+	const { usage, unread, mark, amount, heldMs = transaction.now, ...shared } = items[0];
+	const group = groupOf(shared);
+	let hold = holds.findLast(
+		(one) =>
+			one.customer === shared.customer &&
+			!one.release &&
+			one.records < RECORDS_PER_HOLD &&
+			groupOf(one) === group,
+	);
+	for (let start = 0; start < items.length; hold = undefined) {
+		if (hold) await transaction.open(HELD_CONTENT, hold.key);
+		else holds.push((hold = { key: transaction.newKey(), ...shared, records: 0, heldMs }));
+		const part = items.slice(start, start + RECORDS_PER_HOLD - hold.records);
+		const content = transaction.opened(HELD_CONTENT, hold.key);
+		content.usage = toColumns([
+			...fromColumns(content.usage),
+			...part.flatMap((one) => one.usage ?? []),
+		]);
+		content.unread.push(...part.filter((one) => !one.usage).map((one) => one.unread ?? null));
+		await transaction.openAll(HELD_MARKS);
+		transaction.opened(HELD_MARKS, hold.key).push(...part.flatMap((one) => one.mark ?? []));
+		if (amount) hold.amount = sum([hold, ...part].map((one) => one.amount ?? 0)).toFixed();
+		hold.heldMs = Math.min(hold.heldMs, heldMs);
+		hold.records += part.length;
+		start += part.length;
+	}
+}
+
+export async function readContent(transaction: Transaction, hold: Hold) {
+	if (hold.charge || hold.event) return { usage: [], unread: [] };
+	const { usage, unread } = await transaction.open(HELD_CONTENT, hold.key);
+	return { usage: fromColumns(usage), unread };
+}
+
+export async function removeHold(transaction: Transaction, hold: Hold): Promise<void> {
+	removeWhere(await transaction.open(HOLDS), (one) => one === hold);
+	if (hold.charge || hold.event) return;
+	await transaction.remove(HELD_CONTENT, hold.key);
+	await transaction.remove(HELD_MARKS, hold.key);
+}

@@ -1,0 +1,30 @@
+import { Accounts } from './accounts';
+import { ALERTS, type StoredAlert } from './alerts';
+import { type Book, openBook } from './book';
+import { FROZEN_EVENTS, type FrozenEvent } from './events';
+import { type Hold, HOLDS } from './holds';
+import { PriceTables } from './price-tables';
+import type { Transaction } from './transaction';
+
+/** The pages that every step of a run works on. They are changed in place. */
+export interface State {
+	transaction: Transaction;
+	now: number;
+	book: Book;
+	tables: PriceTables;
+	accounts: Accounts;
+	events: FrozenEvent[];
+	holds: Hold[];
+	alerts: StoredAlert[];
+}
+
+export const openState = async (transaction: Transaction): Promise<State> => ({
+	transaction,
+	now: transaction.now,
+	book: await openBook(transaction),
+	tables: await PriceTables.open(transaction),
+	accounts: await Accounts.open(transaction),
+	events: await transaction.open(FROZEN_EVENTS),
+	holds: await transaction.open(HOLDS),
+	alerts: await transaction.open(ALERTS),
+});

@@ -1,0 +1,77 @@
+import { groupBy } from '../collections';
+import { sum } from '../decimal';
+import { DAY_MS, startOfDay, toIso } from '../time';
+import { openAccount, type Period, type Tab } from './books/accounts';
+import { DAYS, type Entry, readEntries } from './books/entries';
+import { HOLDS } from './books/holds';
+import { inspect } from './books/transaction';
+import { readCustomers } from './customers';
+import { summariseHolds } from './held';
+import { clockOf, periodAt } from './invoicing/periods';
+import { isRunning } from './invoicing/route';
+import type { Ledger } from './ledger';
+import { LEAD_IN_MS } from './limits';
+
+const totalOf = (entries: Entry[], field: 'quantity' | 'cost' | 'amount') =>
+	sum(entries.map((entry) => entry[field])).toFixed();
+
+function calendarMonth(now: number) {
+	const date = new Date(now);
+	const start = (later: number) => Date.UTC(date.getUTCFullYear(), date.getUTCMonth() + later);
+	return { startMs: start(0), endMs: start(1) };
+}
+
+function currentPeriod(tabs: Tab[], now: number): { tab: Tab; period: Period } | undefined {
+	const tab = tabs.findLast((one) => isRunning(one, now));
+	return tab && { tab, period: periodAt(tab, clockOf(tab, now)) };
+}
+
+/**
+ * What a customer has used up to the last run, by model and token type: in their current billing
+ * period, or in whole UTC days. `name` is a Stripe customer, or a name from the customer table.
+ */
+export async function getCustomerUsage(
+	ledger: Ledger,
+	name: string,
+	days?: { fromMs: number; toMs: number },
+) {
+	const customer = name.startsWith('cus_')
+		? name
+		: ((await readCustomers(ledger)).byRef.get(name) ?? name);
+	return await inspect(ledger, async (transaction) => {
+		const { now } = transaction;
+		const account = await openAccount(transaction, customer);
+		const current = days ? undefined : currentPeriod(account?.tabs ?? [], now);
+		const { startMs, endMs } = days
+			? { startMs: startOfDay(days.fromMs), endMs: startOfDay(days.toMs + DAY_MS - 1) }
+			: (current?.period ?? calendarMonth(now));
+		const span = current
+			? { fromMs: startOfDay(Math.min(startMs, now) - LEAD_IN_MS), toMs: endMs }
+			: { fromMs: startMs, toMs: endMs };
+		const entries = (await readEntries(transaction, DAYS, { ...span, customer })).filter(
+			(entry) =>
+				!current || (entry.subscription === current.tab.id && entry.periodStartMs === startMs),
+		);
+		const lines = groupBy(entries, (entry) => `${entry.label ?? entry.model}\n${entry.tokenType}`);
+		const holds = (await transaction.open(HOLDS)).filter((hold) => hold.customer === customer);
+		const waiting = await ledger.store.find(ledger.tables.inbox, [['customer', 'eq', name]]);
+		return {
+			stripe_customer_id: customer,
+			amount: totalOf(entries, 'amount'),
+			currency: entries[0]?.currency ?? current?.tab.currency ?? null,
+			cost: totalOf(entries, 'cost'),
+			from: toIso(startMs),
+			to: toIso(endMs),
+			subscription_id: current?.tab.id ?? null,
+			usage: [...lines.values()].map((same) => ({
+				model: same[0].label ?? same[0].model,
+				token_type: same[0].tokenType,
+				quantity: totalOf(same, 'quantity'),
+				amount: totalOf(same, 'amount'),
+				cost: totalOf(same, 'cost'),
+			})),
+			held: summariseHolds(holds),
+			records_waiting: waiting.reduce((total, row) => total + row.records, 0),
+		};
+	});
+}

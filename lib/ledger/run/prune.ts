@@ -1,0 +1,105 @@
+// Only what is settled is pruned. Deleting works even while the tables are full.
+import { removeWhere } from '../../collections';
+import { Decimal } from '../../decimal';
+import { roundToChargeable } from '../../pricing/currency';
+import { DAY_MS } from '../../time';
+import { awaitsAudit } from '../audit/audit';
+import type { Tab } from '../books/accounts';
+import { DAYS, HOURS } from '../books/entries';
+import { RECEIPTS } from '../books/events';
+import type { Head } from '../books/head';
+import { IDS, RECORDS } from '../books/records';
+import type { State } from '../books/state';
+import type { Kind } from '../books/transaction';
+import { UNCHECKED } from '../invoicing/lines';
+import type { Ledger } from '../ledger';
+import {
+	HISTORY_RETENTION_MS,
+	MIN_RECORD_RETENTION_MS,
+	PERIOD_RETENTION_MS,
+	RETENTION_MS,
+} from '../limits';
+import { LINKS } from '../take/links';
+
+/** Above this share of the space, single records give way. */
+const ROOMY = 0.5;
+const STEP_MS = 4 * DAY_MS;
+const ALERT_RETENTION_MS = 30 * DAY_MS;
+
+const RETENTIONS: Array<[Kind<unknown>, number]> = [
+	[IDS, RETENTION_MS],
+	[RECORDS, RETENTION_MS],
+	[HOURS, RETENTION_MS],
+	[RECEIPTS, RETENTION_MS],
+	[DAYS, HISTORY_RETENTION_MS],
+	[LINKS, 2 * DAY_MS],
+];
+
+/** n8n's limit is for all Data Tables together, so others' count too. */
+export async function usedBytes({ store }: Ledger): Promise<number> {
+	return [...(await store.sizes()).values()].reduce(
+		(total: number, bytes) => total + (bytes ?? 0),
+		0,
+	);
+}
+
+const dropOlder = ({ store, tables, now }: Ledger, { name }: Kind<unknown>, ageMs: number) =>
+	store.delete(tables.pages, [
+		['kind', 'eq', name],
+		['state', 'eq', 'live'],
+		['to_ms', 'lt', now() - ageMs],
+	]);
+
+export async function prunePages(ledger: Ledger): Promise<void> {
+	for (const [kind, ageMs] of RETENTIONS) await dropOlder(ledger, kind, ageMs);
+	let ageMs = RETENTION_MS;
+	while (ageMs > MIN_RECORD_RETENTION_MS && (await usedBytes(ledger)) > ledger.spaceBytes * ROOMY) {
+		ageMs = Math.max(MIN_RECORD_RETENTION_MS, ageMs - STEP_MS);
+		await dropOlder(ledger, RECORDS, ageMs);
+	}
+}
+
+/** The pages of writers that lost or crashed, and of a sandbox that was left. */
+export async function pruneLeftovers(
+	{ store, tables }: Ledger,
+	{ version, epoch }: Head,
+): Promise<void> {
+	await store.delete(tables.pages, [
+		['state', 'eq', 'draft'],
+		['version', 'lte', version],
+	]);
+	if (epoch === 1) return;
+	await store.delete(tables.pages, [
+		['epoch', 'gt', 0],
+		['epoch', 'lt', epoch],
+	]);
+}
+
+const isSettled = (tab: Tab) =>
+	tab.periods.length + tab.waiting.length + tab.adjustments.length + tab.closings.length === 0 &&
+	roundToChargeable(new Decimal(tab.owed), tab.currency).isZero();
+
+export function pruneState({ accounts, alerts, holds, events, book, now }: State): void {
+	const beforeMs = now - PERIOD_RETENTION_MS;
+	// A ledger this young still takes usage of any age, and must go on counting its periods.
+	const isYoung = book.openedMs > now - RETENTION_MS;
+	const inUse = new Set(
+		[...events, ...holds.map((one) => one.charge ?? one.event)].map((one) => one?.subscription),
+	);
+	for (const account of isYoung ? [] : accounts.all()) {
+		for (const tab of account.tabs.filter(({ id }) => !inUse.has(id))) {
+			removeWhere(
+				tab.periods,
+				(one) => one.endMs < beforeMs && (!awaitsAudit(one) || tab.id === UNCHECKED),
+			);
+			removeWhere(tab.adjustments, (one) => !!one.isClosed && one.periodEndMs < beforeMs);
+			removeWhere(tab.closings, (one) => !!one.invoice && one.createdMs < beforeMs);
+		}
+		removeWhere(
+			account.tabs,
+			(tab) => (tab.endedMs ?? now) < beforeMs && isSettled(tab) && !inUse.has(tab.id),
+		);
+		if (account.tabs.length === 0) accounts.remove(account);
+	}
+	removeWhere(alerts, ({ seenMs }) => seenMs < now - ALERT_RETENTION_MS);
+}

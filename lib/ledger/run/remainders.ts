@@ -1,0 +1,156 @@
+// What is still owed after the meters goes on an invoice item, or on a closing invoice.
+import { invoiceOnce, setInvoiceItem } from '../../billing/invoices/write';
+import { Decimal } from '../../decimal';
+import { BillingError, explain } from '../../errors';
+import { inParallel } from '../../in-parallel';
+import { fromMinorUnits, roundToChargeable } from '../../pricing/currency';
+import type { StripeClient } from '../../stripe/client';
+import { awaitsAudit } from '../audit/audit';
+import { refOf } from '../audit/invoices';
+import type { Adjustment, Closing, Tab } from '../books/accounts';
+import { noteProblem, runIn } from '../books/book';
+import { openState, type State } from '../books/state';
+import { transact } from '../books/transaction';
+import { addOwed, appliedTable, UNCHECKED } from '../invoicing/lines';
+import { endOf } from '../invoicing/periods';
+import { isRunning } from '../invoicing/route';
+import type { Ledger } from '../ledger';
+
+const isWritten = ({ written, revision }: Adjustment) => written === revision;
+
+/** Moves the whole minor units out of what is owed. */
+function takeOwed(tab: Tab): Decimal {
+	const amount = roundToChargeable(new Decimal(tab.owed), tab.currency);
+	// Exactly half a unit would be rounded back and forth for ever.
+	if (amount.minus(tab.owed).abs().eq(new Decimal(tab.owed).abs())) return new Decimal(0);
+	addOwed(tab, amount.neg());
+	return amount;
+}
+
+function adjust(tab: Tab, key: string): void {
+	const amount = takeOwed(tab);
+	if (amount.isZero()) return;
+	const { periodEndMs } = tab;
+	let open = tab.adjustments.find((one) => !one.isClosed && one.periodEndMs === periodEndMs);
+	if (!open)
+		tab.adjustments.push((open = { key, periodEndMs, amount: '0', revision: 0, written: 0 }));
+	open.amount = amount.plus(open.amount).toFixed();
+	open.revision++;
+}
+
+function close({ now }: State, tab: Tab, key: string): void {
+	const amount = takeOwed(tab);
+	if (!amount.isZero()) tab.closings.push({ key, amount: amount.toFixed(), createdMs: now });
+}
+
+function decide(state: State, tab: Tab): void {
+	if (tab.id === UNCHECKED || tab.waiting.length > 0 || !tab.adjustments.every(isWritten)) return;
+	const key = `${state.book.id}-${state.transaction.newKey()}`;
+	if (isRunning(tab, state.now)) {
+		if (!tab.pricingPlan) return adjust(tab, key);
+		// A pricing plan's invoice takes no items, so each period can get one invoice beside it.
+		const isFirst = tab.closings.every(({ createdMs }) => createdMs < tab.periodStartMs);
+		return isFirst ? close(state, tab, key) : undefined;
+	}
+	if (
+		tab.periods.some(
+			(period) => awaitsAudit(period) && (endOf(tab) < Infinity || period.endMs <= state.now),
+		)
+	)
+		return;
+	// No invoice of the subscription will take a pending item any more.
+	const stranded = tab.adjustments.filter(({ isClosed }) => !isClosed);
+	for (const adjustment of stranded) {
+		addOwed(tab, adjustment.amount);
+		Object.assign(adjustment, { amount: '0', revision: adjustment.revision + 1 });
+	}
+	if (stranded.length === 0) close(state, tab, key);
+}
+
+type Write = { tab: Tab; customer: string; name: string } & (
+	{ adjustment: Adjustment } | { closing: Closing }
+);
+
+/** Makes the write, and gives what records its outcome on the tab as it is by then. */
+async function perform(
+	stripe: StripeClient,
+	write: Write,
+): Promise<(tab: Tab, now: number) => void> {
+	const payer = { ...write.tab, customer: write.customer };
+	if ('closing' in write) {
+		const description = `${write.name}: usage that no earlier invoice covers`;
+		const invoice = await invoiceOnce(stripe, payer, { ...write.closing, description });
+		const ref = refOf(invoice, fromMinorUnits(invoice.subtotal, payer.currency));
+		return (tab) => {
+			for (const closing of tab.closings)
+				if (closing.key === write.closing.key) closing.invoice = ref;
+		};
+	}
+	const { key, revision } = write.adjustment;
+	const description = `${write.name}: free tokens, corrections and price differences`;
+	const held = await setInvoiceItem(stripe, payer, { ...write.adjustment, description });
+	return (tab, now) => {
+		const own = tab.adjustments.find(
+			(one) => one.key === key && one.revision === revision && !isWritten(one),
+		);
+		if (!own) return;
+		addOwed(tab, new Decimal(own.amount).minus(held.amount));
+		const isClosed = !held.id || !!held.invoice || !held.amount.eq(own.amount);
+		Object.assign(own, {
+			...held,
+			amount: held.amount.toFixed(),
+			written: revision,
+			writtenMs: now,
+			isClosed,
+		});
+	};
+}
+
+/** One round. Each amount is stored before it is sent, and is sent until Stripe has it. */
+async function writeRound(ledger: Ledger, stripe: StripeClient, runId: string): Promise<boolean> {
+	const writes = await transact(ledger, async (transaction) => {
+		const state = await openState(transaction);
+		if (!state.book.tie) return [];
+		const name = appliedTable(state).cardName;
+		return state.accounts.tabs().flatMap(([tab, { customer }]): Write[] => {
+			decide(state, tab);
+			return [
+				...tab.adjustments
+					.filter((one) => !isWritten(one))
+					.map((adjustment) => ({ tab, customer, name, adjustment })),
+				...tab.closings
+					.filter(({ invoice }) => !invoice)
+					.map((closing) => ({ tab, customer, name, closing })),
+			];
+		});
+	});
+	if (writes.length === 0) return false;
+	const outcomes = await inParallel(writes, (write) =>
+		perform(stripe, write).catch((error: unknown) => {
+			if (error instanceof BillingError) return error;
+			throw error;
+		}),
+	);
+	await transact(ledger, async (transaction) => {
+		const state = await openState(transaction);
+		writes.forEach(({ tab: { id }, customer }, index) => {
+			const [outcome, tab] = [outcomes[index]!, state.accounts.tab(customer, id)];
+			if (outcome instanceof BillingError) {
+				const problem = `An amount could not be put on an invoice, and the next run tries again. ${explain(outcome)}`;
+				noteProblem(runIn(state.book, runId, state.now), problem);
+			} else if (tab) outcome(tab, state.now);
+		});
+	});
+	return outcomes.every((outcome) => !(outcome instanceof BillingError));
+}
+
+/** A stranded item is deleted in one round, and its amount is invoiced in the next. */
+const ROUNDS = 3;
+
+export async function invoiceRemainders(
+	ledger: Ledger,
+	stripe: StripeClient,
+	runId: string,
+): Promise<void> {
+	for (let round = 0; round < ROUNDS && (await writeRound(ledger, stripe, runId)); round++);
+}

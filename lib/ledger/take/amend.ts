@@ -1,0 +1,138 @@
+// Voids and corrections. They change what is due, and the run then moves the difference in Stripe.
+import { sum } from '../../decimal';
+import { BillingError, explain, quote } from '../../errors';
+import { HOUR_MS, toIso } from '../../time';
+import { amountsOf, type Usage } from '../../usage/types';
+import { raise } from '../books/alerts';
+import {
+	type AmendmentRequest,
+	type AmendmentResult,
+	AMENDMENTS,
+	type Correction,
+} from '../books/amendments';
+import type { Entry } from '../books/entries';
+import { usageIn } from '../books/records';
+import { openState, type State } from '../books/state';
+import { transact } from '../books/transaction';
+import type { Customers } from '../customers';
+import type { Ledger } from '../ledger';
+import { Batch } from './batch';
+import { reverseHours, reverseRecords } from './reverse';
+
+class CannotAmend extends BillingError {}
+
+/** What the request names may still be in the inbox. */
+export class NothingToAmend extends CannotAmend {}
+
+/** The hour's start may precede its table or its period, and would then get another. */
+function asUsage({
+	customer,
+	timeMs,
+	table,
+	periodStartMs,
+	model,
+	tokenType,
+	quantity,
+}: Entry): Usage {
+	const starts = [table, periodStartMs].filter((startMs) => startMs < timeMs + HOUR_MS);
+	const timestamp = toIso(Math.max(timeMs, ...starts));
+	const who = customer.startsWith('cus_')
+		? { stripe_customer_id: customer }
+		: { customer_ref: customer };
+	return { ...who, model, token_type: tokenType, value: quantity, timestamp };
+}
+
+function corrected(usage: Usage[], { counts, atLatestPrices, ...names }: Correction): Usage[] {
+	const [first] = usage;
+	if (!counts || !first) return usage.map((one) => ({ ...one, ...names, cumulative: undefined }));
+	// The parts of a record that grew become one, which keeps each count that was not corrected.
+	const fields = new Set(usage.flatMap((part) => amountsOf(part).map(([field]) => field)));
+	const totals = [...fields].map((field) => {
+		const total = sum(usage.map((part) => Object.fromEntries(amountsOf(part))[field] ?? 0));
+		return [field, /_(tokens|calls)$/.test(field) ? total.toNumber() : total.toFixed()];
+	});
+	const stale = {
+		cumulative: undefined,
+		stated_cost_usd: undefined,
+		estimated: undefined,
+		warnings: undefined,
+	};
+	return [{ ...first, ...Object.fromEntries(totals), ...stale, ...names, ...counts }];
+}
+
+async function reverse(state: State, { customer, selection }: AmendmentRequest) {
+	if (!('id' in selection)) {
+		const { booked, records, entries } = await reverseHours(
+			state,
+			customer,
+			selection,
+			selection.model,
+		);
+		if (booked.length > 0) return { usage: booked.map(asUsage), records: records.length, entries };
+		throw new NothingToAmend(
+			`The ledger has no billed usage of ${quote(customer)} in those hours`,
+			'Check the customer and the times. Hours can be changed for 45 days, and held usage is released.',
+		);
+	}
+	const { records, entries, isKnown, isKept } = await reverseRecords(state, customer, [
+		selection.id,
+	]);
+	if (records.length > 0) return { usage: records.map(usageIn), records: 1, entries };
+	const name = `${quote(selection.id)} of ${quote(customer)}`;
+	if (isKept)
+		throw new CannotAmend(
+			`The record ${name} is void already`,
+			'Send it under a new id to bill it.',
+		);
+	throw isKnown
+		? new CannotAmend(`The record ${name} is no longer kept singly`, 'Void or correct its hour.')
+		: new NothingToAmend(
+				`The ledger has billed no record ${name}`,
+				'Check the id and the customer.',
+			);
+}
+
+/** It throws before it changes anything. */
+export async function amend(
+	state: State,
+	request: AmendmentRequest,
+	{ customers, runId }: { customers: Customers; runId: string },
+): Promise<AmendmentResult> {
+	const { usage, records, entries } = await reverse(state, request);
+	const { correction } = request;
+	if (correction) {
+		const { atLatestPrices } = correction;
+		const terms = { receivedMs: state.now, isNew: true, isOfAnyAge: true, atLatestPrices };
+		await new Batch(state, customers, runId).take([
+			{ usage: corrected(usage, correction), ...terms },
+		]);
+	}
+	const voided = sum(entries.map(({ amount }) => amount)).neg();
+	return { records, voided: voided.toFixed(), currency: entries[0]?.currency ?? '' };
+}
+
+/** Applies the oldest request that waits, and says whether there was none. */
+export const applyAmendment = (ledger: Ledger, runId: string, customers: Customers) =>
+	transact(ledger, async (transaction) => {
+		const request = (await transaction.open(AMENDMENTS)).find(({ appliedMs }) => !appliedMs);
+		if (!request) return true;
+		const state = await openState(transaction);
+		request.appliedMs = state.now;
+		try {
+			request.result = await amend(state, request, { customers, runId });
+		} catch (error) {
+			if (!(error instanceof CannotAmend)) throw error;
+			request.failure = explain(error);
+			const { key, customer } = request;
+			const text = `A void or correction was not made. ${error.message}.`;
+			const alert = {
+				key: `amendment ${key}`,
+				kind: 'amendment_failed',
+				text,
+				fix: error.fix,
+				customer,
+			};
+			raise(state.alerts, { ...alert, severity: 'problem' }, state.now);
+		}
+		return false;
+	});

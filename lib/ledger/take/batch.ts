@@ -1,0 +1,233 @@
+// Each record of a batch is dropped as a repeat, held, or counted.
+import { groupBy } from '../../collections';
+import { BillingError } from '../../errors';
+import { DAY_MS, toIso } from '../../time';
+import { overlapKeys, type OverlapKeys } from '../../usage/overlap';
+import type { RejectedUsage, Usage } from '../../usage/types';
+import { raise } from '../books/alerts';
+import { addEntries } from '../books/entries';
+import { addToHolds, groupOf, type HeldItem } from '../books/holds';
+import { digestOf, fingerprintOf } from '../books/records';
+import type { State } from '../books/state';
+import type { Customers } from '../customers';
+import {
+	admit,
+	type Admitted,
+	coverOf,
+	customerFor,
+	REASONS,
+	type Refusal,
+	type Terms,
+	worthOf,
+} from './admit';
+import { Archive } from './archive';
+import { Hours } from './hours';
+import { isTraceRef, TRACES } from './links';
+import { levelOf, Seen } from './seen';
+
+const NO_DIGEST = '----';
+const MAX_WARNINGS = 50;
+
+/** Records that came together, or that were held together. */
+export interface Parcel extends Terms {
+	usage: Usage[];
+	rejected?: Array<Omit<RejectedUsage, 'status'>>;
+	receivedMs: number;
+	/** It counts once among all parcels with this value. */
+	once?: string;
+	heldMs?: number;
+	/** The operator has said that it counts, whatever was billed under its id. */
+	isNew?: boolean;
+}
+
+interface Arrival {
+	usage: Usage;
+	customer: string | BillingError;
+	fingerprint?: string;
+	overlap?: OverlapKeys;
+}
+
+const nameIn = (usage: Usage) => usage.stripe_customer_id ?? usage.customer_ref ?? '';
+
+const keyPrint = (key: string) => fingerprintOf('', key);
+
+/** A bucket bears the time of its start and can be a day wide, so growth is dated as reported. */
+function dated(growth: Usage, reportedMs: number): Usage {
+	const startMs = Date.parse(growth.timestamp);
+	return { ...growth, timestamp: toIso(Math.max(startMs, Math.min(reportedMs, startMs + DAY_MS))) };
+}
+
+export class Batch {
+	read = 0;
+	repeated = 0;
+	private seen = new Seen();
+	private readonly archive: Archive;
+	private readonly hours = new Hours();
+	private readonly held: HeldItem[] = [];
+	private readonly warnings = new Set<string>();
+	private readonly covers = new Map<string, string>();
+
+	constructor(
+		private readonly state: State,
+		private readonly customers: Customers,
+		private readonly runId: string,
+	) {
+		this.archive = new Archive(state.transaction);
+	}
+
+	async take(parcels: Parcel[]): Promise<void> {
+		const { transaction } = this.state;
+		const wanted = new Set<string>();
+		const arrivals = parcels.map(({ usage, once }) => {
+			if (once) wanted.add(keyPrint(once));
+			return usage.map((one) => this.identify(one, wanted));
+		});
+		this.seen = await Seen.read(transaction, wanted);
+		parcels.forEach((parcel, index) => {
+			if (parcel.once && !this.isFirst(parcel.once)) return;
+			for (const { reason, data } of parcel.rejected ?? []) {
+				const { heldMs } = parcel;
+				this.held.push({
+					cause: 'unreadable',
+					reason,
+					customer: '',
+					model: '',
+					unread: data,
+					heldMs,
+				});
+			}
+			for (const arrival of arrivals[index]!) this.takeRecord(arrival, parcel);
+		});
+		this.archive.flush();
+		await addEntries(transaction, this.hours.book(this.state));
+		for (const items of groupBy(this.held, groupOf).values()) await addToHolds(transaction, items);
+		this.raiseWarnings();
+	}
+
+	private identify(usage: Usage, wanted: Set<string>): Arrival {
+		const customer = customerFor(usage, this.customers);
+		if (!usage.id) return { usage, customer };
+		const name = customer instanceof BillingError ? `?${nameIn(usage)}` : customer;
+		const fingerprint = fingerprintOf(name, usage.id);
+		wanted.add(fingerprint);
+		const overlap = overlapKeys(usage, name);
+		if (overlap)
+			for (const key of [...overlap.yieldsTo, ...overlap.leaves]) wanted.add(keyPrint(key));
+		return { usage, customer, fingerprint, overlap };
+	}
+
+	/** Remembers a key, and says whether it was new. */
+	private isFirst(key: string): boolean {
+		const fingerprint = keyPrint(key);
+		if (this.seen.has(fingerprint)) return false;
+		this.seen.add(fingerprint, NO_DIGEST);
+		this.archive.addMark(fingerprint + NO_DIGEST);
+		return true;
+	}
+
+	private takeRecord(arrival: Arrival, parcel: Parcel): void {
+		const { usage, fingerprint, overlap } = arrival;
+		const { seen } = this;
+		this.read++;
+		const digest = fingerprint ? digestOf(usage, this.modelOf(usage)) : '';
+		let due = usage;
+		if (fingerprint && !parcel.isNew) {
+			const growth = seen.growthOf(fingerprint, usage);
+			if (growth === 'none' || seen.isRepeat(fingerprint, digest)) return void this.repeated++;
+			if (growth) due = dated(growth, parcel.receivedMs);
+			else if (seen.has(fingerprint)) return this.holdConflict(arrival, digest, parcel);
+			else if (overlap?.yieldsTo.some((key) => seen.has(keyPrint(key)))) {
+				this.repeated++;
+				return this.remember(arrival, digest);
+			}
+		}
+		if (parcel.decision === 'delivered') return this.remember(arrival, digest);
+		const admitted = admit(this.state, this.customers, { ...arrival, usage: due }, parcel);
+		if ('cause' in admitted) return this.hold(arrival, digest, admitted, parcel);
+		// A record of zeros may come again with its counts, so its id stays free.
+		if (admitted.lines.length === 0) return;
+		this.remember(arrival, digest);
+		this.count(due, admitted);
+	}
+
+	/** Two reports of one call may name its model differently. */
+	private modelOf({ model }: Usage): string {
+		const { tables } = this.state;
+		return (tables.isEmpty ? undefined : tables.bookOf(tables.latest).match(model)?.id) ?? model;
+	}
+
+	private remember({ usage, fingerprint, overlap }: Arrival, digest: string): void {
+		if (!fingerprint) return;
+		for (const key of overlap?.leaves ?? []) this.isFirst(key);
+		if (usage.cumulative) {
+			this.seen.raise(fingerprint, levelOf(usage));
+			this.archive.addLevel(fingerprint, levelOf(usage));
+		} else {
+			this.seen.add(fingerprint, digest);
+			this.archive.addMark(fingerprint + digest);
+		}
+	}
+
+	private count(usage: Usage, admitted: Admitted): void {
+		const { customer, timeMs, table, on, lines } = admitted;
+		this.hours.add(admitted, lines);
+		for (const { warning } of lines) if (warning) this.warnings.add(warning);
+		if (usage.warnings) for (const warning of usage.warnings) this.warnings.add(warning);
+		this.archive.addRecord({
+			...usage,
+			customer,
+			timeMs,
+			subscription: on?.tab.id ?? '',
+			periodStartMs: on?.period.startMs ?? 0,
+			table: table.savedMs,
+		});
+	}
+
+	private holdConflict(arrival: Arrival, digest: string, parcel: Parcel): void {
+		const { usage } = arrival;
+		const rated = this.state.tables.rate(usage, Date.parse(usage.timestamp));
+		const isPriced = !(rated instanceof BillingError);
+		// An estimate or a record of zeros that follows the real counts says nothing new.
+		if (usage.estimated || (isPriced && rated.lines.length === 0)) return void this.repeated++;
+		const worth = isPriced && worthOf(this.state, rated);
+		this.hold(arrival, digest, { cause: 'conflict', reason: REASONS.conflict, ...worth }, parcel);
+	}
+
+	/** Held usage is kept whole and its id stays unbilled, so it is later taken like a first delivery. */
+	private hold(arrival: Arrival, digest: string, refusal: Refusal, parcel: Parcel): void {
+		const { fingerprint } = arrival;
+		// Its id is spent, so on a retry it would pass for a repeat.
+		const usage = parcel.isNew ? { ...arrival.usage, id: undefined } : arrival.usage;
+		const customer = arrival.customer instanceof BillingError ? nameIn(usage) : arrival.customer;
+		const mark = fingerprint && fingerprint + digest;
+		if (mark) this.seen.hold(mark);
+		const isUncovered =
+			refusal.cause === 'no_subscription' || refusal.cause === 'two_subscriptions';
+		if (isUncovered && !this.covers.has(customer)) {
+			this.covers.set(customer, coverOf(this.state, this.customers, customer));
+		}
+		this.held.push({
+			...refusal,
+			customer,
+			model: usage.model,
+			usage,
+			mark,
+			heldMs: parcel.heldMs,
+			heldIn: this.runId,
+			...(isUncovered && { waitsFor: this.covers.get(customer) }),
+			...(refusal.cause === 'no_customer' && isTraceRef(customer) && TRACES),
+		});
+	}
+
+	/** Warnings that differ only in their figures are one alert. */
+	private raiseWarnings(): void {
+		const { alerts, now } = this.state;
+		for (const text of this.warnings) {
+			const key = `usage_warning ${text.replace(/(?<![\w.-])\d[\d,.]*/g, '#')}`;
+			const others = alerts.filter((one) => one.kind === 'usage_warning' && one.key !== key);
+			if (others.length >= MAX_WARNINGS) continue;
+			const fix = 'The usage was billed. If its amount is wrong, mend the cause and correct it.';
+			raise(alerts, { key, kind: 'usage_warning', severity: 'notice', text, fix }, now);
+		}
+	}
+}

@@ -1,0 +1,127 @@
+// Held usage is looked at again only when its own cause is mended, or the operator has decided.
+import { groupBy } from '../../collections';
+import { BillingError } from '../../errors';
+import { readUsage } from '../../usage/read';
+import type { Usage } from '../../usage/types';
+import { addReceipts } from '../books/events';
+import { type Hold, readContent, type Release, removeHold } from '../books/holds';
+import type { State } from '../books/state';
+import type { Customers } from '../customers';
+import { placeOf, reroute, withdraw } from '../invoicing/lines';
+import { RECORDS_PER_BATCH } from '../limits';
+import { coverOf, customerFor } from './admit';
+import type { Parcel } from './batch';
+import { isTraceRef } from './links';
+import { reverseRecords } from './reverse';
+
+interface Occasion {
+	customers: Customers;
+	runId: string;
+	hasNewLinks: boolean;
+}
+
+function isMended(state: State, hold: Hold, { customers, runId, hasNewLinks }: Occasion): boolean {
+	const { cause, sample, waitsFor } = hold;
+	if (hold.release) return true;
+	if (cause === 'no_customer' && isTraceRef(hold.customer)) return hasNewLinks;
+	if (hold.heldIn === runId) return false;
+	switch (cause) {
+		case 'no_customer':
+			return !!sample && !(customerFor(sample, customers) instanceof BillingError);
+		case 'no_price':
+			return (
+				!!sample &&
+				!(state.tables.rate(sample, Date.parse(sample.timestamp)) instanceof BillingError)
+			);
+		case 'no_subscription':
+		case 'two_subscriptions':
+			return waitsFor !== coverOf(state, customers, hold.customer);
+		case 'in_future':
+			return state.now >= Number(waitsFor);
+		case 'rejected':
+			return state.book.pricesSavedMs > hold.heldMs;
+		default:
+			return false;
+	}
+}
+
+/** Decides an event in doubt. One that Stripe has gets its receipt, and stays on its line. */
+export function decideEvent(state: State, hold: Hold, decision: Release['decision']): void {
+	const { event } = hold;
+	const place = event && placeOf(state, event);
+	if (!event || !place) return;
+	if (decision === 'delivered') {
+		return addReceipts(state.transaction, [
+			{ ...event, status: 'confirmed', recordedMs: state.now },
+		]);
+	}
+	const charge = withdraw(state, place.line, event);
+	if (decision === 'resend' || decision === 'bill_now') reroute(place.tab, charge);
+}
+
+function decideCharge(state: State, { customer, charge, release }: Hold): void {
+	const tab = charge && state.accounts.tab(customer, charge.subscription);
+	const isWrittenOff = ['discard', 'delivered', 'free'].includes(release?.decision ?? '');
+	if (!tab || isWrittenOff) return;
+	const { subscription, ...own } = charge;
+	reroute(tab, own);
+}
+
+/** Voids the records that these correct. Where that cannot be done, they stay in conflict. */
+async function voidOriginals(state: State, customer: string, usage: Usage[]) {
+	const { records } = await reverseRecords(
+		state,
+		customer,
+		usage.flatMap(({ id }) => id ?? []),
+	);
+	const voided = new Set(records.map(({ id }) => id));
+	// Of several corrections under one id, the last is the right one.
+	const last = [...groupBy(usage, ({ id }) => id).values()].map((same) => same.at(-1)!);
+	return groupBy(last, ({ id }) => voided.has(id));
+}
+
+async function parcelsOf(state: State, hold: Hold): Promise<Parcel[]> {
+	const { decision, ...edits } = hold.release ?? {};
+	const content = await readContent(state.transaction, hold);
+	const parcel: Parcel = {
+		usage: content.usage,
+		rejected: [],
+		receivedMs: hold.heldMs,
+		heldMs: hold.heldMs,
+		decision,
+		isOfAnyAge: hold.cause !== 'too_old' && hold.cause !== 'unreadable',
+		isNew: hold.cause === 'conflict' && (decision === 'bill_now' || decision === 'free'),
+	};
+	for (const unread of content.unread) {
+		const read = await readUsage(unread, { now: hold.heldMs, defaults: edits, rejectEmpty: true });
+		for (const usage of read.usage) parcel.usage.push(usage);
+		if (decision !== 'delivered') parcel.rejected?.push(...read.rejected);
+	}
+	parcel.usage = parcel.usage.map((usage) => ({ ...usage, ...edits }));
+	if (hold.cause !== 'conflict') return [parcel];
+	if (decision === 'delivered') return [{ ...parcel, isNew: true }];
+	if (decision !== 'replace') return [parcel];
+	const byOutcome = await voidOriginals(state, hold.customer, parcel.usage);
+	return [...byOutcome].map(([isNew, usage]) => ({ ...parcel, usage, isNew }));
+}
+
+/** Takes mended and released holds out, and gives their usage to be taken like a first delivery. */
+export async function retryHolds(state: State, occasion: Occasion) {
+	const parcels: Parcel[] = [];
+	let records = 0;
+	let hasVoided = false;
+	for (const hold of state.holds.filter((one) => isMended(state, one, occasion))) {
+		const { decision } = hold.release ?? {};
+		// A second correction must find the first one stored.
+		if (records >= RECORDS_PER_BATCH || (hasVoided && decision === 'replace')) {
+			return { parcels, isDone: false };
+		}
+		hasVoided ||= decision === 'replace';
+		if (hold.event) decideEvent(state, hold, decision);
+		else if (hold.charge) decideCharge(state, hold);
+		else if (decision !== 'discard') parcels.push(...(await parcelsOf(state, hold)));
+		await removeHold(state.transaction, hold);
+		records += hold.records;
+	}
+	return { parcels, isDone: true };
+}

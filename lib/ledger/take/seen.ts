@@ -1,0 +1,78 @@
+import { Decimal } from '../../decimal';
+import { amountsOf, type Usage } from '../../usage/types';
+import { HELD_MARKS } from '../books/holds';
+import { FINGERPRINT_LENGTH, IDS, type Level, MARK_LENGTH } from '../books/records';
+import type { Transaction } from '../books/transaction';
+
+export const levelOf = (usage: Usage): Level =>
+	Object.fromEntries(amountsOf(usage).map(([field, amount]) => [field, String(amount)]));
+
+/** What earlier batches took or hold, of the fingerprints that matter to this one. */
+export class Seen {
+	/** The digests that each fingerprint came with. A correction adds one. */
+	private readonly digests = new Map<string, string[]>();
+	private readonly levels = new Map<string, Level>();
+	private readonly held = new Set<string>();
+
+	static async read(transaction: Transaction, wanted: Set<string>): Promise<Seen> {
+		const seen = new Seen();
+		if (wanted.size === 0) return seen;
+		for await (const { value } of transaction.scan(IDS)) {
+			const { marks, levels } = value;
+			for (let at = 0; at < marks.length; at += MARK_LENGTH) {
+				const fingerprint = marks.slice(at, at + FINGERPRINT_LENGTH);
+				if (!wanted.has(fingerprint)) continue;
+				seen.add(fingerprint, marks.slice(at + FINGERPRINT_LENGTH, at + MARK_LENGTH));
+			}
+			for (const [grown, level] of levels) if (wanted.has(grown)) seen.raise(grown, level);
+		}
+		for (const marks of (await transaction.openAll(HELD_MARKS)).values()) {
+			for (const mark of marks)
+				if (wanted.has(mark.slice(0, FINGERPRINT_LENGTH))) seen.held.add(mark);
+		}
+		return seen;
+	}
+
+	has(fingerprint: string): boolean {
+		return this.digests.has(fingerprint) || this.levels.has(fingerprint);
+	}
+
+	/** It was billed or is held, with the same counts. */
+	isRepeat(fingerprint: string, digest: string): boolean {
+		return (
+			this.digests.get(fingerprint)?.includes(digest) ||
+			(this.held.size > 0 && this.held.has(fingerprint + digest))
+		);
+	}
+
+	add(fingerprint: string, digest: string): void {
+		const known = this.digests.get(fingerprint);
+		if (known) known.push(digest);
+		else this.digests.set(fingerprint, [digest]);
+	}
+
+	hold(mark: string): void {
+		this.held.add(mark);
+	}
+
+	raise(fingerprint: string, level: Level): void {
+		const highest = this.levels.get(fingerprint) ?? {};
+		for (const [field, amount] of Object.entries(level)) {
+			highest[field] = Decimal.max(amount, highest[field] ?? 0).toFixed();
+		}
+		this.levels.set(fingerprint, highest);
+	}
+
+	/** Of a record that is known to grow: what it has beyond its billed level, if it has a level. */
+	growthOf(fingerprint: string, usage: Usage): Usage | 'none' | undefined {
+		const billed = this.levels.get(fingerprint);
+		if (!billed) return undefined;
+		let hasGrown = false;
+		const growth = amountsOf(usage).map(([field, amount]) => {
+			const more = Decimal.max(0, Decimal.sub(amount, billed[field] ?? 0));
+			hasGrown ||= !more.isZero();
+			return [field, typeof amount === 'string' ? more.toFixed() : more.toNumber()];
+		});
+		return hasGrown ? { ...usage, ...Object.fromEntries(growth) } : 'none';
+	}
+}
