@@ -1,6 +1,5 @@
 import { DateTime } from 'luxon';
 import { badField } from '../errors';
-import { toIso } from '../time';
 
 export interface Period {
 	startMs: number;
@@ -9,8 +8,6 @@ export interface Period {
 }
 
 const utc = (ms: number) => DateTime.fromMillis(ms, { zone: 'utc', locale: 'en-US' });
-
-export const toDay = (ms: number): string => toIso(ms).slice(0, 10);
 
 export const formatTime = (ms: number, luxonFormat: string): string =>
 	utc(ms).toFormat(luxonFormat);

@@ -3,8 +3,8 @@ import { type Decimal, sum } from '../decimal';
 import { exactMarginPct } from '../pricing/margin';
 import { DAY_MS, startOfDay } from '../time';
 import { calendarMonth, type Period, within } from './calendar';
-import type { Line } from './lines';
-import { type Sale, sell } from './revenue';
+import type { Line } from '../ledger/format-1/receipt-lines';
+import { type Sale, sell } from '../ledger/format-1/revenue';
 
 export interface Figures {
 	revenue: Decimal;

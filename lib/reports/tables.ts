@@ -1,20 +1,6 @@
 // The stored format, version 1. The rules of lib/ledger/tables.ts hold here too.
 import type { Table } from '../ledger/format-1/tables';
 
-/** A UTC day of usage in one row. Rows never change: a higher `revision` replaces a lower one. */
-export const HISTORY = {
-	name: 'billing_history',
-	columns: {
-		day: 'string',
-		revision: 'number',
-		/** How many receipts the row sums, and when the first and the last were recorded. */
-		receipts: 'number',
-		first_recorded_at: 'string',
-		last_recorded_at: 'string',
-		usage: 'string',
-	},
-} as const satisfies Table;
-
 /** One row for each message that Slack took. `alerts` is a JSON list of their keys and levels. */
 export const SENT_ALERTS = {
 	name: 'billing_sent_alerts',

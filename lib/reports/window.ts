@@ -1,6 +1,7 @@
 import type { Json } from '../collections';
 import { DAY_MS, toIso } from '../time';
-import { formatMonth, type Period, toDay } from './calendar';
+import { formatMonth, type Period } from './calendar';
+import { toDay } from '../time';
 import { monthBefore } from './margins';
 
 /** A repeated receipt follows its original within a day, and must be read together with it. */

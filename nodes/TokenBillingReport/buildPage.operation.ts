@@ -1,7 +1,7 @@
 import { formatAmount } from '../../lib/pricing/currency';
 import { formatMonth, parseMonth } from '../../lib/reports/calendar';
 import { nameIn, rowsByCustomer } from '../../lib/reports/customers';
-import { dailyLines } from '../../lib/reports/history';
+import { dailyLines } from '../../lib/ledger/format-1/history';
 import { type Margins, marginsOf } from '../../lib/reports/margins';
 import { renderPage } from '../../lib/reports/page/page';
 import { unbilledUsage } from '../../lib/reports/unbilled';

@@ -1,6 +1,6 @@
 import type { IExecuteFunctions } from 'n8n-workflow';
 import { readPriceBook } from '../../lib/pricing/price-book';
-import { readReceipts } from '../../lib/reports/lines';
+import { readReceipts } from '../../lib/ledger/format-1/receipt-lines';
 import { showWarnings } from '../shared/hints';
 import { inputRows } from '../shared/items';
 import { namedPriceRows } from '../shared/price-rows';

@@ -1,4 +1,4 @@
-import { reviseHistory } from '../../lib/reports/history';
+import { reviseHistory } from '../../lib/ledger/format-1/history';
 import { nodeField, requiredNodeField, requiredRows } from '../shared/earlier-node';
 import { toItems } from '../shared/items';
 import type { Operation } from '../shared/operation';

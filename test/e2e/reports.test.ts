@@ -1,7 +1,8 @@
 import { launchBrowser } from '../../dev/n8n/browser';
 import { waitFor } from '../../dev/n8n/command';
 import { CUSTOMERS, INBOX, RECEIPTS } from '../../lib/ledger/format-1/tables';
-import { HISTORY, SENT_ALERTS, STRIPE_EVENTS } from '../../lib/reports/tables';
+import { HISTORY } from '../../lib/ledger/format-1/tables';
+import { SENT_ALERTS, STRIPE_EVENTS } from '../../lib/reports/tables';
 import { receipt } from '../lib/reports/receipts';
 import { stripeClient } from '../support/simulator';
 import { givePrices, hoursAgo, record } from './support/ledger';

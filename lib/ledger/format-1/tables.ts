@@ -105,6 +105,20 @@ export const CUSTOMERS = {
 	},
 } as const satisfies Table;
 
+/** A UTC day of usage in one row. Rows never change: a higher `revision` replaces a lower one. */
+export const HISTORY = {
+	name: 'billing_history',
+	columns: {
+		day: 'string',
+		revision: 'number',
+		/** How many receipts the row sums, and when the first and the last were recorded. */
+		receipts: 'number',
+		first_recorded_at: 'string',
+		last_recorded_at: 'string',
+		usage: 'string',
+	},
+} as const satisfies Table;
+
 export type InboxRow = Row<typeof INBOX>;
 export type SeenRow = Row<typeof SEEN>;
 export type Receipt = Row<typeof RECEIPTS>;

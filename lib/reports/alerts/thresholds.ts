@@ -6,8 +6,8 @@ import { toIso } from '../../time';
 import { formatTime, type Period, within } from '../calendar';
 import { nameIn, rowsByCustomer } from '../customers';
 import { formatMoney, formatNumber } from '../format';
-import type { Line, ReceiptLine } from '../lines';
-import { sell, type Tierings, tieringsOfBook, withTiers } from '../revenue';
+import type { Line, ReceiptLine } from '../../ledger/format-1/receipt-lines';
+import { sell, type Tierings, tieringsOfBook, withTiers } from '../../ledger/format-1/revenue';
 import type { Alert } from './alert';
 import { limitIn, periodOf, type Subscription } from './limits';
 

@@ -2,8 +2,8 @@ import { Decimal } from '../../../lib/decimal';
 import { readPriceBook } from '../../../lib/pricing/price-book';
 import { parseMonth } from '../../../lib/reports/calendar';
 import { formatMoney } from '../../../lib/reports/format';
-import { dailyLines } from '../../../lib/reports/history';
-import { readReceipts } from '../../../lib/reports/lines';
+import { dailyLines } from '../../../lib/ledger/format-1/history';
+import { readReceipts } from '../../../lib/ledger/format-1/receipt-lines';
 import { marginsOf } from '../../../lib/reports/margins';
 import { linesOf, receipt, tieredPrices, tokens } from './receipts';
 

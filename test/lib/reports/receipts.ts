@@ -1,4 +1,4 @@
-import { readReceipts } from '../../../lib/reports/lines';
+import { readReceipts } from '../../../lib/ledger/format-1/receipt-lines';
 import { toIso } from '../../../lib/time';
 
 let serial = 0;

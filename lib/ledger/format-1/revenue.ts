@@ -1,8 +1,8 @@
-import { groupBy } from '../collections';
-import { Decimal, sum, ZERO } from '../decimal';
-import type { PriceBook } from '../pricing/price-book';
-import { amountFor, type Tiered, tierIndexAt, tierTotal } from '../pricing/tiers';
-import { type Line, priceKey, type Rate, type Tiering } from './lines';
+import { groupBy } from '../../collections';
+import { Decimal, sum, ZERO } from '../../decimal';
+import type { PriceBook } from '../../pricing/price-book';
+import { amountFor, type Tiered, tierIndexAt, tierTotal } from '../../pricing/tiers';
+import { type Line, priceKey, type Rate, type Tiering } from './receipt-lines';
 
 /** By `priceKey`. A flat price has an entry with no tiering. */
 export type Tierings = Map<string, Tiering | undefined>;

@@ -1,7 +1,7 @@
-import { groupBy, type Json } from '../collections';
-import { Decimal } from '../decimal';
-import { parseStored } from '../ledger/format-1/state';
-import type { Line, Rate } from './lines';
+import { groupBy, type Json } from '../../collections';
+import { Decimal } from '../../decimal';
+import { parseStored } from './state';
+import type { Line, Rate } from './receipt-lines';
 
 /** A row of billing_history. */
 export interface DayRow {

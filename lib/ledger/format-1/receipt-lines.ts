@@ -1,9 +1,9 @@
-import { groupBy, type Json } from '../collections';
-import { type Decimal, sum, ZERO } from '../decimal';
-import { attempt, badField, BillingError, explain, quote } from '../errors';
-import { parseCurrency } from '../pricing/currency';
-import { parseDecimal } from '../tables';
-import { parseTimestamp } from '../usage/timestamp';
+import { groupBy, type Json } from '../../collections';
+import { type Decimal, sum, ZERO } from '../../decimal';
+import { attempt, badField, BillingError, explain, quote } from '../../errors';
+import { parseCurrency } from '../../pricing/currency';
+import { parseDecimal } from '../../tables';
+import { parseTimestamp } from '../../usage/timestamp';
 
 /** Far more digits than any price has, so a rate comes back from a receipt exactly. */
 const RATE_DIGITS = 30;

@@ -1,7 +1,7 @@
-import { groupBy, type Json, uniqueBy } from '../collections';
-import type { PriceBook } from '../pricing/price-book';
-import { toDay } from './calendar';
-import { type Line, type ReceiptLine, sumLines } from './lines';
+import { groupBy, type Json, uniqueBy } from '../../collections';
+import type { PriceBook } from '../../pricing/price-book';
+import { toDay } from '../../time';
+import { type Line, type ReceiptLine, sumLines } from './receipt-lines';
 import { type Tierings, tieringsOfBook, tieringsOfLines, withTiers } from './revenue';
 import { type DayRow, decodeUsage, encodeUsage, rowsInForce } from './stored-day';
 
