@@ -46,10 +46,12 @@ export const REASONS = {
 		'The customer has two subscriptions on one meter, so Stripe would charge for this usage twice. Cancel one of them.',
 	conflict:
 		'A record with this id was billed with other counts. Release it with the decision "replace" to correct the first, "bill_now" to bill both, or "discard".',
+	irreplaceable:
+		'The first record with this id is no longer kept singly, so it cannot be replaced. Correct its hour, and release this with the decision "discard".',
 	too_old: `It is older than the ${RETENTION_MS / DAY_MS} days for which ids are kept, so it may have been billed before. Release it with the decision "bill_now" or "discard".`,
 	in_future:
 		'Its timestamp is in the future. It is billed when that time comes, or release it with the decision "bill_now".',
-} satisfies Partial<Record<Cause, string>>;
+};
 
 /** The Stripe customer, or the name of a free customer who is not in Stripe. */
 export function customerFor(usage: Usage, { byRef, free }: Customers): string | BillingError {
@@ -125,7 +127,8 @@ export function admit(
 		dimensions,
 	};
 	const payload = sample && attempt(() => payloadFor(tables.latest.meter, sample));
-	if (payload instanceof BillingError) return refuse('rejected', explain(payload));
+	if (payload instanceof BillingError)
+		return refuse('rejected', explain(payload), { waitsFor: String(now) });
 
 	const { table, lines } = rated;
 	if (decision === 'free' || customers.free.has(customer)) {

@@ -74,12 +74,12 @@ async function reverse(state: State, { customer, selection }: AmendmentRequest) 
 			'Check the customer and the times. Hours can be changed for 45 days, and held usage is released.',
 		);
 	}
-	const { records, entries, isKnown, isKept } = await reverseRecords(state, customer, [
+	const { records, entries, isKnown, keptIds } = await reverseRecords(state, customer, [
 		selection.id,
 	]);
 	if (records.length > 0) return { usage: records.map(usageIn), records: 1, entries };
 	const name = `${quote(selection.id)} of ${quote(customer)}`;
-	if (isKept)
+	if (keptIds.size > 0)
 		throw new CannotAmend(
 			`The record ${name} is void already`,
 			'Send it under a new id to bill it.',

@@ -4,7 +4,6 @@ import { BillingError } from '../../errors';
 import { DAY_MS, toIso } from '../../time';
 import { overlapKeys, type OverlapKeys } from '../../usage/overlap';
 import type { RejectedUsage, Usage } from '../../usage/types';
-import { raise } from '../books/alerts';
 import { addEntries } from '../books/entries';
 import { addToHolds, groupOf, type HeldItem } from '../books/holds';
 import { digestOf, fingerprintOf } from '../books/records';
@@ -24,9 +23,9 @@ import { Archive } from './archive';
 import { Hours } from './hours';
 import { isTraceRef, TRACES } from './links';
 import { levelOf, Seen } from './seen';
+import { NO_ID, raiseWarnings } from './warnings';
 
 const NO_DIGEST = '----';
-const MAX_WARNINGS = 50;
 
 /** Records that came together, or that were held together. */
 export interface Parcel extends Terms {
@@ -101,7 +100,7 @@ export class Batch {
 		this.archive.flush();
 		await addEntries(transaction, this.hours.book(this.state));
 		for (const items of groupBy(this.held, groupOf).values()) await addToHolds(transaction, items);
-		this.raiseWarnings();
+		raiseWarnings(this.state, this.warnings);
 	}
 
 	private identify(usage: Usage, wanted: Set<string>): Arrival {
@@ -148,6 +147,8 @@ export class Batch {
 		if (admitted.lines.length === 0) return;
 		this.remember(arrival, digest);
 		this.count(due, admitted);
+		if (!fingerprint && parcel.heldMs === undefined && !parcel.isNew && !parcel.once)
+			this.warnings.add(NO_ID);
 	}
 
 	/** Two reports of one call may name its model differently. */
@@ -190,7 +191,8 @@ export class Batch {
 		// An estimate or a record of zeros that follows the real counts says nothing new.
 		if (usage.estimated || (isPriced && rated.lines.length === 0)) return void this.repeated++;
 		const worth = isPriced && worthOf(this.state, rated);
-		this.hold(arrival, digest, { cause: 'conflict', reason: REASONS.conflict, ...worth }, parcel);
+		const reason = parcel.decision === 'replace' ? REASONS.irreplaceable : REASONS.conflict;
+		this.hold(arrival, digest, { cause: 'conflict', reason, ...worth }, parcel);
 	}
 
 	/** Held usage is kept whole and its id stays unbilled, so it is later taken like a first delivery. */
@@ -217,17 +219,5 @@ export class Batch {
 			...(isUncovered && { waitsFor: this.covers.get(customer) }),
 			...(refusal.cause === 'no_customer' && isTraceRef(customer) && TRACES),
 		});
-	}
-
-	/** Warnings that differ only in their figures are one alert. */
-	private raiseWarnings(): void {
-		const { alerts, now } = this.state;
-		for (const text of this.warnings) {
-			const key = `usage_warning ${text.replace(/(?<![\w.-])\d[\d,.]*/g, '#')}`;
-			const others = alerts.filter((one) => one.kind === 'usage_warning' && one.key !== key);
-			if (others.length >= MAX_WARNINGS) continue;
-			const fix = 'The usage was billed. If its amount is wrong, mend the cause and correct it.';
-			raise(alerts, { key, kind: 'usage_warning', severity: 'notice', text, fix }, now);
-		}
 	}
 }

@@ -39,7 +39,7 @@ function isMended(state: State, hold: Hold, { customers, runId, hasNewLinks }: O
 		case 'in_future':
 			return state.now >= Number(waitsFor);
 		case 'rejected':
-			return state.book.pricesSavedMs > hold.heldMs;
+			return state.book.pricesSavedMs > Number(waitsFor ?? hold.heldMs);
 		default:
 			return false;
 	}
@@ -69,15 +69,14 @@ function decideCharge(state: State, { customer, charge, release }: Hold): void {
 
 /** Voids the records that these correct. Where that cannot be done, they stay in conflict. */
 async function voidOriginals(state: State, customer: string, usage: Usage[]) {
-	const { records } = await reverseRecords(
+	const { keptIds } = await reverseRecords(
 		state,
 		customer,
 		usage.flatMap(({ id }) => id ?? []),
 	);
-	const voided = new Set(records.map(({ id }) => id));
 	// Of several corrections under one id, the last is the right one.
 	const last = [...groupBy(usage, ({ id }) => id).values()].map((same) => same.at(-1)!);
-	return groupBy(last, ({ id }) => voided.has(id));
+	return groupBy(last, ({ id }) => keptIds.has(id));
 }
 
 async function parcelsOf(state: State, hold: Hold): Promise<Parcel[]> {

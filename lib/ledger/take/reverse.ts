@@ -28,19 +28,19 @@ function subjectOf(state: State, booking: Booking) {
 /** Marks the matching records as void, and gives those that were not yet. */
 async function markVoid(state: State, keys: string[], matches: (record: BookedRecord) => boolean) {
 	const found: BookedRecord[] = [];
-	let isKept = false;
+	const keptIds = new Set<string | undefined>();
 	for (const key of keys) {
 		const page = await state.transaction.open(RECORDS, key);
 		const records = unpackRecords(page);
 		const matching = records.filter(matches);
-		isKept ||= matching.length > 0;
+		for (const { id } of matching) keptIds.add(id);
 		const fresh = matching.filter(({ isVoid }) => !isVoid);
 		if (fresh.length === 0) continue;
 		for (const record of fresh) record.isVoid = true;
 		for (const record of fresh) found.push(record);
 		Object.assign(page, packRecords(records));
 	}
-	return { found, isKept };
+	return { found, keptIds };
 }
 
 /** Voids what was billed under some ids of one customer. A record that grew has several parts. */
@@ -49,7 +49,7 @@ export async function reverseRecords(state: State, customer: string, ids: string
 	const keys = await pagesWith(state.transaction, fingerprints);
 	const wanted = new Set<string | undefined>(ids);
 	const matches = (record: BookedRecord) => record.customer === customer && wanted.has(record.id);
-	const { found: records, isKept } = await markVoid(state, keys, matches);
+	const { found: records, keptIds } = await markVoid(state, keys, matches);
 	const hours = new Hours();
 	for (const record of records) {
 		const subject = subjectOf(state, record);
@@ -57,7 +57,7 @@ export async function reverseRecords(state: State, customer: string, ids: string
 	}
 	const entries = hours.reverse(state);
 	await addEntries(state.transaction, entries);
-	return { records, entries, isKnown: keys.length > 0, isKept };
+	return { records, entries, isKnown: keys.length > 0, keptIds };
 }
 
 /** Voids whole hours from their entries, so it works after the single records are pruned. */
