@@ -1,4 +1,4 @@
-import { removeWhere } from '../../collections';
+import { groupBy, removeWhere } from '../../collections';
 import { sum } from '../../decimal';
 import type { Usage } from '../../usage/types';
 import type { Charge } from './accounts';
@@ -101,38 +101,49 @@ export interface HeldItem extends Pick<
 	heldMs?: number;
 }
 
-export const groupOf = (one: HeldItem | Hold): string =>
+const groupOf = (one: HeldItem | Hold): string =>
 	JSON.stringify([one.cause, one.reason, one.customer, one.model, one.currency, one.waitsFor]);
 
-/** Adds items of one group to the hold that has room, and to new ones. */
-export async function addToHolds(transaction: Transaction, items: [HeldItem, ...HeldItem[]]) {
-	const holds = await transaction.open(HOLDS);
+type Group = [HeldItem, ...HeldItem[]];
+
+/** Adds a group's items to the hold that has room, and to new ones. */
+function fill(transaction: Transaction, holds: Hold[], items: Group, withRoom?: Hold): void {
 	const { usage, unread, mark, amount, heldMs = transaction.now, ...shared } = items[0];
-	const group = groupOf(shared);
-	let hold = holds.findLast(
-		(one) =>
-			one.customer === shared.customer &&
-			!one.release &&
-			one.records < RECORDS_PER_HOLD &&
-			groupOf(one) === group,
-	);
-	for (let start = 0; start < items.length; hold = undefined) {
-		if (hold) await transaction.open(HELD_CONTENT, hold.key);
-		else holds.push((hold = { key: transaction.newKey(), ...shared, records: 0, heldMs }));
+	for (let start = 0, hold = withRoom; start < items.length; hold = undefined) {
+		if (!hold) holds.push((hold = { key: transaction.newKey(), ...shared, records: 0, heldMs }));
 		const part = items.slice(start, start + RECORDS_PER_HOLD - hold.records);
 		const content = transaction.opened(HELD_CONTENT, hold.key);
-		content.usage = toColumns([
-			...fromColumns(content.usage),
-			...part.flatMap((one) => one.usage ?? []),
-		]);
+		const added = part.flatMap((one) => one.usage ?? []);
+		content.usage = toColumns([...fromColumns(content.usage), ...added]);
 		content.unread.push(...part.filter((one) => !one.usage).map((one) => one.unread ?? null));
-		await transaction.openAll(HELD_MARKS);
 		transaction.opened(HELD_MARKS, hold.key).push(...part.flatMap((one) => one.mark ?? []));
 		if (amount) hold.amount = sum([hold, ...part].map((one) => one.amount ?? 0)).toFixed();
 		hold.heldMs = Math.min(hold.heldMs, heldMs);
 		hold.records += part.length;
 		start += part.length;
 	}
+}
+
+/** Reads the content of these holds in few calls. */
+export async function preloadContent(transaction: Transaction, holds: Hold[]): Promise<void> {
+	const keys = holds.filter(({ charge, event }) => !charge && !event).map(({ key }) => key);
+	await transaction.preload(HELD_CONTENT, keys);
+	await transaction.openAll(HELD_MARKS);
+}
+
+export async function addToHolds(transaction: Transaction, items: HeldItem[]): Promise<void> {
+	if (items.length === 0) return;
+	const holds = await transaction.open(HOLDS);
+	const groups = groupBy(items, groupOf);
+	const withRoom = new Map(
+		holds
+			.filter((one) => !one.release && !one.charge && one.records < RECORDS_PER_HOLD)
+			.map((one) => [groupOf(one), one] as const)
+			.filter(([group]) => groups.has(group)),
+	);
+	await preloadContent(transaction, [...withRoom.values()]);
+	for (const hold of withRoom.values()) await transaction.open(HELD_CONTENT, hold.key);
+	for (const [group, same] of groups) fill(transaction, holds, same, withRoom.get(group));
 }
 
 export async function readContent(transaction: Transaction, hold: Hold) {

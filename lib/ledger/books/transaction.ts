@@ -75,6 +75,18 @@ export class Transaction {
 		return new Map(own.map(({ key, value }) => [key, value as T]));
 	}
 
+	/** Reads many pages in few calls, so that opening each then costs none. */
+	async preload(kind: Kind<unknown>, keys: string[]): Promise<void> {
+		const { store, tables } = this.ledger;
+		const wanted = keys.filter((key) => !this.pages.has(`${kind.name}/${key}`));
+		if (wanted.length === 0) return;
+		const rows = await store.find(tables.pages, { any: wanted.map((key) => ['key', 'eq', key]) });
+		for (const row of rows) {
+			const isOwn = row.kind === kind.name && row.epoch === this.epochOf(kind);
+			if (isOwn && row.state === 'live') await this.keep(kind, row);
+		}
+	}
+
 	opened<T>(kind: Kind<T>, key: string, span?: Span): T {
 		const id = `${kind.name}/${key}`;
 		const page = this.pages.get(id);
@@ -169,12 +181,14 @@ export class Transaction {
 	}
 
 	private async load<T>(kind: Kind<T>, filter: Array<Condition<Tables['pages']>>) {
-		for await (const { key, data, ref, from_ms, to_ms } of this.rows(kind, filter)) {
-			const id = `${kind.name}/${key}`;
-			if (this.pages.has(id)) continue;
-			const { value, json } = await decode<T>(data, this.ledger.tables.pages.name);
-			this.pages.set(id, { kind, key, value, json, ref, span: { fromMs: from_ms, toMs: to_ms } });
-		}
+		for await (const row of this.rows(kind, filter)) await this.keep(kind, row);
+	}
+
+	private async keep<T>(kind: Kind<T>, { key, data, ref, from_ms, to_ms }: PageRow) {
+		const id = `${kind.name}/${key}`;
+		if (this.pages.has(id)) return;
+		const { value, json } = await decode<T>(data, this.ledger.tables.pages.name);
+		this.pages.set(id, { kind, key, value, json, ref, span: { fromMs: from_ms, toMs: to_ms } });
 	}
 }
 

@@ -1,11 +1,10 @@
 // Each record of a batch is dropped as a repeat, held, or counted.
-import { groupBy } from '../../collections';
 import { BillingError } from '../../errors';
 import { DAY_MS, toIso } from '../../time';
 import { overlapKeys, type OverlapKeys } from '../../usage/overlap';
 import type { RejectedUsage, Usage } from '../../usage/types';
 import { addEntries } from '../books/entries';
-import { addToHolds, groupOf, type HeldItem } from '../books/holds';
+import { addToHolds, type HeldItem } from '../books/holds';
 import { digestOf, fingerprintOf } from '../books/records';
 import type { State } from '../books/state';
 import type { Customers } from '../customers';
@@ -99,7 +98,7 @@ export class Batch {
 		});
 		this.archive.flush();
 		await addEntries(transaction, this.hours.book(this.state));
-		for (const items of groupBy(this.held, groupOf).values()) await addToHolds(transaction, items);
+		await addToHolds(transaction, this.held);
 		raiseWarnings(this.state, this.warnings);
 	}
 
@@ -160,7 +159,8 @@ export class Batch {
 	private remember({ usage, fingerprint, overlap }: Arrival, digest: string): void {
 		if (!fingerprint) return;
 		for (const key of overlap?.leaves ?? []) this.isFirst(key);
-		if (usage.cumulative) {
+		// The last report of a message that grew need not be marked as growing.
+		if (usage.cumulative || this.seen.hasLevel(fingerprint)) {
 			this.seen.raise(fingerprint, levelOf(usage));
 			this.archive.addLevel(fingerprint, levelOf(usage));
 		} else {

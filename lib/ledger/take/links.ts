@@ -12,7 +12,7 @@ export const LINKS: Kind<CustomerLink[]> = {
 export const TRACES = {
 	customer: 'trace:',
 	reason:
-		'No span of its trace has named a customer yet. Set the customer on the span or on a parent, or release it with a customer.',
+		'The spans of its trace name no customer yet, or more than one. Set the customer on the span or on a parent, or release it with a customer.',
 	sample: undefined,
 };
 
@@ -29,16 +29,15 @@ export async function linkCustomers(
 		transaction.add(LINKS, transaction.newKey(), fresh, { fromMs: now, toMs: now });
 	const waiting = usage.filter((one) => !one.stripe_customer_id && isTraceRef(one.customer_ref));
 	if (waiting.length === 0) return;
-	const customers = new Map(waiting.map((one) => [one.customer_ref, '']));
+	const customers = new Map(waiting.map((one) => [one.customer_ref, new Set<string>()]));
 	const learn = (links: CustomerLink[]) => {
-		for (const { ref, customer } of links)
-			if (customers.get(ref) === '') customers.set(ref, customer);
+		for (const { ref, customer } of links) customers.get(ref)?.add(customer);
 	};
 	for await (const { value } of transaction.scan(LINKS)) learn(value);
 	learn(fresh);
 	for (const one of waiting) {
-		const customer = customers.get(one.customer_ref);
-		if (!customer) continue;
+		const [customer, rival] = customers.get(one.customer_ref) ?? [];
+		if (!customer || rival) continue;
 		if (!customer.startsWith('cus_')) one.customer_ref = customer;
 		else Object.assign(one, { stripe_customer_id: customer, customer_ref: undefined });
 	}

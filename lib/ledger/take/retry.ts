@@ -4,7 +4,7 @@ import { BillingError } from '../../errors';
 import { readUsage } from '../../usage/read';
 import type { Usage } from '../../usage/types';
 import { addReceipts } from '../books/events';
-import { type Hold, readContent, type Release, removeHold } from '../books/holds';
+import { type Hold, preloadContent, readContent, type Release, removeHold } from '../books/holds';
 import type { State } from '../books/state';
 import type { Customers } from '../customers';
 import { placeOf, reroute, withdraw } from '../invoicing/lines';
@@ -104,23 +104,31 @@ async function parcelsOf(state: State, hold: Hold): Promise<Parcel[]> {
 	return [...byOutcome].map(([isNew, usage]) => ({ ...parcel, usage, isNew }));
 }
 
+function oneBatchOf(holds: Hold[]): Hold[] {
+	const correcting = new Set<string>();
+	let records = 0;
+	return holds.filter(({ customer, release, records: own }) => {
+		// A customer's second correction must find the first one stored.
+		const isCorrection = release?.decision === 'replace';
+		if (records >= RECORDS_PER_BATCH || (isCorrection && correcting.has(customer))) return false;
+		if (isCorrection) correcting.add(customer);
+		records += own;
+		return true;
+	});
+}
+
 /** Takes mended and released holds out, and gives their usage to be taken like a first delivery. */
 export async function retryHolds(state: State, occasion: Occasion) {
 	const parcels: Parcel[] = [];
-	let records = 0;
-	let hasVoided = false;
-	for (const hold of state.holds.filter((one) => isMended(state, one, occasion))) {
+	const mended = state.holds.filter((one) => isMended(state, one, occasion));
+	const chosen = oneBatchOf(mended);
+	if (chosen.length > 0) await preloadContent(state.transaction, chosen);
+	for (const hold of chosen) {
 		const { decision } = hold.release ?? {};
-		// A second correction must find the first one stored.
-		if (records >= RECORDS_PER_BATCH || (hasVoided && decision === 'replace')) {
-			return { parcels, isDone: false };
-		}
-		hasVoided ||= decision === 'replace';
 		if (hold.event) decideEvent(state, hold, decision);
 		else if (hold.charge) decideCharge(state, hold);
 		else if (decision !== 'discard') parcels.push(...(await parcelsOf(state, hold)));
 		await removeHold(state.transaction, hold);
-		records += hold.records;
 	}
-	return { parcels, isDone: true };
+	return { parcels, isDone: chosen.length === mended.length };
 }

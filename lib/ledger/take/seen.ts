@@ -37,6 +37,10 @@ export class Seen {
 		return this.digests.has(fingerprint) || this.levels.has(fingerprint);
 	}
 
+	hasLevel(fingerprint: string): boolean {
+		return this.levels.has(fingerprint);
+	}
+
 	/** It was billed or is held, with the same counts. */
 	isRepeat(fingerprint: string, digest: string): boolean {
 		return (

@@ -168,3 +168,24 @@ test('idle runs do not make the tables grow', async () => {
 	for (let run = 0; run < 14; run++) await business.run();
 	expect(bytes()).toBeLessThan(before + 100);
 });
+
+test('a message that grew is billed once, whichever of its reports comes last', async () => {
+	for (const [tokens, cumulative] of [
+		[1000, true],
+		[4000, undefined],
+		[3000, true],
+	]) {
+		await business.use(tokens, { id: 'm', cumulative });
+		await business.run();
+	}
+	await business.closeBooks();
+	expect([business.invoiced(), await business.held()]).toEqual([4, []]);
+});
+
+test('a trace that names two customers is billed to neither', async () => {
+	await business.use(4000, { stripe_customer_id: undefined, customer_ref: 'trace:1' });
+	const links = ['cus_1', 'cus_2'].map((customer) => ({ ref: 'trace:1', customer }));
+	await recordUsage(business.ledger, { usage: [], rejected: [], links });
+	await business.run();
+	expect(await business.held()).toMatchObject([{ cause: 'no_customer', records: 1 }]);
+});
