@@ -12,6 +12,10 @@ const utc = (ms: number) => DateTime.fromMillis(ms, { zone: 'utc', locale: 'en-U
 export const formatTime = (ms: number, luxonFormat: string): string =>
 	utc(ms).toFormat(luxonFormat);
 
+export const formatDay = (ms: number): string => formatTime(ms, 'd LLL yyyy');
+
+export const formatMinute = (ms: number): string => formatTime(ms, "d LLL yyyy, HH:mm 'UTC'");
+
 export const addMonths = (ms: number, months: number): number =>
 	utc(ms).plus({ months }).toMillis();
 

@@ -5,12 +5,12 @@ export class Markup {
 	constructor(readonly text: string) {}
 }
 
-type Part = Markup | string | number | false | undefined | Part[];
+export type Part = Markup | string | number | false | null | undefined | Part[];
 
 function render(part: Part): string {
 	if (part instanceof Markup) return part.text;
 	if (Array.isArray(part)) return part.map(render).join('');
-	return part === false || part === undefined ? '' : escapeHtml(String(part));
+	return part === false || part === undefined || part === null ? '' : escapeHtml(String(part));
 }
 
 /** A template that escapes all that is put into it, so that no caller can forget to. */

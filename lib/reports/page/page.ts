@@ -1,6 +1,7 @@
 import { calendarMonth, formatMonth, formatTime, type Period } from '../calendar';
 import { type Margins, monthBefore } from '../margins';
 import type { Unbilled } from '../unbilled';
+import { documentOf } from './document';
 import { type Markup, markup } from './markup';
 import {
 	type Labels,
@@ -9,7 +10,6 @@ import {
 	unbilledSection,
 	warningSection,
 } from './sections';
-import { STYLE } from './style';
 
 export interface Report extends Pick<Labels, 'nameOf'> {
 	title: string;
@@ -20,9 +20,6 @@ export interface Report extends Pick<Labels, 'nameOf'> {
 	unbilled?: Unbilled[];
 	warnings: string[];
 }
-
-/** A second guard beside escaping: the page can run no script and make no request. */
-const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; base-uri 'none'";
 
 const NOTES = markup`<footer><h2>What the figures mean</h2>
 	<p><b>Revenue</b> is the usage that Stripe accepted, at your prices when it was billed. It is before
@@ -37,9 +34,9 @@ const monthName = ({ startMs }: Period) => formatTime(startMs, 'LLLL yyyy');
 
 function navigation(month: Period, now: number): Markup {
 	const [before, after] = [monthBefore(month), calendarMonth(month.endMs)];
-	return markup`<nav aria-label="Months">
-		<a rel="prev" href="?month=${formatMonth(before)}">‹ ${monthName(before)}</a>
-		${after.startMs <= now && markup`<a rel="next" href="?month=${formatMonth(after)}">${monthName(after)} ›</a>`}</nav>`;
+	return markup`<nav class="actions" aria-label="Months">
+		<a class="button" rel="prev" href="?month=${formatMonth(before)}">‹ ${monthName(before)}</a>
+		${after.startMs <= now && markup`<a class="button" rel="next" href="?month=${formatMonth(after)}">${monthName(after)} ›</a>`}</nav>`;
 }
 
 function beforeLabel(month: Period, now: number): string {
@@ -56,15 +53,10 @@ const noUsage = (month: Period): Markup =>
 export function renderPage(report: Report): string {
 	const { title, month, now, margins, nameOf } = report;
 	const labels = { before: beforeLabel(month, now), nameOf };
-	return markup`<!doctype html>
-		<html lang="en"><head><meta charset="utf-8">
-		<meta name="viewport" content="width=device-width, initial-scale=1">
-		<meta http-equiv="Content-Security-Policy" content="${POLICY}">
-		<title>${title}, ${monthName(month)}</title><link rel="icon" href="data:,">
-		<style>${STYLE}</style></head>
-		<body><header class="spread"><div><h1>${title} <span>${monthName(month)}</span></h1>
+	const body = markup`<header class="spread"><div><h1>${title} <span>${monthName(month)}</span></h1>
 		<p>As of ${formatTime(now, TIME_FORMAT)}</p></div>${navigation(month, now)}</header>
 		<main>${report.unbilled && unbilledSection(report.unbilled)}${warningSection(report.warnings)}
 		${margins.length > 0 ? margins.map((one) => marginSection(one, labels)) : noUsage(month)}</main>
-		${NOTES}</body></html>`.text;
+		${NOTES}`;
+	return documentOf(`${title}, ${monthName(month)}`, body);
 }

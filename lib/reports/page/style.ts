@@ -1,11 +1,11 @@
 import { markup } from './markup';
 
 export const STYLE = markup`
-	:root { color-scheme: light dark; --page: #f4f6f8; --card: #fff; --line: #e1e6ec; --text: #16202c;
-		--muted: #566373; --link: #0b6b5d; --cost: #a6b4c6; --margin: #0d8572; --loss: #c22e2e;
-		--warn: #9a5b00; --warn-card: #fffaf0; --warn-line: #efd9ae }
+	:root { color-scheme: light dark; --page: #f4f6f8; --card: #fff; --line: #e1e6ec; --edge: #b4bfcc; --text: #16202c;
+		--muted: #566373; --link: #0b6b5d; --cost: #a6b4c6; --margin: #0d8572; --loss: #b82828;
+		--warn: #8a5100; --warn-card: #fffaf0; --warn-line: #efd9ae }
 	@media (prefers-color-scheme: dark) {
-		:root { --page: #0e1319; --card: #171e27; --line: #2a3441; --text: #e7ecf2; --muted: #9aa8b8;
+		:root { --page: #0e1319; --card: #171e27; --line: #2a3441; --edge: #4a586a; --text: #e7ecf2; --muted: #9aa8b8;
 			--link: #5fd6bf; --cost: #5a6b82; --margin: #35c2a6; --loss: #ff8078;
 			--warn: #f2b84b; --warn-card: #211c12; --warn-line: #4d3d1b }
 	}
@@ -21,9 +21,6 @@ export const STYLE = markup`
 	a, summary { color: var(--link) }
 	small, header p, footer, dt, .before, .legend, .card p { color: var(--muted); font-size: .8125rem }
 	:focus-visible { outline: 2px solid var(--link); outline-offset: 2px }
-	nav { display: flex; gap: .5rem }
-	nav a { padding: .55rem .9rem; border: 1px solid var(--line); border-radius: .5rem; background: var(--card);
-		text-decoration: none; font-weight: 500 }
 	.spread { display: flex; flex-wrap: wrap; gap: .75rem; align-items: center; justify-content: space-between }
 	.card { padding: 1rem 1.25rem; border: 1px solid var(--line); border-radius: .75rem; background: var(--card) }
 	.warn { border-color: var(--warn-line); background: var(--warn-card) }
@@ -38,7 +35,7 @@ export const STYLE = markup`
 
 	.margins h2 { margin: .5rem 0 -.35rem }
 	.tiles { grid-template-columns: repeat(4, minmax(0, 1fr)) }
-	dt + dd { font-size: clamp(1.15rem, 2.6vw, 1.75rem); font-weight: 650; letter-spacing: -.02em }
+	.tiles dt + dd { font-size: clamp(1.15rem, 2.6vw, 1.75rem); font-weight: 650; letter-spacing: -.02em }
 	.losing dt + dd, .losing .gain, .losing .share { color: var(--loss) }
 
 	.cost { --fill: var(--cost) } .margin { --fill: var(--margin) } .loss { --fill: var(--loss) }
