@@ -4,7 +4,7 @@ import { rateUsage } from './rate-usage';
 import { startOfDay, startOfHour, toIso } from '../time';
 import type { Sourced } from '../usage/distinct';
 import { MAX_TOKEN_COUNT } from '../usage/limits';
-import { isQuantity, type Total, type Usage } from '../usage/types';
+import { isQuantity, type Summand, type Total, type Usage } from '../usage/types';
 
 export type Period = 'hour' | 'day';
 
@@ -14,6 +14,8 @@ interface TotalsOptions {
 	book?: PriceBook;
 	/** Gives the name that a model is totalled under. */
 	rename?: (model: string) => string;
+	/** Gives each total the records that it is the sum of. */
+	listsRecords?: boolean;
 }
 
 /** Whole counts are added as numbers, which is exact and quick, and all else as decimals. */
@@ -23,6 +25,7 @@ interface Sum {
 	newestMs: number;
 	estimated: boolean;
 	from: number[];
+	records: Summand[];
 }
 
 interface Group {
@@ -35,7 +38,7 @@ interface Group {
 /** What rounding each quotient up has added to a sum that is really round. */
 const DUST = new Decimal('1e-15');
 
-function valueOf({ whole, rest }: Sum): number | string {
+function valueOf({ whole, rest }: Pick<Sum, 'whole' | 'rest'>): number | string {
 	if (rest.isZero()) return whole;
 	const exact = rest.plus(whole);
 	const round = exact.toDecimalPlaces(12, Decimal.ROUND_DOWN);
@@ -43,6 +46,20 @@ function valueOf({ whole, rest }: Sum): number | string {
 	return value.isInteger() && value.lte(Number.MAX_SAFE_INTEGER)
 		? value.toNumber()
 		: value.toFixed();
+}
+
+function summandOf(usage: Usage, amount: number | Decimal): Summand {
+	const value = typeof amount === 'number' ? amount : valueOf({ whole: 0, rest: amount });
+	const { id, timestamp, untimed } = usage;
+	const isSum = usage.cumulative || (isQuantity(usage) ? id === undefined : usage.summed);
+	// One literal for the common case, because a spread for each record would double the run.
+	if (id !== undefined && !untimed && !isSum) return { id, value, timestamp };
+	return {
+		...(id !== undefined && { id }),
+		value,
+		...(!untimed && { timestamp }),
+		...(isSum && { is_sum: true as const }),
+	};
 }
 
 function innerMap<K, V>(outer: Map<string, Map<K, V>>, key: string): Map<K, V> {
@@ -53,6 +70,8 @@ function innerMap<K, V>(outer: Map<string, Map<K, V>>, key: string): Map<K, V> {
 
 /** Sums usage by customer, model, token type, UTC hour or day, batch and dimensions. */
 export class Totals {
+	/** Where a rate was missing, and one that differs in cost was taken. */
+	readonly warnings = new Set<string>();
 	private readonly groups: Group[] = [];
 	/** By customer, model and the rest. Nested maps spare building a long key for each record. */
 	private readonly index = new Map<string, Map<string, Map<number | string, Group>>>();
@@ -61,8 +80,9 @@ export class Totals {
 
 	/** Adds all of the usage or, where it has no price, throws and adds none. */
 	add({ usage, from }: Sourced, customer: string): void {
-		const { book } = this.options;
+		const { book, listsRecords } = this.options;
 		const lines = book && rateUsage(usage, book);
+		for (const { warning } of lines ?? []) if (warning) this.warnings.add(warning);
 		const ms = Date.parse(usage.timestamp);
 		const { sums } = this.groupOf(usage, customer, lines?.[0]?.model ?? usage.model, ms);
 		const addAmount = (tokenType: string, amount: number | Decimal) => {
@@ -71,11 +91,12 @@ export class Totals {
 			if (!sum)
 				sums.set(
 					tokenType,
-					(sum = { whole: 0, rest: ZERO, newestMs: ms, estimated: false, from: [] }),
+					(sum = { whole: 0, rest: ZERO, newestMs: ms, estimated: false, from: [], records: [] }),
 				);
 			if (typeof amount === 'number' && sum.whole <= MAX_TOKEN_COUNT) sum.whole += amount;
 			else sum.rest = sum.rest.plus(amount);
 			if (ms > sum.newestMs) sum.newestMs = ms;
+			if (listsRecords) sum.records.push(summandOf(usage, amount));
 			if (usage.estimated) sum.estimated = true;
 			if (typeof from !== 'number') for (const item of from) sum.from.push(item);
 			else if (sum.from.at(-1) !== from) sum.from.push(from);
@@ -104,6 +125,7 @@ export class Totals {
 					...(usage.batch && { batch: usage.batch }),
 					...(isQuantity(usage) && usage.dimensions && { dimensions: usage.dimensions }),
 					...(sum.estimated && { estimated: true }),
+					...(this.options.listsRecords && { records: sum.records }),
 				},
 			})),
 		);

@@ -50,3 +50,18 @@ export const rowFromItem = (item: Json, columnOf: (field: string) => string): Js
 
 /** An item, such as a row from Google Sheets, with normalised field names and trimmed text. */
 export const normaliseKeys = (item: Json): Json => rowFromItem(item, normaliseHeader);
+
+const MAX_SHOWN_LENGTH = 64;
+
+/** Each header as it was written, by its normalised name. */
+export const columnsOf = (headers: readonly string[]): Map<string, string> =>
+	new Map(
+		headers.map((header) => [
+			normaliseHeader(header),
+			cleanText(header).slice(0, MAX_SHOWN_LENGTH),
+		]),
+	);
+
+/** A message that starts with a field's name, with the user's own header in its place. */
+export const inOwnWords = (message: string, columns?: ReadonlyMap<string, string>): string =>
+	columns ? message.replace(/^\w+(?= )/, (name) => columns.get(name) ?? name) : message;

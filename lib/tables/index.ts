@@ -1,6 +1,6 @@
 export { isCurrency, signFits } from './currency-sign';
 export { decodeText, detectEncoding } from './decode';
-export { isBlank, normaliseHeader, normaliseKeys } from './headers';
+export { columnsOf, inOwnWords, isBlank, normaliseHeader, normaliseKeys } from './headers';
 export {
 	currencySignOf,
 	type DecimalMark,

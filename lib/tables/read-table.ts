@@ -24,6 +24,8 @@ interface TableOptions {
 	isHeader?: (names: string[]) => boolean;
 	/** For a file that is not Unicode. The default is windows-1252. */
 	codePage?: string;
+	/** Gets the header as it was written. */
+	onHeader?: (header: string[], delimiter: string) => void;
 	/** Gets the number of filled rows so far, and may throw to stop the reading. */
 	onRow?: (count: number) => void;
 }
@@ -139,6 +141,7 @@ export function readTable(input: Uint8Array | string, options: TableOptions = {}
 		throw new BillingError('The table is empty', 'Give it a header and some rows.');
 	const { delimiter, index } = findHeader(text, options.isHeader);
 	const [header = [], ...rows] = parseRows(text, delimiter, options.onRow).slice(index);
+	options.onHeader?.(header, delimiter);
 	const names = header.map(normaliseHeader);
 	return rows.flatMap((cells, offset) =>
 		holdsNoData(cells, header) ? [] : toRow(names, cells, index + offset + 2),

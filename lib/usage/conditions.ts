@@ -31,3 +31,5 @@ export const both =
 	(...conditions: Condition[]): Condition =>
 	(body) =>
 		conditions.every((condition) => condition(body));
+
+export const always: Condition = () => true;

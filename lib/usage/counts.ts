@@ -1,5 +1,6 @@
 import type { Json } from '../collections';
 import { isBlank } from '../tables';
+import { type Count, partsOf } from './count-parts';
 import { at, listOf, type Paths } from './path';
 import type { Shape } from './shapes/shape';
 import type { TokenCounts } from './types';
@@ -8,16 +9,21 @@ import { readCount } from './values';
 export interface Counted {
 	counts: TokenCounts;
 	warnings: string[];
+	/** The counts that were taken, by their paths. */
+	taken?: ReadonlyMap<string, number>;
 }
 
 /** The count at the first path that is not zero, or nothing where every path is blank. */
-function countAt(paths: Paths | undefined, usage: Json, body: Json): number | undefined {
+function countAt(paths: Paths | undefined, usage: Json, body: Json, taken: Map<string, number>) {
 	let count: number | undefined;
 	for (const sum of listOf(paths)) {
-		for (const path of sum.split(' + ')) {
-			const field = path.replace('$.', '');
+		for (const path of sum.includes(' + ') ? sum.split(' + ') : [sum]) {
+			const field = path.startsWith('$.') ? path.slice(2) : path;
 			const value = at(field === path ? usage : body, field);
-			if (!isBlank(value)) count = (count ?? 0) + readCount(value, field);
+			if (isBlank(value)) continue;
+			const read = readCount(value, field);
+			taken.set(field, read);
+			count = (count ?? 0) + read;
 		}
 		if (count) return count;
 	}
@@ -27,17 +33,29 @@ function countAt(paths: Paths | undefined, usage: Json, body: Json): number | un
 export const sumOf = (counts: TokenCounts): number =>
 	counts.input_tokens + counts.output_tokens + counts.cache_tokens + counts.cache_write_tokens;
 
-type Count = (paths: Paths | undefined) => number;
+/** Whether a cache that this shape has inside its input is, in this body, surely beside it. */
+function isCacheBeside(shape: Shape, count: Count, warnings: string[]): boolean {
+	const { input, output, inside, total } = shape.counts;
+	const [read, written] = [count(inside?.cache), count(inside?.cacheWrite)];
+	if (read + written === 0) return false;
+	if (count(total) === count(input) + count(output) + read + written) return true;
+	if (shape.cacheMayBeBeside) return read + written > count(input);
+	// Reads and writes may overlap, as on OpenRouter for Gemini, but neither can exceed its whole.
+	if (Math.max(read, written) <= count(input)) return false;
+	warnings.push(
+		`Cache reads (${read}) or writes (${written}) exceed the input (${count(input)}) that should include them, and were added to it.`,
+	);
+	return true;
+}
 
 /** Takes the cache out of the input where it is inside, and adds what is reported beside. */
-function disjoint({ counts: paths }: Shape, count: Count, warnings: string[]): TokenCounts {
-	const { inside, beside } = paths;
-	const [input, read, written] = [
-		count(paths.input),
-		count(inside?.cache),
-		count(inside?.cacheWrite),
-	];
-	if (read + written > input) {
+function disjoint(shape: Shape, count: Count, warnings: string[]): TokenCounts {
+	const { inside, beside } = shape.counts;
+	const [read, written] = [count(inside?.cache), count(inside?.cacheWrite)];
+	const besideCache = count(beside?.cache);
+	const isBeside = !besideCache && isCacheBeside(shape, count, warnings);
+	const input = count(shape.counts.input) + (isBeside ? read + written : 0);
+	if (read + written > input && !besideCache) {
 		warnings.push(
 			`Cache reads (${read}) and writes (${written}) exceed the input (${input}) that includes them. Only that many were counted, reads first.`,
 		);
@@ -45,42 +63,22 @@ function disjoint({ counts: paths }: Shape, count: Count, warnings: string[]): T
 	const cache = Math.min(read, input);
 	const cacheWrite = Math.min(written, input - cache);
 	// A source that gives the cache under both kinds of name is repeating itself.
-	const besideCache = count(beside?.cache);
+	if (besideCache && read && read !== besideCache) {
+		warnings.push(`The cache is given as both ${besideCache} and ${read}. The first was counted.`);
+	}
 	return {
 		input_tokens: input - (besideCache ? 0 : cache) - cacheWrite + count(beside?.input),
-		output_tokens: count(paths.output) + count(beside?.output),
+		output_tokens: count(shape.counts.output) + count(beside?.output),
 		cache_tokens: besideCache || cache,
 		cache_write_tokens: cacheWrite + count(beside?.cacheWrite),
 	};
 }
 
-/** The parts of the four counts that may have prices of their own. */
-function partsOf({ counts: paths }: Shape, count: Count, counts: TokenCounts, warnings: string[]) {
-	const { audio } = paths;
-	const cacheAudio = count(audio?.cache);
-	const inputAudio = count(audio?.uncachedInput) + Math.max(0, count(audio?.input) - cacheAudio);
-	const parts = [
-		['cache_write_1h_tokens', count(paths.cacheWrite1h), 'cache_write_tokens'],
-		['input_audio_tokens', inputAudio, 'input_tokens'],
-		['output_audio_tokens', count(audio?.output), 'output_tokens'],
-		['cache_audio_tokens', cacheAudio, 'cache_tokens'],
-	] as const;
-	const found: Partial<TokenCounts> = {};
-	for (const [name, part, whole] of parts) {
-		if (part > counts[whole]) {
-			warnings.push(
-				`${name} (${part}) was cut to the ${whole} (${counts[whole]}) that include it.`,
-			);
-		}
-		if (part > 0 && counts[whole] > 0) found[name] = Math.min(part, counts[whole]);
-	}
-	return found;
-}
-
 /** The reasoning that the output leaves out. */
 function reasoningBeside(shape: Shape, count: Count, counts: TokenCounts, warnings: string[]) {
 	const [reasoning, total] = [count(shape.counts.reasoning), count(shape.counts.total)];
-	if (total) return total === sumOf(counts) + reasoning ? reasoning : 0;
+	if (total === sumOf(counts) + reasoning) return reasoning;
+	if (total) return 0;
 	if (shape.reasoningBeside) return reasoning;
 	if (reasoning <= counts.output_tokens) return 0;
 	warnings.push(
@@ -89,16 +87,16 @@ function reasoningBeside(shape: Shape, count: Count, counts: TokenCounts, warnin
 	return reasoning;
 }
 
-function contradictsTotal(shape: Shape, count: Count, counts: TokenCounts, total: number): boolean {
-	const { beside } = shape.counts;
-	const omitted = shape.totalMayOmitCache ? count(beside?.cache) + count(beside?.cacheWrite) : 0;
+function contradictsTotal(shape: Shape, counts: TokenCounts, total: number): boolean {
+	const omitted = shape.totalMayOmitCache ? counts.cache_tokens + counts.cache_write_tokens : 0;
 	return total !== sumOf(counts) && total !== sumOf(counts) - omitted;
 }
 
 /** The disjoint counts in a usage object, or nothing where it has none. */
 export function readCounts(shape: Shape, usage: Json, body: Json): Counted | undefined {
 	const paths = shape.counts;
-	const optional = (at: Paths | undefined) => countAt(at, usage, body);
+	const taken = new Map<string, number>();
+	const optional = (at: Paths | undefined) => countAt(at, usage, body, taken);
 	const count: Count = (at) => optional(at) ?? 0;
 
 	const warnings: string[] = [];
@@ -109,9 +107,9 @@ export function readCounts(shape: Shape, usage: Json, body: Json): Counted | und
 
 	counts.output_tokens += reasoningBeside(shape, count, counts, warnings);
 	const total = count(paths.total);
-	if (total && contradictsTotal(shape, count, counts, total)) {
+	if (total && contradictsTotal(shape, counts, total)) {
 		warnings.push(`The counts add up to ${sumOf(counts)}, but the body's own total is ${total}.`);
 	}
 	for (const [field, sum] of Object.entries(counts)) readCount(sum, field);
-	return { counts: { ...counts, ...partsOf(shape, count, counts, warnings) }, warnings };
+	return { counts: { ...counts, ...partsOf(shape, count, counts, warnings) }, warnings, taken };
 }

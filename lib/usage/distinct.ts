@@ -1,5 +1,6 @@
 import { Decimal } from '../decimal';
 import { sumOf } from './counts';
+import { overlapKeys } from './overlap';
 import { amountsOf, isQuantity, type Usage } from './types';
 
 export interface Sourced {
@@ -14,7 +15,7 @@ function grown(first: Usage, again: Usage): Usage {
 	for (const [field, amount] of amountsOf(again)) {
 		if (new Decimal(amount).gt(largest.get(field) ?? 0)) largest.set(field, amount);
 	}
-	return { ...first, ...Object.fromEntries(largest) };
+	return { ...again, ...first, cumulative: true, ...Object.fromEntries(largest) };
 }
 
 /** A gateway may log a request before it knows the counts, and again when it does. */
@@ -29,6 +30,7 @@ export class DistinctUsage {
 	repeated = 0;
 	/** Ids that came again with other content, which suggests that they are not unique. */
 	readonly reused = new Set<string>();
+	private readonly spanKeys = new Set<string>();
 	private readonly byCustomer = new Map<string | undefined, Map<string, Sourced>>();
 
 	add(usage: Usage, from: Sourced['from']): void {
@@ -37,15 +39,26 @@ export class DistinctUsage {
 		if (!byId) this.byCustomer.set(customer, (byId = new Map()));
 		const first = usage.id === undefined ? undefined : byId.get(usage.id);
 		if (first) return this.repeat(first, usage);
+		if ('parent_id' in usage && this.isDoubled(usage, customer)) {
+			this.repeated += 1;
+			return;
+		}
 		const sourced = { usage, from };
 		this.kept.push(sourced);
 		if (usage.id !== undefined) byId.set(usage.id, sourced);
 	}
 
+	private isDoubled(usage: Usage, customer = ''): boolean {
+		const keys = overlapKeys(usage, customer);
+		const isKnown = keys?.yieldsTo.some((key) => this.spanKeys.has(key)) ?? false;
+		for (const key of keys?.leaves ?? []) this.spanKeys.add(key);
+		return isKnown;
+	}
+
 	private repeat(first: Sourced, again: Usage): void {
 		this.repeated += 1;
 		const { usage } = first;
-		if (usage.cumulative && again.cumulative && isQuantity(usage) === isQuantity(again)) {
+		if ((usage.cumulative || again.cumulative) && isQuantity(usage) === isQuantity(again)) {
 			first.usage = grown(usage, again);
 		} else if (isProvisional(usage)) {
 			if (!isProvisional(again) || !usage.estimated) first.usage = again;
@@ -53,4 +66,23 @@ export class DistinctUsage {
 			this.reused.add(`${usage.id}`);
 		}
 	}
+}
+
+/** A log repeats a message as it grows. One record of its full size is priced as the request was. */
+export function withGrowthFolded(usage: Usage[]): Usage[] {
+	const keyOf = (one: Usage) =>
+		JSON.stringify([one.stripe_customer_id ?? one.customer_ref, one.id]);
+	const growing = usage.filter((one) => one.cumulative && one.id !== undefined && !isQuantity(one));
+	if (growing.length === 0) return usage;
+	const places = new Map<string, number | undefined>(growing.map((one) => [keyOf(one), undefined]));
+	const folded: Usage[] = [];
+	for (const one of usage) {
+		const key = keyOf(one);
+		const place = places.get(key);
+		const first = place === undefined || isQuantity(one) ? undefined : folded[place];
+		if (first) folded[place as number] = grown(first, one);
+		else if (places.has(key) && !isQuantity(one)) places.set(key, folded.push(one) - 1);
+		else folded.push(one);
+	}
+	return folded;
 }

@@ -9,6 +9,7 @@ import { textOf } from './path';
 import { usageOf } from './shapes';
 import { record, total } from './shapes/record';
 import type { Shape } from './shapes/shape';
+import { readTerms, type Terms } from './terms';
 import type { Context } from './unpack/part';
 import { readAmount, readDimensions, readTokenAmount } from './values';
 import { countWarnings, earlierWarnings } from './warnings';
@@ -45,24 +46,51 @@ function quantityOf(body: Json, { decimalMark }: Context): Omit<Draft, 'header'>
 	return { amounts, warnings: earlierWarnings(body) };
 }
 
+/** What a record needs beside its counts. */
+interface Source {
+	body: Json;
+	usage: Json;
+	shape: Shape;
+	terms: Terms;
+}
+
 function recordOf(
-	{ counts, warnings }: Counted,
-	shape: Shape,
-	body: Json,
-	estimated: boolean,
+	counted: Counted,
+	{ body, usage, shape, terms }: Source,
+	flags: Json,
 ): Omit<Draft, 'header'> {
+	const { counts, warnings } = counted;
 	const long_context = shape.longContext?.(body);
+	const { request_calls = 0, ...others } = terms;
+	const summed =
+		flags.summed || request_calls > 1 || isTrue('summed')(body) || shape.summed?.(body);
 	const amounts = {
 		...counts,
 		...(long_context !== undefined && { long_context }),
 		...flagsThatAreSet({
-			estimated: estimated || shape.estimated?.(body),
-			cumulative: isTrue('cumulative')(body),
+			estimated: flags.estimated || shape.estimated?.(body),
+			cumulative: flags.cumulative || isTrue('cumulative')(body),
 			batch_api: isTrue('batch_api')(body) || shape.batchApi?.(body),
+			summed,
+			request_calls: summed && request_calls,
 		}),
+		...others,
 	};
 	const earlier = shape === record ? earlierWarnings(body) : [];
-	return { amounts, warnings: [...earlier, ...warnings, ...countWarnings(body, shape, counts)] };
+	return {
+		amounts,
+		warnings: [...earlier, ...warnings, ...countWarnings(body, usage, shape, counted)],
+	};
+}
+
+/** An iteration is served as its reply is. The reply's fees and stated cost are counted once. */
+function iterationTerms({
+	web_search_calls,
+	file_search_calls,
+	stated_cost_usd,
+	...terms
+}: Terms): Terms {
+	return { ...terms, ...(stated_cost_usd && { stated_cost_usd: '0' }) };
 }
 
 /** The usage in a body of a known shape. A reply with iterations gives several. */
@@ -77,18 +105,30 @@ export async function draftsOf(
 	if (refusal?.when(body)) throw new BillingError(refusal.message, refusal.fix);
 
 	const usage = usageOf(body, shape) ?? {};
+	const extras = shape.extras?.(usage) ?? [];
+	context.allowance.open(1 + extras.length);
 	const reported = readCounts(shape, usage, body);
 	const estimated = context.stream && (await estimate(context.stream, reported));
 	const counted = estimated ?? reported;
 	if (!counted) throw usageMissing(`the ${context.stream ? 'stream' : 'body'} has no token counts`);
 
-	const drafts = [{ header, ...recordOf(counted, shape, body, estimated !== undefined) }];
-	shape.extras?.(usage).forEach((extra, index) => {
+	const terms = readTerms(body, shape, textOf(header.model), counted.warnings);
+	const flags = {
+		estimated: estimated !== undefined,
+		cumulative: !context.stream && shape.cumulative?.(body),
+		summed: context.isDailyRow,
+	};
+	const drafts = [{ header, ...recordOf(counted, { body, usage, shape, terms }, flags) }];
+	extras.forEach((extra, index) => {
 		const more = readCounts(shape, extra, body);
 		if (!more) throw usageMissing('one of the iterations has no token counts');
 		const id = isBlank(header.id) ? undefined : `${textOf(header.id)}/iteration-${index + 1}`;
 		const model = textOf(extra.model) || header.model;
-		drafts.push({ header: { ...header, id, model }, ...recordOf(more, shape, body, false) });
+		const source = { body, usage: extra, shape, terms: iterationTerms(terms) };
+		drafts.push({
+			header: { ...header, id, model },
+			...recordOf(more, source, { ...flags, estimated: false }),
+		});
 	});
 	return drafts;
 }

@@ -1,9 +1,10 @@
 import { isObject, type Json } from '../collections';
-import { BillingError } from '../errors';
+import { attempt, BillingError } from '../errors';
 import { isBlank } from '../tables';
 import { toIso } from '../time';
 import { isId, joinId } from './ids';
 import { MAX_ID_LENGTH } from './limits';
+import { ROOT } from './overlap';
 import { at, firstAt, listOf, textOf } from './path';
 import { isFlat } from './shapes';
 import { record } from './shapes/record';
@@ -60,6 +61,12 @@ function bucketOf(body: Json, shape?: Shape): unknown {
 	return joinId([shape.name, ...shape.bucket.map((path) => textOf(at(body, path)))]);
 }
 
+/** Another log's `parent_id` is not a span's. A span's is scoped by its trace, as its id is. */
+function spanLinksOf({ parent_id, response_id }: Json): Json {
+	const isSpan = parent_id === ROOT || textOf(parent_id).includes('|');
+	return isSpan ? { parent_id, response_id } : {};
+}
+
 /** An export has one source's names for the counts, and may have a record's for the other columns. */
 function withRecordColumns(shape: Shape): Shape {
 	const columns = (['id', 'model', 'timestamp', 'customer'] as const).map((field) => [
@@ -96,6 +103,7 @@ export function findHeader(
 		hold_id:
 			overrides.hold_id ?? firstAt(body, ['hold_id', 'metadata.hold_id']) ?? defaults.hold_id,
 		report_bucket: bucketOf(body, shape),
+		...spanLinksOf(body),
 	};
 }
 
@@ -127,6 +135,8 @@ export function checkHeader(found: Json, zone: string | undefined): UsageHeader 
 	const id = readName(found.id, 'id', MAX_ID_LENGTH);
 	const batch = readName(found.batch, 'batch');
 	const hold_id = readName(found.hold_id, 'hold_id');
+	const parent_id = readName(found.parent_id, 'parent_id');
+	const response_id = attempt(() => readName(found.response_id, 'response_id'));
 	const header: UsageHeader = {
 		...(id && { id }),
 		...readCustomer(found),
@@ -134,6 +144,8 @@ export function checkHeader(found: Json, zone: string | undefined): UsageHeader 
 		timestamp: toIso(parseTimestamp(found.timestamp, zone)),
 		...(batch && { batch }),
 		...(hold_id && { hold_id }),
+		...(parent_id && { parent_id }),
+		...(typeof response_id === 'string' && { response_id }),
 	};
 	const bucket = readName(found.report_bucket, 'report_bucket', MAX_ID_LENGTH);
 	return bucket ? { ...header, ...bucketIdentity(bucket, header) } : header;

@@ -5,7 +5,9 @@ const PLACEHOLDER = /^\s*(?:undefined|null|none|nan|n\/a|unknown|stub|chatcmpl-|
 
 /** Many requests share a placeholder. Taken for an id, it would have all but the first dropped. */
 export const isId = (value: unknown): boolean =>
-	!isBlank(value) && !(typeof value === 'string' && PLACEHOLDER.test(value));
+	!isBlank(value) &&
+	!Array.isArray(value) &&
+	!(typeof value === 'string' && PLACEHOLDER.test(value));
 
 /** One id from several parts, such that different parts never give the same id. */
 export const joinId = (parts: readonly string[]): string =>

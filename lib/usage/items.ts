@@ -1,10 +1,16 @@
-import type { Json } from '../collections';
-import { BillingError } from '../errors';
-import { isBlank, normaliseHeader, readItems } from '../tables';
+import { isObject, type Json } from '../collections';
+import { attempt, BillingError } from '../errors';
+import { columnsOf, isBlank, normaliseHeader, normaliseKeys, readItems } from '../tables';
 import { MAX_ROWS_ABOVE_HEADER } from '../tables/read-table';
 import type { Sourced } from './distinct';
+import { detectShape } from './shapes';
+import { record, total } from './shapes/record';
+import { noted } from './unpack/notes';
+import { guardItemRows } from './unpack/row-guards';
+import { inSessions } from './unpack/sessions';
 import { findStreams } from './unpack/stream';
-import { isUsageHeader } from './unpack/table';
+import { hasOnlyCells, hasTypedHeaders, isUsageHeader } from './unpack/table';
+import { withTwinsAdded } from './unpack/twin-rows';
 
 export interface Input {
 	value: unknown;
@@ -26,20 +32,17 @@ const holdsHeader = (item: Json): boolean => {
 
 /** Under a title, a sheet's real header comes as an item, and its rows are named after the title. */
 function underHeader(items: readonly Json[]): Input[] {
+	const header = Object.values(items.find(holdsHeader) ?? {}).filter(
+		(cell) => typeof cell === 'string',
+	);
+	const columns = columnsOf(header);
 	return readItems(items, isUsageHeader).map(({ index, values }) => ({
-		value: values instanceof BillingError ? items[index] : values,
+		value: values instanceof BillingError ? items[index] : noted(values, { columns }),
 		from: index,
 	}));
 }
 
-/**
- * What there is to read in a node's items: a sheet's rows without its title and blank rows, and the
- * chunks of a stream together. `undefined` stands for an item that is read already.
- */
-export function inputsOf(items: ReadonlyArray<Json | undefined>): Input[] {
-	if (items.slice(0, MAX_ROWS_ABOVE_HEADER).some((item) => item && holdsHeader(item))) {
-		return underHeader(items.map((item) => item ?? {}));
-	}
+function withStreamsJoined(items: ReadonlyArray<Json | undefined>): Input[] {
 	const streams = findStreams(items).filter(({ indexes }) => indexes.length > 1);
 	const byStart = new Map(streams.map(({ indexes }) => [indexes[0], indexes]));
 	const chunks = new Set(streams.flatMap(({ indexes }) => indexes));
@@ -51,4 +54,45 @@ export function inputsOf(items: ReadonlyArray<Json | undefined>): Input[] {
 		else if (!chunks.has(index) && !isBlankRow(item)) inputs.push({ value: item, from: index });
 	});
 	return inputs;
+}
+
+/** An item that is a table's row, under normalised names, or nothing. */
+function asRow(value: unknown): Json | undefined {
+	if (!isObject(value) || !hasOnlyCells(value)) return undefined;
+	if (!hasTypedHeaders(value)) return value;
+	// A provider's camelCase must stay.
+	const shape = detectShape(value);
+	const row =
+		!shape || shape === record || shape === total ? attempt(() => normaliseKeys(value)) : undefined;
+	if (!row || row instanceof BillingError || !detectShape(row)) return value;
+	return noted(row, { columns: columnsOf(Object.keys(value)) });
+}
+
+/**
+ * What there is to read in a node's items: a sheet's rows with the guards of a file, a log's lines
+ * with what earlier ones said, and the chunks of a stream together. `isRead` tells plain records
+ * that the caller has read already.
+ */
+export function inputsOf(
+	items: readonly Json[],
+	isRead: (index: number) => boolean = () => false,
+): Input[] {
+	const unread = items.map((item, index) => (isRead(index) ? undefined : item));
+	const hasTitle = unread.slice(0, MAX_ROWS_ABOVE_HEADER).some((item) => item && holdsHeader(item));
+	const inputs = hasTitle
+		? underHeader(unread.map((item) => item ?? {}))
+		: withStreamsJoined(unread);
+	if (inputs.length === 0) return inputs;
+
+	const rows = inputs.map(({ value }) => asRow(value));
+	const read = items.filter((_, index) => isRead(index));
+	const guarded = guardItemRows(
+		rows.map((row) => row ?? {}),
+		read,
+	);
+	const values = inputs.map(({ value }, index) => (rows[index] ? guarded[index] : value));
+	return withTwinsAdded(inSessions(values)).map((value, index) => ({
+		value,
+		from: inputs[index]?.from ?? index,
+	}));
 }

@@ -6,12 +6,14 @@ import type { Fields } from './header';
 export interface QuantityRule {
 	/** It stands where a model would, in the price table too. */
 	name: string;
-	/** Blank for every event. */
-	eventType: string;
+	/** Empty for events of every type. */
+	eventTypes: string[];
 	/** The value is the product of these. */
 	fields: string[];
 	divisor: Decimal;
 	groupBy: string[];
+	/** The field of a pod's request. Where it is zero or absent, the pod used none. */
+	resource?: string;
 }
 
 export interface ReadOptions {

@@ -38,7 +38,8 @@ export function at(root: unknown, path: string): unknown {
 	for (const { key, rest, filter } of stepsOf(path)) {
 		const parent = opened(value) as Json;
 		if (typeof parent !== 'object' || parent === null) return undefined;
-		if (!Object.hasOwn(parent, key)) return Object.hasOwn(parent, rest) ? parent[rest] : undefined;
+		if (rest !== key && Object.hasOwn(parent, rest)) return parent[rest];
+		if (!Object.hasOwn(parent, key)) return undefined;
 		value = parent[key];
 		if (filter) value = objectsAt(parent, key).find((member) => member[filter[0]] === filter[1]);
 	}

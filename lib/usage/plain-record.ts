@@ -3,7 +3,7 @@ import { attempt } from '../errors';
 import { toIso } from '../time';
 import { isId } from './ids';
 import { MAX_NAME_LENGTH } from './limits';
-import { parseTimestamp } from './timestamp';
+import { isDay, parseTimestamp } from './timestamp';
 import type { UsageRecord } from './types';
 import { isCount } from './values';
 
@@ -69,7 +69,7 @@ export function readPlainRecord(json: Json, zone?: string): UsageRecord | undefi
 		isName(model) &&
 		hasOnlyKnownKeys(json);
 	const timestamp = isPlain && json.timestamp !== undefined && isoOf(json.timestamp, zone);
-	if (!timestamp) return undefined;
+	if (!timestamp || (id === undefined && isDay(json.timestamp))) return undefined;
 	// One literal, because a spread for each record costs as much as all of the checks.
 	const record: UsageRecord = {
 		id: id === undefined ? undefined : String(id),

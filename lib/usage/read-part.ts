@@ -1,14 +1,17 @@
 import { isObject, type Json } from '../collections';
 import { attempt, BillingError, explain } from '../errors';
+import { inOwnWords } from '../tables';
 import { toIso } from '../time';
 import { either, isFalse, isHttpError, matches } from './conditions';
 import { type Draft, draftsOf, usageMissing } from './drafts';
 import { checkHeader, findHeader } from './header';
+import { TooMuchInput } from './limits';
 import type { ReadOptions } from './options';
 import { redact, redactHeader } from './redact';
+import { isFlat } from './shapes';
 import { total } from './shapes/record';
 import type { Shape } from './shapes/shape';
-import { parseTimestamp } from './timestamp';
+import { isDay, parseTimestamp } from './timestamp';
 import type { RejectedUsage, Usage } from './types';
 import type { Context, Part } from './unpack/part';
 import { storable } from './values';
@@ -30,8 +33,8 @@ function isLeftOut(body: Json, shape: Shape, options: ReadOptions): boolean {
 	return isFalse('billable')(body);
 }
 
-function reject(fault: BillingError, { place }: Context, data: Json): RejectedUsage {
-	const reason = storable(`${place ? `${place}: ` : ''}${explain(fault)}`);
+function reject(fault: BillingError, { place, columns }: Context, data: Json): RejectedUsage {
+	const reason = storable(`${place ? `${place}: ` : ''}${inOwnWords(explain(fault), columns)}`);
 	return { status: 'rejected', reason, data };
 }
 
@@ -41,11 +44,25 @@ function settled(header: Json, { now, zone }: ReadOptions): Json {
 	return typeof ms === 'number' ? { ...header, timestamp: toIso(ms) } : header;
 }
 
+/** Adds the columns that the header was taken from, such as `date` for `timestamp`. */
+function withSources(header: Json, row: Json, columns: Context['columns']): Context['columns'] {
+	const sources = ['id', 'customer_ref', 'model', 'timestamp'].flatMap(
+		(field): Array<[string, string]> => {
+			if (field in row || header[field] === undefined) return [];
+			const source = Object.keys(row).find((key) => row[key] === header[field]);
+			return source ? [[field, columns?.get(source) ?? source]] : [];
+		},
+	);
+	return sources.length > 0 ? new Map([...(columns ?? []), ...sources]) : columns;
+}
+
 function complete(draft: Draft, context: Context, options: ReadOptions) {
 	const { header, warnings } = draft;
 	const amounts: Json = {
 		...draft.amounts,
-		...(warnings.length > 0 && { warnings: [...new Set(warnings)] }),
+		...(warnings.length > 0 && {
+			warnings: [...new Set(warnings)].map((text) => storable(inOwnWords(text, context.columns))),
+		}),
 	};
 	const usage = attempt(() => {
 		const checked = checkHeader(header, options.zone);
@@ -64,15 +81,22 @@ export async function readPart(
 	part: Part,
 	options: ReadOptions,
 ): Promise<Array<Usage | RejectedUsage>> {
-	const { shape, context } = part;
+	const { shape } = part;
 	if (part.leftOut) return [];
 	const own = isObject(part.value) && !ArrayBuffer.isView(part.value) ? part.value : {};
-	const body = { ...context.defaults, ...own, ...context.overrides };
+	const body = { ...part.context.defaults, ...own, ...part.context.overrides };
 	if (shape && isLeftOut(body, shape, options)) return [];
 
-	const found = findHeader(own, shape, context);
-	const header = settled(found, options);
+	const found = findHeader(own, shape, part.context);
+	const context = {
+		...part.context,
+		columns:
+			shape && isFlat(own, shape) ? withSources(found, own, part.context.columns) : undefined,
+		isDailyRow: found.id === undefined && isDay(found.timestamp),
+	};
+	const header = settled(found, shape?.isUtc ? { ...options, zone: 'UTC' } : options);
 	const doubts = [
+		...(context.warnings ?? []),
 		...(found.timestamp === undefined ? timeWarnings(own) : []),
 		...(context.guessedCodePage ? codePageWarnings(header) : []),
 	];
@@ -94,7 +118,7 @@ export async function readPart(
 			),
 		);
 	} catch (error) {
-		if (!(error instanceof BillingError)) throw error;
+		if (!(error instanceof BillingError) || error instanceof TooMuchInput) throw error;
 		return [reject(error, context, { ...redact(body), ...redactHeader(header), ...marks })];
 	}
 }

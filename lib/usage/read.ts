@@ -1,5 +1,7 @@
 import { isObject, type Json } from '../collections';
+import { BillingError } from '../errors';
 import { isBlank } from '../tables';
+import { withGrowthFolded } from './distinct';
 import { fieldsOf } from './header';
 import { Allowance } from './limits';
 import type { ReadOptions } from './options';
@@ -10,6 +12,8 @@ import type { CustomerLink, RejectedUsage, Usage } from './types';
 import { unpack } from './unpack';
 import { isEmptyBody } from './unpack/empty';
 import { withFiles } from './unpack/files';
+import { gunzip, isGzip } from './unpack/gzip';
+import { applyNote } from './unpack/notes';
 import { type Context, isKnown, type Part } from './unpack/part';
 
 export type { ReadOptions };
@@ -42,7 +46,7 @@ const isEmpty = (input: unknown, { loadFiles, fields = {} }: ReadOptions) =>
 
 async function partsOf(input: unknown, context: Context, options: ReadOptions) {
 	const mapped = mappedPart(input, options.fields ?? {}, context);
-	if (mapped) return [mapped];
+	if (mapped) return [applyNote(mapped)];
 	const partsIn = (value: unknown) => unpack({ value, context }, options);
 	if (!options.loadFiles) return partsIn(input);
 	const parts = [...partsIn(input)];
@@ -51,9 +55,37 @@ async function partsOf(input: unknown, context: Context, options: ReadOptions) {
 	return again ? partsIn(again) : parts;
 }
 
+async function readParts(
+	parts: Iterable<Part>,
+	options: ReadOptions,
+	result: ReadResult,
+	isUnzipped = false,
+) {
+	for (let part of parts) {
+		const { value, context, link } = part;
+		if (isGzip(value) && !isUnzipped) {
+			const content = await gunzip(value);
+			if (content instanceof BillingError) part = { ...part, fault: content };
+			else {
+				await readParts(unpack({ value: content, context }, options), options, result, true);
+				continue;
+			}
+		}
+		const read = part.plain ? [part.plain] : await readPart(part, options);
+		if (link) result.links.push(link);
+		else if (read.length === 0) result.skipped += 1;
+		for (const one of read) {
+			if ('status' in one) result.rejected.push(one);
+			else result.usage.push(one);
+		}
+		context.allowance.checkRecords(result.usage.length);
+		context.allowance.checkRejects(result.rejected.length, result.rejected[0]?.reason);
+	}
+}
+
 /**
  * Reads any one input: a record, a provider's reply, a stream, a list, an envelope, text or a file.
- * Whatever cannot be read comes back as rejected. Repeated ids are not dropped here.
+ * Whatever cannot be read comes back as rejected. Of repeated ids, only a message that grew is folded here.
  */
 export async function readUsage(input: unknown, options: ReadOptions): Promise<ReadResult> {
 	const { defaults = {}, fields = {}, shape: shapeName } = options;
@@ -66,16 +98,6 @@ export async function readUsage(input: unknown, options: ReadOptions): Promise<R
 	};
 	const result: ReadResult = { usage: [], rejected: [], skipped: 0, links: [] };
 	if (!options.rejectEmpty && isEmpty(input, options)) return result;
-	for (const part of await partsOf(input, context, options)) {
-		const read = part.plain ? [part.plain] : await readPart(part, options);
-		if (part.link) result.links.push(part.link);
-		else if (read.length === 0) result.skipped += 1;
-		for (const one of read) {
-			if ('status' in one) result.rejected.push(one);
-			else result.usage.push(one);
-		}
-		allowance.checkRecords(result.usage.length);
-		allowance.checkRejects(result.rejected.length, result.rejected[0]?.reason);
-	}
-	return result;
+	await readParts(await partsOf(input, context, options), options, result);
+	return { ...result, usage: withGrowthFolded(result.usage) };
 }

@@ -8,14 +8,14 @@ import { readName, storable } from './values';
 // What is rejected gets stored. So text is kept only under keys that are known to hold no prompt,
 // answer or secret, and everything else is dropped.
 
-const FIELD_NAME = /^[\w$.-]{1,64}$/;
+const FIELD_NAME = /^[\w$.-]{1,80}$/;
 /** Even numbers under these keys are content, such as a tool's arguments or a phone number. */
 const CONTENT_KEY =
 	/^(headers|querystring|messages?|choices|candidates|contents?|parts|text|prompt|completion|input|output|arguments|args|tool_?(calls|results)|logprobs|(request|response)_body|payload)$/i;
 const NAMING_KEY =
-	/(^|_)(id|model|customer|time|timestamp|date|type|status|provider)$|^(modality|ttl|batch_api|estimated)$/;
+	/(^|_)(id|model|customer|time|timestamp|date|type|status|provider)$|^(modality|ttl|batch_api|estimated|summed|cumulative|host|stated_cost_usd|spend|cost_total)$/;
 /** Not a bare `token`, which is a secret or a piece of generated text. */
-const COUNT_LIKE_KEY = /tokens|token_?count|^extra_cell_/i;
+const COUNT_LIKE_KEY = /tokens|token_?count|_calls$|requests$|search_count$|^extra_cell_/i;
 const AMOUNT = /^[-+\d.,' ]{1,32}$/;
 
 const COUNT_KEYS = keysOf(SHAPES.map(({ counts }) => counts));

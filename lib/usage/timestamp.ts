@@ -1,7 +1,7 @@
 import { DateTime, FixedOffsetZone, Info } from 'luxon';
 import { isObject } from '../collections';
 import { badField } from '../errors';
-import { SECOND_MS } from '../time';
+import { DAY_MS, SECOND_MS } from '../time';
 
 const EARLIEST_MS = Date.UTC(2001, 0);
 const LATEST_MS = Date.UTC(2100, 0);
@@ -23,6 +23,20 @@ function fromEpoch(count: number): number {
 	if (count < 1e11) return Math.round(count * SECOND_MS);
 	if (count < 1e14) return Math.floor(count);
 	return Math.floor(count / (count < 1e17 ? 1e3 : 1e6));
+}
+
+/** A spreadsheet counts days from here, in the time of day that it shows. */
+const SERIAL_ZERO_MS = Date.UTC(1899, 11, 30);
+const isSerial = (days: number) =>
+	days >= (EARLIEST_MS - SERIAL_ZERO_MS) / DAY_MS && days < (LATEST_MS - SERIAL_ZERO_MS) / DAY_MS;
+
+function fromNumber(count: number, zone: string): number {
+	if (!isSerial(count)) return fromEpoch(count);
+	// The fraction of a day is a float, so 09:00 may be stored as a moment before it.
+	const shown = SERIAL_ZERO_MS + Math.round((count * DAY_MS) / SECOND_MS) * SECOND_MS;
+	return DateTime.fromMillis(shown, { zone: 'utc' })
+		.setZone(zone, { keepLocalTime: true })
+		.toMillis();
 }
 
 /** The common form, without luxon, which is thirty times slower. */
@@ -71,6 +85,7 @@ function atClock({ year, month, day }: Day, clock: string, zone: string): number
 function fromText(text: string, zone: string): number {
 	if (ISO_WITH_OFFSET.test(text)) return fromIsoWithOffset(text);
 	if (/^\d{9,19}(\.\d+)?$/.test(text)) return fromEpoch(Number(text));
+	if (/^\d{5}([.,]\d+)?$/.test(text)) return fromNumber(Number(text.replace(',', '.')), zone);
 	const numeric = NUMERIC_DATE.exec(text);
 	const worded = WORDED_DATE.exec(text);
 	const day = numeric ? numericDay(text, numeric.slice(1)) : worded && wordedDay(worded[1] ?? '');
@@ -82,7 +97,7 @@ function fromText(text: string, zone: string): number {
 }
 
 function toMillis(value: unknown, zone: string): number {
-	if (typeof value === 'number') return fromEpoch(value);
+	if (typeof value === 'number') return fromNumber(value, zone);
 	if (typeof value === 'string') {
 		return value.length > MAX_LENGTH ? NaN : fromText(value.trim().replace(/\s+/g, ' '), zone);
 	}
@@ -98,6 +113,13 @@ export function parseTimestamp(value: unknown, zone = 'UTC'): number {
 	const problem = Number.isNaN(ms) ? 'is not a date and time' : 'is not in this century';
 	throw badField('timestamp', value, problem, FIX);
 }
+
+/** Whether a time names a day and no time of day. */
+export const isDay = (value: unknown): boolean =>
+	typeof value === 'string'
+		? value.length < 20 &&
+			/^\s*(\d{1,4}[./-]\d\d?[./-]\d{1,4}|\d{5}|[\w -]*[a-z]{3}[\w ,-]*)\s*$/i.test(value)
+		: Number.isInteger(value) && isSerial(value as number);
 
 export function checkZone(zone: string): string {
 	if (Info.normalizeZone(zone).isValid) return zone;

@@ -34,11 +34,13 @@ export interface PriceTerms {
 	/** `fast` for Anthropic's fast mode. */
 	speed?: string;
 	/** Where inference was pinned to, in lower case, such as `us`. */
-	region?: string;
+	inference_geo?: string;
 	/** Who served the request, in lower case, such as `aws`, `azure` or `openrouter`. */
 	host?: string;
 	web_search_calls?: number;
 	file_search_calls?: number;
+	/** How many requests a sum holds. */
+	request_calls?: number;
 	/** What a gateway says that the whole request cost, fees included. A decimal string. */
 	stated_cost_usd?: string;
 }
@@ -118,6 +120,17 @@ export interface Total {
 	dimensions?: Record<string, string>;
 	/** Some of it was counted by a tokenizer. */
 	estimated?: boolean;
+	/** What it is the sum of, by which a later run can tell what was posted already. */
+	records?: Summand[];
+}
+
+export interface Summand {
+	id?: string;
+	value: number | string;
+	/** Absent where the input named no time. */
+	timestamp?: string;
+	/** It is not one request or event. */
+	is_sum?: true;
 }
 
 /** Input that could not be read as usage. It is kept so that it can be mended and read again. */

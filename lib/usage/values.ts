@@ -31,7 +31,7 @@ export function readAmount(value: unknown, field: string, mark?: DecimalMark): D
 	return amount;
 }
 
-/** Nobody counts tokens to three decimals, so `12.000` may well be twelve thousand. */
+/** A total may have a fraction, but `12.000` may well be twelve thousand. */
 export function readTokenAmount(value: unknown, field: string, mark?: DecimalMark): Decimal {
 	if (typeof value !== 'object' && /^\s*[1-9]\d{0,2}[.,]\d{3}\s*$/.test(String(value))) {
 		const problem = 'is ambiguous: the separator may mark decimals or thousands';
@@ -40,11 +40,17 @@ export function readTokenAmount(value: unknown, field: string, mark?: DecimalMar
 	return readAmount(value, field, mark);
 }
 
+/** A count is whole, so `1,200` and `1.200` are thousands. But a database may write 12 as `12.000`. */
+const ungrouped = (value: unknown): unknown =>
+	typeof value === 'string' && /^\s*[1-9]\d{0,2}(,\d{3}|\.(?!000)\d{3})\s*$/.test(value)
+		? value.replace(/[.,]/, '')
+		: value;
+
 export function readCount(value: unknown, field: string): number {
 	if (isCount(value)) return Math.abs(value);
 	const fix = 'Give the number of tokens that were used, such as 1200.';
 	if (!/^[-+\s]*\d/.test(textOf(value))) throw badField(field, value, 'is not a number', fix);
-	const amount = readTokenAmount(value, field);
+	const amount = readTokenAmount(ungrouped(value), field);
 	if (amount.isInteger() && amount.lte(MAX_TOKEN_COUNT)) return amount.toNumber();
 	throw badField(field, value, amount.isInteger() ? 'is too large' : 'is not a whole number', fix);
 }
@@ -90,3 +96,6 @@ export function readDimensions(value: unknown): Record<string, string> | undefin
 		});
 	return entries.length > 0 ? Object.fromEntries(entries) : undefined;
 }
+
+export const isName = (text: string): boolean =>
+	text.length <= MAX_NAME_LENGTH && storable(text) === text;

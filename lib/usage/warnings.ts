@@ -1,17 +1,15 @@
 import type { Json } from '../collections';
 import { attempt } from '../errors';
-import { sumOf } from './counts';
+import { type Counted, sumOf } from './counts';
 import { firstAt, listOf, textOf } from './path';
-import { keysOf, SHAPES, usageOf } from './shapes';
 import { record } from './shapes/record';
 import type { Shape } from './shapes/shape';
 import { parseTimestamp } from './timestamp';
-import type { TokenCounts } from './types';
+import { unreadCounts } from './unread-counts';
 import { storable } from './values';
 
 const MAX_WARNINGS = 10;
 const MAX_WARNING_LENGTH = 300;
-const MAX_UNREAD_COUNTS = 4;
 
 const ALL_ZERO = 'Every count is 0, so nothing is billed. The source may have missed the usage.';
 const GUESSED_CODE_PAGE =
@@ -24,18 +22,6 @@ export const earlierWarnings = ({ warnings }: Json): string[] =>
 		.slice(0, MAX_WARNINGS)
 		.map((warning) => storable(warning.slice(0, MAX_WARNING_LENGTH)));
 
-const KNOWN_KEYS = new Map(SHAPES.map((shape) => [shape, keysOf(shape.counts, shape.ignored)]));
-const COUNT_NAME = /^(?!max|total)(?!.*per_token$)\w{1,40}token(s|_?count)?$/i;
-
-/** A misspelt column, or a provider's new count, would go unbilled without a word. */
-function unreadCounts(usage: Json, shape: Shape): string[] {
-	return Object.keys(usage)
-		.filter((key) => COUNT_NAME.test(key) && !KNOWN_KEYS.get(shape)?.has(key))
-		.filter((key) => /^[1-9][\d.,]*$/.test(textOf(usage[key])))
-		.slice(0, MAX_UNREAD_COUNTS)
-		.map((key) => `${key} is not counted, since its meaning is unknown.`);
-}
-
 /** A provider's missing input has a warning of its own, and some providers leave out each zero. */
 function blankCounts(usage: Json, shape: Shape): string[] {
 	const { input, output } = shape.counts;
@@ -47,15 +33,13 @@ function blankCounts(usage: Json, shape: Shape): string[] {
 }
 
 /** What may be missing from the counts that were read. */
-export function countWarnings(body: Json, shape: Shape, counts: TokenCounts): string[] {
-	const usage = usageOf(body, shape);
-	if (!usage || shape.bucket) return [];
-	// A reply's own total shows any count that was missed. A row's may be a formula over a few cells.
-	const isChecked = usage !== body && firstAt(usage, shape.counts.total) !== undefined;
+export function countWarnings(body: Json, usage: Json, shape: Shape, counted: Counted): string[] {
+	const { counts, taken } = counted;
 	return [
-		...(isChecked ? [] : unreadCounts(usage, shape)),
-		...blankCounts(usage, shape),
+		...(taken ? unreadCounts(usage, usage === body, shape, taken) : []),
+		...(shape.bucket ? [] : blankCounts(usage, shape)),
 		...(sumOf(counts) === 0 && shape.zeroMayBeMissing ? [ALL_ZERO] : []),
+		...(shape.doubts ?? []).filter(({ when }) => when(body)).map(({ warning }) => warning),
 	];
 }
 

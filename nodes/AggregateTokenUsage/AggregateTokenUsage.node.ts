@@ -9,7 +9,7 @@ export class AggregateTokenUsage implements INodeType {
 		name: 'aggregateTokenUsage',
 		icon: { light: 'file:aggregateTokenUsage.svg', dark: 'file:aggregateTokenUsage.dark.svg' },
 		group: ['transform'],
-		version: 1,
+		version: [1, 2],
 		subtitle: `={{ ${operationLabel(properties)} }}`,
 		description: 'Read token usage from any provider or gateway, and total it for Stripe',
 		defaults: { name: 'Aggregate Token Usage' },

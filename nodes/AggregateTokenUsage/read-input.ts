@@ -1,11 +1,11 @@
 import type { IExecuteFunctions } from 'n8n-workflow';
 import type { Json } from '../../lib/collections';
-import { readCustomerMap } from '../../lib/usage/customers';
+import { linkerOf, readCustomerMap } from '../../lib/usage/customers';
 import { DistinctUsage } from '../../lib/usage/distinct';
-import { inputsOf } from '../../lib/usage/items';
+import { type Input, inputsOf } from '../../lib/usage/items';
 import { noticesAbout } from '../../lib/usage/notices';
 import { readPlainRecord } from '../../lib/usage/plain-record';
-import { type ReadOptions, readUsage } from '../../lib/usage/read';
+import { type ReadOptions, type ReadResult, readUsage } from '../../lib/usage/read';
 import { vercelModelName } from '../../lib/usage/vercel-names';
 import { count } from '../../lib/wording';
 import { optionalRows } from '../shared/earlier-node';
@@ -43,28 +43,38 @@ function fileLoader(context: IExecuteFunctions, index: number) {
 }
 
 /** The usage in the node's input, each id once, and what had to be rejected. */
-export async function readInput(context: IExecuteFunctions) {
+export async function readInput(context: IExecuteFunctions, { markUntimed = false } = {}) {
 	const items = context.getInputData();
 	const optionsOf = optionsReader(context);
 	const { fields, shape } = optionsOf(0);
 	const plain = items.map(({ json }, index) =>
 		fields || shape ? undefined : readPlainRecord(json, optionsOf(index).zone),
 	);
-	const others = inputsOf(items.map(({ json }, index) => (plain[index] ? undefined : json)));
-	const byIndex = new Map(others.map((input) => [firstInput(input), input]));
+	const inputs = inputsOf(
+		items.map(({ json }) => json),
+		(index) => plain[index] !== undefined,
+	);
 
+	const reads = new Map<number, ReadResult & Pick<Input, 'from'>>();
+	for (const { value, from } of inputs) {
+		const index = firstInput({ from });
+		// Export Stripe Rate Card may stand just before this node, and its item is not usage.
+		if (Array.isArray(items[index]?.json.price_table)) continue;
+		const options = { ...optionsOf(index), markUntimed, loadFiles: fileLoader(context, index) };
+		reads.set(index, { ...(await readUsage(value, options)), from });
+	}
+
+	const linked = linkerOf([...reads.values()].flatMap(({ links }) => links));
 	const distinct = new DistinctUsage();
 	const rejects: Outcome[] = [];
 	let skipped = 0;
 	for (let index = 0; index < items.length; index++) {
 		const record = plain[index];
 		if (record) distinct.add(record, index);
-		const input = record ? undefined : byIndex.get(index);
-		if (!input) continue;
-		const options = { ...optionsOf(index), loadFiles: fileLoader(context, index) };
-		const read = await readUsage(input.value, options);
-		for (const usage of read.usage) distinct.add(usage, input.from);
-		for (const json of read.rejected) rejects.push(rejected(json, input.from));
+		const read = record ? undefined : reads.get(index);
+		if (!read) continue;
+		for (const usage of read.usage) distinct.add(linked(usage), read.from);
+		for (const json of read.rejected) rejects.push(rejected(json, read.from));
 		skipped += read.skipped;
 	}
 	showWarnings(context, noticesAbout(distinct, skipped));

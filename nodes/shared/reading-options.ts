@@ -4,6 +4,7 @@ import type { Json } from '../../lib/collections';
 import type { ReadOptions } from '../../lib/usage/options';
 import { SHAPES } from '../../lib/usage/shapes';
 import { checkZone } from '../../lib/usage/timestamp';
+import { kubernetesRules } from '../../lib/usage/unpack/kubernetes';
 import { readQuantityRules } from '../../lib/usage/unpack/quantities';
 import { textField } from './fields';
 import { timeZoneOption } from './usage-fields';
@@ -16,22 +17,17 @@ export const quantitiesField: INodeProperties = {
 	placeholder: 'Add Quantity',
 	default: {},
 	description:
-		'What to meter from CloudEvents that hold no tokens, such as those of the Kubernetes collector',
+		'What to meter from CloudEvents that hold no tokens. For pods, use the option Kubernetes Resources.',
 	options: [
 		{
 			displayName: 'Quantity',
 			name: 'values',
 			values: [
-				textField(
-					'Name',
-					'name',
-					'cpu_core_minutes',
-					'Price it under this name, as you would a model',
-				),
+				textField('Name', 'name', 'gpu_hours', 'Price it under this name, as you would a model'),
 				textField(
 					'Value Field',
 					'valueField',
-					'cpu_request_millicores_per_second',
+					'gpu_count * duration_seconds',
 					"A field of the event's data. To multiply fields, join them with *.",
 				),
 				{
@@ -39,7 +35,7 @@ export const quantitiesField: INodeProperties = {
 					name: 'divideBy',
 					type: 'number',
 					default: 1,
-					description: 'Converts the unit. 60000 turns millicore-seconds into core-minutes.',
+					description: 'Converts the unit. 3600 turns seconds into hours.',
 				},
 				textField(
 					'Group By',
@@ -55,6 +51,25 @@ export const quantitiesField: INodeProperties = {
 				),
 			],
 		},
+	],
+};
+
+const kubernetesOption: INodeProperties = {
+	displayName: 'Kubernetes Resources',
+	name: 'kubernetes',
+	type: 'multiOptions',
+	default: [],
+	description:
+		"What to meter from the events of OpenMeter's or Kong's Kubernetes collector. With no choice here or under Other Quantities, it is pod time.",
+	options: [
+		{ name: 'CPU Requested', value: 'cpu_core_minutes', description: 'Priced as cpu_core_minutes' },
+		{ name: 'GPUs Requested', value: 'gpu_minutes', description: 'Priced as gpu_minutes' },
+		{
+			name: 'Memory Requested',
+			value: 'memory_gib_hours',
+			description: 'Priced as memory_gib_hours',
+		},
+		{ name: 'Pod Time', value: 'pod_seconds', description: 'Priced as pod_seconds' },
 	],
 };
 
@@ -94,8 +109,15 @@ export const readingOptions: INodeProperties[] = [
 		description: 'Name it only if the input is recognized as something else',
 		options: [{ name: 'Automatic', value: '' }, ...shapeOptions],
 	},
+	kubernetesOption,
 	timeZoneOption,
 ];
+
+/** A rule of the user's own gives way to a ready choice of its name, or it would bill twice. */
+function quantitiesOf(resources: string[], rules: Json[]) {
+	const own = readQuantityRules(rules).filter(({ name }) => !resources.includes(name));
+	return [...kubernetesRules(resources), ...own];
+}
 
 /** From the values of a node's Options, and of its Other Quantities. */
 export const readOptionsFrom = (options: Json, rules: Json[]): Omit<ReadOptions, 'now'> => ({
@@ -104,5 +126,5 @@ export const readOptionsFrom = (options: Json, rules: Json[]): Omit<ReadOptions,
 	rejectEstimates: options.billEstimates === false,
 	billFailed: options.billFailed === true,
 	billCacheHits: options.billCacheHits === true,
-	quantities: readQuantityRules(rules),
+	quantities: quantitiesOf((options.kubernetes ?? []) as string[], rules),
 });

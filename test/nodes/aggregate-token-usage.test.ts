@@ -6,7 +6,7 @@ import { runNode } from '../support/engine';
 import { withReferenceData } from '../support/reference-data';
 
 const run = (items, parameters = {}, options = {}) =>
-	runNode(new AggregateTokenUsage(), { items, parameters, ...options });
+	runNode(new AggregateTokenUsage(), { items, parameters, version: 1, ...options });
 const normalize = (items, parameters = {}, options = {}) =>
 	run(items, { operation: 'normalize', ...parameters }, options);
 const values = ({ output }) => output.map(({ token_type, value }) => [token_type, value]);

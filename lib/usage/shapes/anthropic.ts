@@ -1,5 +1,5 @@
 import type { Json } from '../../collections';
-import { both, matches } from '../conditions';
+import { always, both, has, matches } from '../conditions';
 import { objectsAt } from '../path';
 import { type CountPaths, type Shape, USAGE_OR_FLAT } from './shape';
 
@@ -43,13 +43,23 @@ export const anthropicMessages: Shape = {
 	evenWithoutCounts: matches('type', /^message$/),
 	counts: COUNTS,
 	totalMayOmitCache: true,
+	// Iterations are read as records of their own.
+	ignored: /^iterations\./,
+	// A log repeats a message as it grows, and it has no stop reason until it is complete.
+	cumulative: (body) => body.stop_reason === null,
+	refusal: {
+		when: (body) => 'parent_tool_use_id' in body && 'session_id' in body,
+		message: "A message of the Claude Agent SDK came without its run's result, which counts it too",
+		fix: 'Send the result, and discard this. If the run gave none, send what is under message.',
+	},
 	id: 'request_id',
 	timestamp: 'created_at',
 	customer: 'metadata.user_id',
 	extras: iterationsOutsideTotal,
-	batchApi: matches('usage.service_tier', /^batch$/),
 	failed: both(matches('stop_reason', /^refusal$/), matches('usage.output_tokens', /^0$/)),
 };
+
+const isLongWindow = matches('context_window', /^(>\s*)?200k/i);
 
 export const anthropicUsage: Shape = {
 	name: 'anthropic-usage',
@@ -69,6 +79,28 @@ export const anthropicUsage: Shape = {
 	],
 	timestamp: 'starting_at',
 	customer: ['api_key_id', 'workspace_id'],
-	batchApi: matches('service_tier', /^batch$/),
-	longContext: matches('context_window', /^200k/i),
+	summed: always,
+	longContext: (body) => (has('context_window')(body) ? isLongWindow(body) : undefined),
+};
+
+export const anthropicExport: Shape = {
+	...anthropicUsage,
+	name: 'anthropic-export',
+	label: 'Anthropic Console Export',
+	marks: ['usage_input_tokens_no_cache', 'usage_output_tokens'],
+	counts: {
+		input: 'usage_input_tokens_no_cache',
+		output: 'usage_output_tokens',
+		beside: {
+			cache: 'usage_input_tokens_cache_read',
+			cacheWrite: 'usage_input_tokens_cache_write_5m + usage_input_tokens_cache_write_1h',
+		},
+		cacheWrite1h: 'usage_input_tokens_cache_write_1h',
+	},
+	bucket: ['workspace', 'api_key', 'usage_type', 'context_window', 'inference_geo', 'speed'],
+	model: 'model_version',
+	timestamp: 'usage_date_utc',
+	isUtc: true,
+	customer: ['api_key', 'workspace'],
+	batchApi: matches('usage_type', /batch/i),
 };

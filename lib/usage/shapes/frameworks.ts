@@ -24,8 +24,17 @@ export const langChain: Shape = {
 		total: 'total_tokens',
 		cacheWrite1h: ONE_HOUR_WRITES,
 		audio: { input: 'input_token_details.audio', output: 'output_token_details.audio' },
+		image: { input: 'input_token_details.image', output: 'output_token_details.image' },
+		video: { input: 'input_token_details.video' },
 	},
-	model: ['response_metadata.model_name', 'response_metadata.model'],
+	model: [
+		'response_metadata.model_name',
+		'response_metadata.model',
+		'response_metadata.model_id',
+		'additional_kwargs.model',
+	],
+	// Python's adapter gives the counts of a service tier again under its name.
+	ignored: /_details\.(priority|flex)(_reasoning)?$/,
 };
 
 /** `usage_metadata` sent without its message. */
@@ -37,44 +46,26 @@ export const langChainUsage: Shape = {
 	marks: ['input_token_details.cache_read', 'input_token_details.cache_creation'],
 };
 
-const attribute = (...names: string[]) => names.flatMap((name) => [`attributes.${name}`, name]);
-const usage = (...names: string[]) => names.map((name) => `gen_ai.usage.${name}`);
-
-export const openTelemetry: Shape = {
-	name: 'opentelemetry',
-	label: 'OpenTelemetry',
+/** An observation. Each key of its details is a count of its own, which no other includes. */
+export const langfuse: Shape = {
+	name: 'langfuse',
+	label: 'Langfuse Observation',
 	zeroMayBeMissing: true,
-	roots: ['attributes', ''],
+	roots: ['usageDetails', 'usage_details'],
 	counts: {
-		input: usage('input_tokens', 'prompt_tokens'),
-		output: usage('output_tokens', 'completion_tokens'),
-		inside: {
-			cache: usage('cache_read.input_tokens', 'cache_read_input_tokens'),
-			cacheWrite: usage(
-				'cache_creation.input_tokens',
-				'cache_write.input_tokens',
-				'cache_creation_input_tokens',
-			),
+		input: ['input', 'input_tokens'],
+		output: ['output', 'output_tokens'],
+		beside: {
+			cache: ['input_cached_tokens', 'input_cache_read', 'cache_read_input_tokens'],
+			cacheWrite: ['input_cache_creation', 'cache_creation_input_tokens'],
+			output: ['output_reasoning_tokens', 'output_reasoning'],
 		},
-		reasoning: usage('reasoning.output_tokens'),
-		total: usage('total_tokens'),
+		total: 'total',
 	},
-	evenWithoutCounts: matches(
-		attribute('gen_ai.operation.name'),
-		/^(chat|text_completion|generate_content|embeddings)$/,
-	),
-	id: ['spanId', 'span_id', 'context.span_id', ...attribute('gen_ai.response.id')],
-	idScope: [['traceId', 'trace_id', 'context.trace_id']],
-	model: attribute('gen_ai.response.model', 'gen_ai.request.model'),
-	timestamp: [
-		'startTimeUnixNano',
-		'start_time_unix_nano',
-		'start_time',
-		'startTime.0',
-		'startTime',
-	],
-	customer: attribute('stripe_customer_id', 'customer_ref', 'user.id', 'enduser.id'),
-	failed: matches(['status.code', 'status.status_code'], /^(2|(STATUS_CODE_)?ERROR)$/),
+	model: 'providedModelName',
+	timestamp: ['startTime', 'start_time'],
+	customer: ['userId', 'user_id'],
+	failed: matches('level', /^ERROR$/),
 };
 
 /** What a chat model sub-node logs. It keeps no cache detail: cached tokens are in the prompt. */

@@ -1,6 +1,6 @@
-import { both, has, isHttpError, isTrue, matches } from '../conditions';
+import { always, both, has, isHttpError, isTrue, matches } from '../conditions';
 import { listOf, type Paths } from '../path';
-import { CHAT_COUNTS } from './openai';
+import { CHAT_COUNTS, SHORT_ID } from './openai';
 import type { Shape } from './shape';
 
 export const openRouterGeneration: Shape = {
@@ -13,11 +13,64 @@ export const openRouterGeneration: Shape = {
 		input: 'native_tokens_prompt',
 		output: 'native_tokens_completion',
 		inside: { cache: 'native_tokens_cached' },
+		image: { output: 'native_tokens_completion_images' },
 	},
 	timestamp: 'created_at',
 	customer: 'external_user',
+	host: 'openrouter',
+	costUsd: ['total_cost', 'usage'],
+	ignored: /^(tokens_(prompt|completion)|native_tokens_reasoning|cache_discount)$/,
 	failed: matches('finish_reason', /^error$/),
 };
+
+export const openRouterExport: Shape = {
+	name: 'openrouter-export',
+	label: 'OpenRouter Activity Export',
+	roots: [''],
+	counts: {
+		input: 'tokens_prompt',
+		output: 'tokens_completion',
+		inside: { cache: 'tokens_cached', cacheWrite: 'tokens_cache_write' },
+	},
+	ignored: /^tokens_reasoning$/,
+	id: 'generation_id',
+	model: 'model_permaslug',
+	timestamp: 'created_at',
+	isUtc: true,
+	customer: ['user', 'api_key_name'],
+	host: 'openrouter',
+	costUsd: 'cost_total',
+	doubts: [
+		{
+			when: matches(['cost_web_search', 'cost_file_processing'], /[1-9]/),
+			warning:
+				"The fee for search or file processing is only in OpenRouter's stated cost, and in no count.",
+		},
+	],
+};
+
+/** A row of the activity API, which sums a day. */
+export const openRouterDay: Shape = {
+	name: 'openrouter-day',
+	label: 'OpenRouter Daily Activity',
+	roots: [''],
+	when: both(has('date'), has('model_permaslug'), has('requests')),
+	counts: {
+		input: 'prompt_tokens',
+		output: 'completion_tokens',
+		inside: { cache: 'cached_tokens' },
+	},
+	ignored: /^reasoning_tokens$/,
+	bucket: ['endpoint_id', 'provider_name', 'model_permaslug'],
+	timestamp: 'date',
+	isUtc: true,
+	host: 'openrouter',
+	costUsd: 'usage',
+	summed: always,
+};
+
+/** One row for all of a finished batch's requests. */
+const isBatchRow = matches('call_type', /retrieve_batch$/);
 
 const inUsageObject = (paths: Paths) =>
 	['metadata.usage_object.', 'metadata.additional_usage_values.', 'response.usage.', ''].flatMap(
@@ -51,7 +104,14 @@ export const liteLlm: Shape = {
 			input: inUsageObject(CHAT_COUNTS.audio.input),
 			output: inUsageObject(CHAT_COUNTS.audio.output),
 		},
+		image: {
+			input: inUsageObject(CHAT_COUNTS.image.input),
+			output: inUsageObject(CHAT_COUNTS.image.output),
+		},
 	},
+	costUsd: ['response_cost', 'spend'],
+	summed: isBatchRow,
+	batchApi: isBatchRow,
 	id: 'request_id',
 	timestamp: ['startTime', 'start_time'],
 	customer: [
@@ -68,6 +128,16 @@ export const liteLlm: Shape = {
 	cacheHit: isTrue('cache_hit'),
 };
 
+/** LiteLLM passes on Ollama's ids, which are drawn from a thousand values. */
+export const liteLlmOllama: Shape = {
+	...liteLlm,
+	name: 'litellm-ollama',
+	label: 'LiteLLM Log of Ollama',
+	when: both(matches(['id', 'request_id'], SHORT_ID), has('call_type', 'startTime')),
+	evenWithoutCounts: undefined,
+	idScope: ['litellm_call_id', ['startTime', 'start_time'], 'prompt_tokens', 'completion_tokens'],
+};
+
 export const helicone: Shape = {
 	name: 'helicone',
 	label: 'Helicone Webhook',
@@ -75,6 +145,8 @@ export const helicone: Shape = {
 	roots: ['metadata'],
 	counts: { input: 'promptTokens', output: 'completionTokens', total: 'totalTokens' },
 	id: 'request_id',
+	countNames: /token/,
+	costUsd: 'metadata.cost',
 	model: 'request_body.model',
 	customer: 'user_id',
 };
@@ -96,6 +168,7 @@ export const cloudflare: Shape = {
 		'user_id',
 		'userId',
 	].map((key) => `metadata.${key}`),
+	costUsd: 'cost',
 	cacheHit: isTrue('cached'),
 };
 
@@ -117,6 +190,7 @@ export const kong: Shape = {
 	id: ['request.id', 'correlation_id'],
 	model: inKongPlugin('meta.response_model', 'meta.request_model'),
 	timestamp: 'started_at',
+	costUsd: inKongPlugin('usage.cost'),
 	customer: ['consumer.custom_id', 'consumer.username', 'consumer.id'],
 	failed: isHttpError('response.status'),
 	cacheHit: matches(inKongPlugin('cache.cache_status'), /^hit$/i),

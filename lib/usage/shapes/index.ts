@@ -1,13 +1,24 @@
-import { isObject, type Json } from '../../collections';
+import { groupBy, isObject, type Json } from '../../collections';
 import { badField } from '../../errors';
-import { at, firstAt, opened, type Paths, stepsOf } from '../path';
-import { anthropicMessages, anthropicUsage } from './anthropic';
-import { langChain, langChainUsage, n8nChatModel, openTelemetry } from './frameworks';
-import { cloudflare, helicone, kong, liteLlm, openRouterGeneration } from './gateways';
+import { at, firstAt, listOf, opened, type Paths, stepsOf } from '../path';
+import { claudeAgent, codex, pydanticAi } from './agents';
+import { anthropicExport, anthropicMessages, anthropicUsage } from './anthropic';
+import { langChain, langChainUsage, langfuse, n8nChatModel } from './frameworks';
+import {
+	cloudflare,
+	helicone,
+	kong,
+	liteLlm,
+	liteLlmOllama,
+	openRouterDay,
+	openRouterExport,
+	openRouterGeneration,
+} from './gateways';
 import {
 	ollamaChat,
 	openAiChat,
 	openAiEmbeddings,
+	openAiImages,
 	openAiResponses,
 	openAiUsage,
 	xaiChat,
@@ -15,6 +26,7 @@ import {
 import { bedrock, cohere, gemini, geminiInteractions, ollama } from './providers';
 import { record, total } from './record';
 import type { Shape } from './shape';
+import { openTelemetry, openTelemetryCacheBeside } from './spans';
 import { vercelAi4, vercelAi5, vercelAi5Anthropic, vercelAi5Google, vercelAi6 } from './vercel-ai';
 
 /** Any other usage object that counts `input_tokens` and `output_tokens`. */
@@ -31,20 +43,28 @@ export const SHAPES: readonly Shape[] = [
 	total,
 	openAiUsage,
 	anthropicUsage,
+	anthropicExport,
+	openRouterDay,
+	langfuse,
+	liteLlmOllama,
 	liteLlm,
 	cohere,
 	langChain,
 	langChainUsage,
+	openAiImages,
 	openAiResponses,
 	openAiEmbeddings,
 	xaiChat,
 	ollamaChat,
 	openAiChat,
 	anthropicMessages,
+	pydanticAi,
+	codex,
 	record,
 	nestedRecord,
 	gemini,
 	geminiInteractions,
+	claudeAgent,
 	vercelAi6,
 	vercelAi5Anthropic,
 	vercelAi5Google,
@@ -53,9 +73,11 @@ export const SHAPES: readonly Shape[] = [
 	vercelAi4,
 	ollama,
 	openRouterGeneration,
+	openRouterExport,
 	helicone,
 	cloudflare,
 	kong,
+	openTelemetryCacheBeside,
 	openTelemetry,
 	n8nChatModel,
 ];
@@ -80,9 +102,26 @@ function fits(body: Json, shape: Shape): boolean {
 	return usage !== undefined && (shape.when?.(body) ?? true);
 }
 
-export const detectShape = (body: Json): Shape | undefined =>
-	SHAPES.find((shape) => fits(body, shape)) ??
-	SHAPES.find((shape) => shape.evenWithoutCounts?.(body));
+/** The body's own keys under which a shape's counts can be, so that most shapes need not be tried. */
+function entriesOf({ roots, marks, counts }: Shape): string[] {
+	const atBody = marks ? listOf(marks) : [...listOf(counts.input), ...listOf(counts.output)];
+	const paths = roots.flatMap((root) => root || atBody);
+	return paths.flatMap((path) => [path, stepsOf(path)[0]?.key ?? path]);
+}
+
+const SHAPES_BY_KEY = groupBy(
+	SHAPES.flatMap((shape) => [...new Set(entriesOf(shape))].map((key) => ({ key, shape }))),
+	({ key }) => key,
+);
+
+export function detectShape(body: Json): Shape | undefined {
+	const likely = new Set<Shape>();
+	for (const key in body) for (const { shape } of SHAPES_BY_KEY.get(key) ?? []) likely.add(shape);
+	return (
+		SHAPES.find((shape) => likely.has(shape) && fits(body, shape)) ??
+		SHAPES.find((shape) => shape.evenWithoutCounts?.(body))
+	);
+}
 
 /** APIs that answer in another's shape. */
 const ALIASES = new Map([

@@ -1,4 +1,4 @@
-import { both, has, isTrue, matches } from '../conditions';
+import { always, both, has, isTrue, matches, not } from '../conditions';
 import { type CountPaths, type Shape, USAGE_OR_FLAT } from './shape';
 
 /** Chat Completions, with the names that compatible providers give to the same counts. */
@@ -13,29 +13,44 @@ export const CHAT_COUNTS = {
 			'num_cached_tokens',
 			'cached_tokens',
 			'cache_read_input_tokens',
+			'cached_input_tokens',
+			'cache_read_tokens',
+			'prompt_tokens_details.cache_read_tokens',
 		],
 		cacheWrite: [
 			'prompt_tokens_details.cache_write_tokens',
 			'prompt_tokens_details.cache_creation_tokens',
 			'prompt_tokens_details.cache_creation_input_tokens',
 			'cache_creation_input_tokens',
+			'cache_write_tokens',
 		],
 	},
 	reasoning: ['completion_tokens_details.reasoning_tokens', 'reasoning_tokens'],
 	total: 'total_tokens',
-	cacheWrite1h: 'prompt_tokens_details.cache_creation_token_details.ephemeral_1h_input_tokens',
+	cacheWrite1h: [
+		'prompt_tokens_details.cache_creation_token_details.ephemeral_1h_input_tokens',
+		'cache_creation.ephemeral_1h_input_tokens',
+	],
 	audio: {
 		input: 'prompt_tokens_details.audio_tokens',
 		output: 'completion_tokens_details.audio_tokens',
 	},
+	image: {
+		input: 'prompt_tokens_details.image_tokens',
+		output: 'completion_tokens_details.image_tokens',
+	},
+	video: { input: 'prompt_tokens_details.video_tokens' },
 } satisfies CountPaths;
+
+/** xAI counts each kind of tool beside this sum. */
+const TOOL_TOTALS = /^num_server_side_tools_used$/;
 
 export const openAiChat: Shape = {
 	name: 'openai-chat',
 	label: 'OpenAI Chat (Also Mistral, DeepSeek, Groq, OpenRouter)',
 	roots: ['usage', 'x_groq.usage', 'choices.0.usage', ''],
 	counts: CHAT_COUNTS,
-	ignored: ['prompt_cache_miss_tokens'],
+	ignored: TOOL_TOTALS,
 	id: ['request_id', 'x_groq.id'],
 	timestamp: ['created', 'created_at'],
 	customer: 'user',
@@ -50,6 +65,8 @@ export const xaiChat: Shape = {
 	reasoningBeside: true,
 };
 
+export const SHORT_ID = /^(chat)?cmpl-\d{1,3}$/;
+
 export const isFromOllama = matches('system_fingerprint', /^fp_ollama$/);
 
 /** Ollama's compatible endpoint draws its ids from a thousand values. */
@@ -57,7 +74,7 @@ export const ollamaChat: Shape = {
 	...openAiChat,
 	name: 'ollama-chat',
 	label: 'Ollama (OpenAI-Compatible)',
-	when: both(isFromOllama, matches('id', /^\w+-\d{1,3}$/)),
+	when: both(isFromOllama, matches('id', SHORT_ID)),
 	idScope: ['created', 'usage.prompt_tokens', 'usage.completion_tokens'],
 };
 
@@ -77,7 +94,11 @@ export const openAiResponses: Shape = {
 	name: 'openai-responses',
 	label: 'OpenAI Responses (Also xAI, OpenRouter)',
 	roots: USAGE_OR_FLAT,
-	marks: ['input_tokens_details', 'input_token_details.cached_tokens'],
+	marks: [
+		'input_tokens_details',
+		'input_token_details.cached_tokens',
+		'input_token_details.audio_tokens',
+	],
 	counts: {
 		input: 'input_tokens',
 		output: 'output_tokens',
@@ -92,10 +113,35 @@ export const openAiResponses: Shape = {
 			cache: details('input', 'cached_tokens_details.audio_tokens'),
 			output: details('output', 'audio_tokens'),
 		},
+		image: {
+			input: details('input', 'image_tokens'),
+			cache: details('input', 'cached_tokens_details.image_tokens'),
+			output: details('output', 'image_tokens'),
+		},
 	},
+	ignored: TOOL_TOTALS,
 	evenWithoutCounts: matches('object', /^response$/),
 	timestamp: 'created_at',
 	customer: ['user', 'safety_identifier'],
+};
+
+const LEAST_LONG_CONTEXT = 200_000;
+
+/** All that an image model writes is image tokens, whether or not the reply breaks them down. */
+export const openAiImages: Shape = {
+	...openAiResponses,
+	name: 'openai-images',
+	label: 'OpenAI Images',
+	when: both(
+		has('data.0.b64_json', 'data.0.url', 'output_format'),
+		not(has('usage.output_tokens_details')),
+	),
+	counts: {
+		...openAiResponses.counts,
+		image: { input: details('input', 'image_tokens'), output: 'output_tokens' },
+	},
+	evenWithoutCounts: undefined,
+	timestamp: 'created',
 };
 
 export const openAiUsage: Shape = {
@@ -113,10 +159,18 @@ export const openAiUsage: Shape = {
 			cache: 'input_cached_audio_tokens',
 			output: 'output_audio_tokens',
 		},
+		image: {
+			uncachedInput: 'input_image_tokens',
+			cache: 'input_cached_image_tokens',
+			output: 'output_image_tokens',
+		},
 	},
 	bucket: ['object', 'project_id', 'user_id', 'api_key_id', 'batch', 'service_tier', 'api_source'],
 	timestamp: 'start_time',
 	customer: ['user_id', 'api_key_id', 'project_id'],
 	batchApi: isTrue('batch'),
-	longContext: () => false,
+	summed: always,
+	// Beyond that, the report cannot show whether a request was long.
+	longContext: ({ input_tokens }) =>
+		Number(input_tokens) <= LEAST_LONG_CONTEXT ? false : undefined,
 };

@@ -5,8 +5,14 @@ import { type Shape, USAGE_OR_FLAT } from './shape';
 const bothCases = (...paths: string[]) =>
 	paths.flatMap((path) => [path, path.replace(/(?<=[a-z])[A-Z]/g, (c) => `_${c.toLowerCase()}`)]);
 
-const audioIn = (...lists: string[]) =>
-	bothCases(...lists.map((list) => `${list}[modality=AUDIO].tokenCount`));
+const inLists = (modality: string, ...lists: string[]) =>
+	bothCases(...lists.map((list) => `${list}[modality=${modality}].tokenCount`));
+
+const geminiMedium = (modality: string) => ({
+	input: inLists(modality, 'promptTokensDetails', 'promptTokenDetails'),
+	cache: inLists(modality, 'cacheTokensDetails'),
+	output: inLists(modality, 'candidatesTokensDetails', 'responseTokensDetails'),
+});
 
 export const gemini: Shape = {
 	name: 'gemini',
@@ -23,11 +29,9 @@ export const gemini: Shape = {
 			output: bothCases('thoughtsTokenCount'),
 		},
 		total: bothCases('totalTokenCount'),
-		audio: {
-			input: audioIn('promptTokensDetails', 'promptTokenDetails'),
-			cache: audioIn('cacheTokensDetails'),
-			output: audioIn('candidatesTokensDetails', 'responseTokensDetails'),
-		},
+		audio: geminiMedium('AUDIO'),
+		image: geminiMedium('IMAGE'),
+		video: geminiMedium('VIDEO'),
 	},
 	id: bothCases('responseId'),
 	model: bothCases('modelVersion'),
@@ -35,7 +39,10 @@ export const gemini: Shape = {
 	omitsZeros: true,
 };
 
-const audioOf = (side: string) => `${side}_tokens_by_modality[modality=audio].tokens`;
+function interactionMedium(modality: string) {
+	const on = (side: string) => `${side}_tokens_by_modality[modality=${modality}].tokens`;
+	return { input: on('input'), cache: on('cached'), output: on('output') };
+}
 
 export const geminiInteractions: Shape = {
 	name: 'gemini-interactions',
@@ -47,7 +54,9 @@ export const geminiInteractions: Shape = {
 		inside: { cache: 'total_cached_tokens' },
 		beside: { input: 'total_tool_use_tokens', output: 'total_thought_tokens' },
 		total: 'total_tokens',
-		audio: { input: audioOf('input'), cache: audioOf('cached'), output: audioOf('output') },
+		audio: interactionMedium('audio'),
+		image: interactionMedium('image'),
+		video: interactionMedium('video'),
 	},
 	timestamp: 'created',
 };
@@ -82,7 +91,7 @@ export const cohere: Shape = {
 		input: bothCases('billedUnits.inputTokens'),
 		output: bothCases('billedUnits.outputTokens'),
 	},
-	ignored: bothCases('cachedTokens'),
+	ignored: /^(cached_?tokens$|tokens\.)/i,
 	id: ['response_id', 'generation_id'],
 	failed: matches(['finish_reason', 'delta.finish_reason'], /^ERROR$/),
 };

@@ -17,8 +17,17 @@ export interface CountPaths {
 	reasoning?: Paths;
 	total?: Paths;
 	cacheWrite1h?: Paths;
-	/** `input` counts cached audio too, and `uncachedInput` does not. */
-	audio?: { input?: Paths; uncachedInput?: Paths; cache?: Paths; output?: Paths };
+	audio?: MediumPaths;
+	image?: MediumPaths;
+	video?: MediumPaths;
+}
+
+/** The tokens of one medium. `input` counts the cached ones too, and `uncachedInput` does not. */
+export interface MediumPaths {
+	input?: Paths;
+	uncachedInput?: Paths;
+	cache?: Paths;
+	output?: Paths;
 }
 
 /** How one provider, gateway or framework reports usage. Paths start at the body. */
@@ -43,7 +52,14 @@ export interface Shape {
 	bucket?: readonly string[];
 	model?: Paths;
 	timestamp?: Paths;
+	/** Its times are in UTC, although they do not say so. */
+	isUtc?: boolean;
 	customer?: Paths;
+
+	/** Who serves every request of this shape. */
+	host?: string;
+	/** Where a gateway states the request's cost in USD. */
+	costUsd?: Paths;
 
 	/** A missing input count means zero, and is no cause for a warning. */
 	omitsZeros?: boolean;
@@ -53,14 +69,23 @@ export interface Shape {
 	reasoningBeside?: boolean;
 	/** Its total may leave out the cache that it reports beside the input. */
 	totalMayOmitCache?: boolean;
-	/** Counts that repeat others or are not billed, and so are no cause for a warning. */
-	ignored?: readonly string[];
+	/** Senders disagree on whether its input includes the cache, so one that cannot is no surprise. */
+	cacheMayBeBeside?: boolean;
+	/** The paths of counts that repeat others or are not billed, and so are no cause for a warning. */
+	ignored?: RegExp;
+	/** Where the usage object has other fields too: the names of those that are counts. */
+	countNames?: RegExp;
+	/** What else to warn of in a body of this shape. */
+	doubts?: ReadonlyArray<{ when: Condition; warning: string }>;
 	/** Further usage objects in one reply, each of which may name its own model. */
 	extras?: (usage: Json) => Json[];
 	/** Why counts of this shape cannot be trusted, and what to do. */
 	refusal?: { when: Condition; message: string; fix: string };
 
 	estimated?: Condition;
+	/** The same id may come again with larger counts. */
+	cumulative?: Condition;
+	summed?: Condition;
 	batchApi?: Condition;
 	/** Unknown where it gives nothing. */
 	longContext?: (body: Json) => boolean | undefined;

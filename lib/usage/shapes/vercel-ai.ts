@@ -10,6 +10,8 @@ const COMMON = {
 	id: 'response.id',
 	model: ['response.modelId', 'model.modelId', 'modelId'],
 	timestamp: 'response.timestamp',
+	summed: (body: Json) =>
+		has('totalUsage')(body) && at(body, 'totalUsage.inputTokens') !== at(body, 'usage.inputTokens'),
 	failed: matches('finishReason', /^error$/),
 };
 
@@ -23,12 +25,24 @@ const ONE_HOUR_WRITES = [
 	'$.providerMetadata.anthropic.usage.cache_creation.ephemeral_1h_input_tokens',
 ];
 
+/** The SDK has no count of a medium, but passes on OpenAI's and Google's. */
+function rawMedium(medium: string) {
+	const google = (list: string) =>
+		`raw.${list}TokensDetails[modality=${medium.toUpperCase()}].tokenCount`;
+	return {
+		input: [`raw.prompt_tokens_details.${medium}_tokens`, google('prompt')],
+		cache: google('cache'),
+		output: [`raw.completion_tokens_details.${medium}_tokens`, google('candidates')],
+	};
+}
+
 export const vercelAi6: Shape = {
 	...COMMON,
 	name: 'vercel-ai-6',
 	label: 'Vercel AI SDK 6 and Later',
 	marks: 'inputTokenDetails',
-	ignored: ['cachedInputTokens'],
+	// The provider's own usage repeats these counts, apart from what has a price of its own.
+	ignored: /^reasoningTokens$|^raw\.(?!.*(_requests|_calls)$)|^raw\..*web_search/,
 	counts: {
 		input: 'inputTokens',
 		output: 'outputTokens',
@@ -39,6 +53,8 @@ export const vercelAi6: Shape = {
 		reasoning: 'outputTokenDetails.reasoningTokens',
 		total: 'totalTokens',
 		cacheWrite1h: ONE_HOUR_WRITES,
+		audio: rawMedium('audio'),
+		image: rawMedium('image'),
 	},
 };
 
@@ -97,7 +113,7 @@ export const vercelAi5Anthropic: Shape = {
 	...fromProvider(/anthropic|bedrock|claude|amazon/i),
 	name: 'vercel-ai-5-anthropic',
 	label: 'Vercel AI SDK 5 With Anthropic or Bedrock',
-	ignored: ['reasoningTokens'],
+	ignored: /^(reasoning|total)Tokens$/,
 	// Its total leaves the cache out, so there is nothing to check against.
 	counts: {
 		input: 'inputTokens',

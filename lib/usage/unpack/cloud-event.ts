@@ -43,7 +43,9 @@ function oneTokenType(data: Json, context: Context): Part {
 	};
 }
 
-function dataOf({ data }: Json): unknown {
+function dataOf({ data, data_base64 }: Json): unknown {
+	if (typeof data_base64 === 'string')
+		return parseJson(Buffer.from(data_base64, 'base64').toString());
 	// In binary mode, a body that n8n did not parse comes as bytes.
 	return ArrayBuffer.isView(data) ? parseJson(decodeText(data as Uint8Array)) : opened(data);
 }
@@ -61,8 +63,10 @@ export const cloudEvent: Envelope = (event, context, { quantities }) => {
 	const data = dataOf(event);
 	if (!isObject(data)) return [{ value: data, context: inner }];
 	if ('tokens' in data && !isObject(data.tokens)) return [oneTokenType(data, inner)];
-	if (detectShape(data)) return [{ value: data, context: inner }];
 	const type = textOf(event.type);
+	// LiteLLM's callback for OpenMeter states the cost, and writes 0 where it does not know it.
+	const cost = type === 'litellm_tokens' && data.cost ? { stated_cost_usd: data.cost } : {};
+	if (detectShape(data)) return [{ value: { ...cost, ...data }, context: inner }];
 	// Kong sends one of these for every request, beside the events that hold its tokens.
 	const other = { value: data, context: inner, leftOut: type === 'kong.api_request' };
 	return quantitiesIn(type, data, inner, quantities) ?? [other];

@@ -2,6 +2,7 @@ import { isObject, type Json } from '../../collections';
 import { both, type Condition, either, has, isFalse, isTrue, matches, not } from '../conditions';
 import { at, objectsAt, type Paths } from '../path';
 import { anthropicMessages } from '../shapes/anthropic';
+import { langChain } from '../shapes/frameworks';
 import { isFromOllama, openAiChat, openAiResponses } from '../shapes/openai';
 import { bedrock, cohere, gemini, geminiInteractions, ollama } from '../shapes/providers';
 import type { Shape } from '../shapes/shape';
@@ -24,6 +25,8 @@ export interface Dialect {
 	reply?: (chunk: Json) => unknown;
 	/** Until a chunk like this comes, the output count is only a placeholder. */
 	settles?: Condition;
+	/** The counts under this field are not cumulative, and are added up. */
+	adds?: string;
 	/** The parts of a chunk that hold generated text. */
 	generated: (chunk: Json) => unknown;
 }
@@ -35,6 +38,14 @@ const isUsageChunk: Condition = ({ choices, usage }) =>
 	Array.isArray(choices) && choices.length === 0 && isObject(usage);
 
 export const DIALECTS: readonly Dialect[] = [
+	{
+		shape: langChain,
+		isChunk: matches(['id.2', 'id.3', 'type'], /^AIMessageChunk$/),
+		id: ['kwargs.id', 'id'],
+		reply: (chunk) => chunk.kwargs ?? chunk,
+		adds: 'usage_metadata',
+		generated: (chunk) => at(chunk, 'kwargs.content') ?? chunk.content,
+	},
 	{
 		shape: openAiChat,
 		isChunk: either(

@@ -11,7 +11,8 @@ export function isEmptyBody(input: unknown): boolean {
 	if (typeof body === 'string') return body.length <= MAX_EMPTY_LENGTH && EMPTY_TEXT.test(body);
 	if (Array.isArray(body)) return body.length === 0;
 	if (!isObject(body)) return body === undefined || body === null;
-	const isEmptyBatch = Array.isArray(body.records) && body.records.length === 0;
+	const isEmptyBatch =
+		Array.isArray(body.records) && body.records.length === 0 && !('value' in body);
 	return isEmptyBatch || Object.keys(body).length === 0;
 }
 

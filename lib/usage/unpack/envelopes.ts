@@ -4,9 +4,9 @@ import { at, firstAt, objectsAt, textOf } from '../path';
 import { detectShape } from '../shapes';
 import { type Envelope, forMember, withDefaults, withOverrides } from './part';
 
-/** A batch. Fields beside `records` are defaults for each. */
+/** A batch. Fields beside `records` are defaults for each. A total's are what it sums. */
 export const records: Envelope = (body, context) =>
-	Array.isArray(body.records)
+	Array.isArray(body.records) && !('token_type' in body && 'value' in body)
 		? [{ value: body.records, context: withDefaults(context, body) }]
 		: undefined;
 
@@ -43,6 +43,7 @@ export const batchResult: Envelope = (body, context, { billFailed }) => {
 /** The Vercel AI SDK's tool loop. Each step is a request of its own, and may be long or not. */
 export const agentSteps: Envelope = (body, context) => {
 	const steps = objectsAt(body, 'steps');
+	context.allowance.checkRoomFor(steps.length);
 	if (steps.length === 0 || !steps.every((step) => detectShape(step))) return undefined;
 	const inner = withDefaults(context, {
 		model: at(body, 'response.modelId'),

@@ -1,7 +1,7 @@
 import { isObject } from '../../collections';
-import { has } from '../conditions';
+import { both, has, matches, not } from '../conditions';
 import { isId, joinId } from '../ids';
-import { firstAt, listOf, opened, textOf } from '../path';
+import { at, firstAt, listOf, opened, textOf } from '../path';
 import { detectShape, usageOf } from '../shapes';
 import { helicone, kong, openRouterGeneration } from '../shapes/gateways';
 import { type Envelope, forMember, withDefaults, withOverrides } from './part';
@@ -20,7 +20,11 @@ export const heliconeResponse: Envelope = (body, context) => {
 		// Helicone's is the name that was asked for, and the reply's is the model that answered.
 		model: undefined,
 	};
-	return [{ value, context: withOverrides(withDefaults(context, body), own) }];
+	const cost = !has('usage.cost')(value) &&
+		Number(at(body, 'metadata.cost')) > 0 && { stated_cost_usd: at(body, 'metadata.cost') };
+	return [
+		{ value: { ...cost, ...value }, context: withOverrides(withDefaults(context, body), own) },
+	];
 };
 
 /** OpenRouter answers with one generation under `data`, so the fields beside that are its own. */
@@ -29,12 +33,25 @@ export const openRouterReply: Envelope = (body, context) =>
 		? [{ value: body.data, context: withOverrides(context, body) }]
 		: undefined;
 
+/** A model's route whose plugin logs no statistics has no `ai` either, and must not pass unseen. */
+const calledNoModel = both(
+	has('latencies.kong'),
+	not(has('ai')),
+	not(
+		matches(
+			['request.uri', 'upstream_uri'],
+			/\/(completions|embeddings|v1\/(messages|responses))\b|generateContent/i,
+		),
+	),
+);
+
 /** Kong logs each plugin that called a model, such as a request transformer, under its name. */
 export const kongPlugins: Envelope = (body, context) => {
 	const plugins = Object.entries(isObject(body.ai) ? body.ai : {}).filter(([, proxy]) =>
 		usageOf({ ai: { proxy } }, kong),
 	);
-	if (plugins.length === 0) return undefined;
+	if (plugins.length === 0)
+		return calledNoModel(body) ? [{ value: body, context, leftOut: true }] : undefined;
 	const id = firstAt(body, ['id', ...listOf(kong.id)]);
 	return plugins.map(([name, proxy]) => {
 		const value = { ...body, ai: { proxy } };

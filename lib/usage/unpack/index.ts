@@ -1,12 +1,13 @@
 import { isObject, type Json } from '../../collections';
 import { attempt, BillingError } from '../../errors';
-import { isBlank, normaliseKeys } from '../../tables';
+import { columnsOf, isBlank, normaliseKeys } from '../../tables';
 import { MAX_NESTING, TooMuchInput } from '../limits';
 import type { ReadOptions } from '../options';
 import { readPlainRecord } from '../plain-record';
 import { detectShape, shapeNamed, usageOf } from '../shapes';
 import { record, total } from '../shapes/record';
 import { hasTypedHeaders } from './table';
+import { claudeLine, claudeResult, codexLine } from './agent-logs';
 import { cloudEvent } from './cloud-event';
 import {
 	agentSteps,
@@ -17,11 +18,13 @@ import {
 	rejection,
 } from './envelopes';
 import { heliconeResponse, kongPlugins, openRouterReply } from './gateway-logs';
+import { isGzip } from './gzip';
 import { openList } from './list';
 import { n8nExecution } from './execution';
+import { applyNote } from './notes';
 import { otlpTraces } from './otlp';
 import { type Context, type Envelope, isKnown, type Part, withDefaults } from './part';
-import { reportBucket } from './report';
+import { quietDay, reportBucket } from './report';
 import { streamEvents } from './stream-events';
 import { openText } from './text';
 import { webhookCall } from './webhook';
@@ -31,10 +34,14 @@ const ENVELOPES: Envelope[] = [
 	cloudEvent,
 	rejection,
 	records,
-	streamEvents,
 	otlpTraces,
+	streamEvents,
+	claudeResult,
+	claudeLine,
+	codexLine,
 	n8nExecution,
 	reportBucket,
+	quietDay,
 	batchResult,
 	agentSteps,
 	heliconeResponse,
@@ -73,7 +80,11 @@ function identify(body: Json, context: Context): Part {
 	const rowShape = shapeOf(row);
 	const isRow = !shape || shape === record || shape === total || shape === rowShape;
 	return isRow && rowShape
-		? { value: row, context, shape: rowShape }
+		? {
+				value: row,
+				context: { ...context, columns: columnsOf(Object.keys(body)) },
+				shape: rowShape,
+			}
 		: { value: body, context, shape };
 }
 
@@ -86,7 +97,8 @@ function* unwrap(own: Part, body: Json, options: ReadOptions, depth: number): Ge
 		const waiting: Part[] = [];
 		for (let next = inner.next(); !next.done; next = inner.next()) {
 			waiting.push(next.value);
-			if (!isKnown(next.value)) context.allowance.checkRejects(waiting.length);
+			if (!isKnown(next.value) && !isGzip(next.value.value))
+				context.allowance.checkRejects(waiting.length);
 			else {
 				yield* waiting;
 				return yield* inner;
@@ -116,6 +128,7 @@ function open({ value, context }: Part, options: ReadOptions, depth: number): Pa
 function plainPart({ value, context }: Part, { zone }: ReadOptions): Part | undefined {
 	if (!isObject(value) || !('input_tokens' in value) || !isBlank(context.shapeName))
 		return undefined;
+	if (context.warnings?.length) return undefined;
 	const plain = readPlainRecord({ ...context.defaults, ...value, ...context.overrides }, zone);
 	return plain && { value, context, shape: record, plain };
 }
@@ -124,8 +137,9 @@ function plainPart({ value, context }: Part, { zone }: ReadOptions): Part | unde
  * Opens text, lists and envelopes, down to single bodies. It gives them one at a time, so that input
  * beyond the allowance is refused before the rest is opened.
  */
-export function* unpack(part: Part, options: ReadOptions, depth = 0): Generator<Part> {
-	const ready = isKnown(part) || part.fault ? part : plainPart(part, options);
+export function* unpack(given: Part, options: ReadOptions, depth = 0): Generator<Part> {
+	const part = applyNote(given);
+	const ready = isKnown(part) || part.fault || isGzip(part.value) ? part : plainPart(part, options);
 	if (ready) return yield ready;
 	const { value, context } = part;
 	const found = attempt(

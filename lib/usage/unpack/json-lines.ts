@@ -1,11 +1,9 @@
 import { BillingError } from '../../errors';
 import { parseJson } from '../../json';
-import { openList } from './list';
+import { mayBeChunk, openList } from './list';
 import { type Context, forMember, type Part } from './part';
 
 const JSON_FIELD = /"(\w{1,64})"\s*:\s*("[^"\\]{1,200}"|-?\d{1,30})/g;
-/** No record, chunk or event is as short as this. */
-const MIN_BODY_LENGTH = 12;
 const MAX_SALVAGED_LENGTH = 100_000;
 
 /** Broken JSON cannot be billed, but its counts and names tell the operator what it was. */
@@ -33,12 +31,12 @@ export function openJsonLines(lines: string[], context: Context): Part[] {
 		return [brokenJson(lines.join('\n'), context)];
 	}
 	let unparsed = 0;
-	let tiny = 0;
+	let bodies = 0;
 	const numbered = lines.flatMap((text, index) => {
 		if (!text.trim()) return [];
 		const value = parseJson(text);
 		if (value === undefined) context.allowance.checkRejects(++unparsed, 'They are not valid JSON.');
-		if (text.length < MIN_BODY_LENGTH) context.allowance.checkRejects(++tiny);
+		if (!mayBeChunk(value)) context.allowance.checkRoomFor(++bodies);
 		return { text, value, place: `Line ${index + 1}` };
 	});
 	if (numbered.every(({ value }) => !value)) return [brokenJson(lines.join('\n'), context)];

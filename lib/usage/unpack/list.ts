@@ -4,7 +4,9 @@ import { MAX_LIST_LENGTH, MAX_NESTING } from '../limits';
 import { has, matches } from '../conditions';
 import { detectShape } from '../shapes';
 import { type Context, forMember, type Part } from './part';
+import { inSessions } from './sessions';
 import { findStreams, foldStream } from './stream';
+import { withTwinsAdded } from './twin-rows';
 
 interface ListOptions {
 	/** The list is known to be a stream, so what is not a chunk and has no usage is noise. */
@@ -24,7 +26,7 @@ const isNoise = (member: unknown, isStream: boolean): boolean => {
 /** Every chunk of a stream has one of these, and so does what is noise between chunks. */
 const CHUNK_KEYS = [
 	...['type', 'event_type', 'object', 'choices', 'candidates', 'usageMetadata', 'done', 'metadata'],
-	...['responseId', 'response_id', 'messageStart', 'messageStop'],
+	...['kwargs', 'responseId', 'response_id', 'messageStart', 'messageStop'],
 	...['contentBlockStart', 'contentBlockDelta', 'contentBlockStop'],
 ];
 
@@ -34,29 +36,31 @@ function leastBodiesIn(list: readonly unknown[], depth = 0): number {
 	for (const member of list) {
 		if (Array.isArray(member) && depth < MAX_NESTING)
 			count += leastBodiesIn(member, depth + 1) || 1;
-		else if (!isObject(member) || !hasChunkKey(member)) count += 1;
+		else if (!mayBeChunk(member)) count += 1;
 	}
 	return count;
 }
 
-function hasChunkKey(member: Json): boolean {
+export function mayBeChunk(member: unknown): boolean {
+	if (!isObject(member)) return false;
 	for (const key in member) if (CHUNK_KEYS.includes(key)) return true;
 	return false;
 }
 
 /** A list's members, with the chunks of each stream folded into one. */
 export function openList(
-	list: readonly unknown[],
+	members: readonly unknown[],
 	context: Context,
 	options: ListOptions = {},
 ): Part[] {
 	const { isStream = false, prompt = [], placeOf = (index) => `Record ${index + 1}` } = options;
-	context.allowance.checkRoomFor(leastBodiesIn(list));
-	if (list.length > MAX_LIST_LENGTH) {
-		context.allowance.checkRoomFor(list.length);
+	context.allowance.checkRoomFor(leastBodiesIn(members));
+	if (members.length > MAX_LIST_LENGTH) {
+		context.allowance.checkRoomFor(members.length);
 		throw new BillingError(`The list has over ${MAX_LIST_LENGTH} members`, 'Send it in parts.');
 	}
-	const streams = findStreams(list, isStream, context.allowance);
+	const streams = findStreams(members, isStream, context.allowance);
+	const list = withTwinsAdded(inSessions(members));
 	const byStart = new Map(streams.map((stream) => [stream.indexes[0], stream]));
 	const folded = new Set(streams.flatMap(({ indexes }) => indexes));
 	const starts = [...list.keys()].filter(

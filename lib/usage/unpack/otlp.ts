@@ -1,70 +1,76 @@
-import { isObject, type Json } from '../../collections';
-import { both, matches } from '../conditions';
+import { groupBy, isObject, type Json } from '../../collections';
+import { has } from '../conditions';
 import { at, firstAt, objectsAt, textOf } from '../path';
-import { usageOf } from '../shapes';
-import { openTelemetry } from '../shapes/frameworks';
-import type { Envelope } from './part';
+import { SPAN_ID, TRACE_ID } from '../shapes/spans';
+import type { Context, Envelope } from './part';
+import { isWrapper } from './span-roles';
+import { openTrace, traceIdOf } from './trace';
 
-const VALUE = ['value.stringValue', 'value.intValue', 'value.doubleValue', 'value.boolValue'];
+const VALUE = [
+	'stringValue',
+	'intValue',
+	'doubleValue',
+	'boolValue',
+	'string_value',
+	'int_value',
+	'double_value',
+];
+const RESOURCE_SPANS = ['resourceSpans', 'resource_spans'];
+const SCOPE_SPANS = ['scopeSpans', 'scope_spans', 'instrumentationLibrarySpans'];
 
-const attributesOf = (owner: unknown): Json =>
-	Object.fromEntries(
-		objectsAt(owner, 'attributes').map((pair) => [textOf(pair.key), firstAt(pair, VALUE)]),
-	);
-
-/** A span with its attributes as an object, and with those of its resource. */
-const flatten = (span: Json, resource?: unknown): Json => ({
-	...span,
-	attributes: { ...attributesOf(resource), ...attributesOf(span) },
-});
-
-const spansIn = (body: Json): Json[] =>
-	objectsAt(body, 'resourceSpans').flatMap((group) =>
-		objectsAt(group, 'scopeSpans')
-			.flatMap((scope) => objectsAt(scope, 'spans'))
-			.map((span) => flatten(span, group.resource)),
-	);
-
-/** An agent in the sender's own process. Its model calls have spans, perhaps in an earlier export. */
-const isLocalAgent = both(
-	matches('attributes.gen_ai.operation.name', /^invoke_(agent|workflow)$/),
-	matches('kind', /^([01]|.*INTERNAL)$/),
-);
-
-const keyOf = (span: Json | undefined, field: string) =>
-	`${textOf(at(span, 'traceId'))} ${textOf(at(span, field))}`;
-
-/** The spans above a span with usage. Their own counts are sums of those below. */
-function ancestorsOf(counted: Json[], spans: Json[]): Set<Json> {
-	const byKey = new Map(
-		spans.filter(({ spanId }) => spanId).map((span) => [keyOf(span, 'spanId'), span]),
-	);
-	const ancestors = new Set<Json>();
-	for (const span of counted) {
-		let parent = byKey.get(keyOf(span, 'parentSpanId'));
-		while (parent && parent !== span && !ancestors.has(parent)) {
-			ancestors.add(parent);
-			parent = byKey.get(keyOf(parent, 'parentSpanId'));
-		}
-	}
-	return ancestors;
+function attributesOf(owner: unknown): Json {
+	const given = at(owner, 'attributes');
+	const pairs = objectsAt(owner, 'attributes').map(({ key, value }) => [
+		textOf(key),
+		firstAt(value, VALUE),
+	]);
+	const attributes: Json = isObject(given) ? given : Object.fromEntries(pairs);
+	// The AI SDK passes on the provider's own usage as JSON text, which paths can enter under this name.
+	const providerMetadata = attributes['ai.response.providerMetadata'];
+	return providerMetadata ? { ...attributes, providerMetadata } : attributes;
 }
 
-/** An OTLP/JSON export of traces, or one span of it. */
-export const otlpTraces: Envelope = (body, context) => {
-	if (isLocalAgent(body)) return [{ value: body, context, leftOut: true }];
-	const isSpan = Array.isArray(body.attributes) && isObject(body.attributes[0]);
-	if (!isSpan && !Array.isArray(body.resourceSpans)) return undefined;
-	const scopes = objectsAt(body, 'resourceSpans').flatMap((group) =>
-		objectsAt(group, 'scopeSpans'),
-	);
-	context.allowance.checkRoomFor(scopes.flatMap((scope) => scope.spans).length);
-	const spans = isSpan ? [flatten(body)] : spansIn(body);
-	const counted = new Set(spans.filter((span) => usageOf(span, openTelemetry)));
-	const sums = ancestorsOf([...counted], spans);
-	return spans.map((span) => {
-		const isModelCall = counted.has(span) || openTelemetry.evenWithoutCounts?.(span);
-		const leftOut = !isModelCall || sums.has(span) || isLocalAgent(span);
-		return { value: span, context, shape: openTelemetry, leftOut };
+/** A span's events and links hold no usage, and may hold prompts. */
+const flatten = ({ events, links, ...span }: Json, scope?: unknown): Json => ({
+	...span,
+	attributes: attributesOf(span),
+	scope: textOf(scope),
+});
+
+function openExport(body: Json, context: Context) {
+	const groups = objectsAt(body, RESOURCE_SPANS);
+	context.allowance.checkRoomFor(groups.length);
+	const scopes = groups.flatMap((group) => {
+		const resource = { attributes: attributesOf(group.resource) };
+		return objectsAt(group, SCOPE_SPANS).map((scope) => ({ scope, resource }));
 	});
+	const count = scopes.reduce(
+		(sum, { scope }) => sum + (Array.isArray(scope.spans) ? scope.spans.length : 0),
+		0,
+	);
+	context.allowance.checkRoomFor(count);
+	if (count === 0) return [{ value: body, context, leftOut: true }];
+	const resources = new Map(
+		scopes.flatMap(({ scope, resource }) =>
+			objectsAt(scope, 'spans').map(
+				(span) => [flatten(span, at(scope, 'scope.name')), resource] as const,
+			),
+		),
+	);
+	const traces = groupBy(resources.keys(), traceIdOf);
+	return [...traces.values()].flatMap((spans) =>
+		openTrace(spans, context, (span) => resources.get(span) ?? {}),
+	);
+}
+
+/** An OTLP export of traces, or one span by itself. */
+export const otlpTraces: Envelope = (body, context) => {
+	if (RESOURCE_SPANS.some((key) => Array.isArray(body[key]))) return openExport(body, context);
+	if (typeof body.attributes !== 'object') return undefined;
+	const hasPairs = isObject(at(body, 'attributes.0.value'));
+	const isSpan = hasPairs || (has(...TRACE_ID)(body) && has(...SPAN_ID)(body)) || isWrapper(body);
+	// A usage record may carry a trace's ids and some attributes too.
+	if (!isSpan || has('usage', 'input_tokens', 'prompt_tokens')(body)) return undefined;
+	const span = flatten(body, firstAt(body, ['scope.name', 'instrumentationScope.name']));
+	return openTrace([span], context, () => ({ attributes: attributesOf(body.resource) }));
 };

@@ -27,6 +27,12 @@ export interface Context {
 	/** The body comes from a file that is not Unicode. */
 	guessedCodePage?: boolean;
 	stream?: StreamText;
+	/** The headers as the user wrote them, by normalised name. */
+	columns?: ReadonlyMap<string, string>;
+	/** What the rows or events around the body give cause to warn of. */
+	warnings?: string[];
+	/** It has a day for its time, and no id, so it is surely not one request. */
+	isDailyRow?: boolean;
 }
 
 /** A piece of the input. It is opened further until it has a shape, a fault, or is left out. */

@@ -6,6 +6,7 @@ import { UNIT } from '../rate-class';
 import { at } from '../path';
 import { total } from '../shapes/record';
 import { readAmount, readName } from '../values';
+import { collectorWarnings, isUnused, kubernetesRules } from './kubernetes';
 import { type Context, forMember, type Part, withDefaults } from './part';
 
 /**
@@ -14,13 +15,7 @@ import { type Context, forMember, type Part, withDefaults } from './part';
  */
 const QUOTIENT_DECIMALS = 24;
 
-const POD_SECONDS = ['kube-pod-exec-time', 'workload'].map((eventType) => ({
-	name: 'pod_seconds',
-	eventType,
-	fields: ['duration_seconds'],
-	divisor: new Decimal(1),
-	groupBy: [],
-}));
+const POD_SECONDS = kubernetesRules(['pod_seconds']);
 
 const pathsIn = (text: unknown, separator: string) =>
 	String(text ?? '')
@@ -33,7 +28,7 @@ export function readQuantityRules(typed: Json[]): QuantityRule[] {
 	return typed.map((rule, index) => {
 		const name = readName(rule.name, "A quantity's name");
 		const fields = pathsIn(rule.valueField, '*');
-		const eventType = readName(rule.eventType, 'Event Type') ?? '';
+		const eventType = readName(rule.eventType, 'Event Type');
 		const divisor = readAmount(rule.divideBy ?? 1, 'Divide By');
 		if (!name || fields.length === 0) {
 			throw new BillingError(
@@ -43,7 +38,13 @@ export function readQuantityRules(typed: Json[]): QuantityRule[] {
 		}
 		if (divisor.isZero())
 			throw badField('Divide By', 0, 'cannot be divided by', 'Use 1 to keep the unit.');
-		return { name, eventType, fields, divisor, groupBy: pathsIn(rule.groupBy, ',') };
+		return {
+			name,
+			eventTypes: eventType ? [eventType] : [],
+			fields,
+			divisor,
+			groupBy: pathsIn(rule.groupBy, ','),
+		};
 	});
 }
 
@@ -66,17 +67,18 @@ export function quantitiesIn(
 	rules: QuantityRule[] = [],
 ) {
 	const taking = (rules.length > 0 ? rules : POD_SECONDS).filter(
-		({ eventType }) => eventType === '' || eventType === type,
+		({ eventTypes }) => eventTypes.length === 0 || eventTypes.includes(type),
 	);
 	if (taking.length === 0) return undefined;
 	const inner = withDefaults(context, { stripe_customer_id: data.stripe_customer_id });
 	return taking.map((rule): Part => {
+		if (isUnused(data, rule)) return { value: data, context, leftOut: true };
 		const dimensions = Object.fromEntries(rule.groupBy.map((path) => [path, at(data, path)]));
 		const quantity = { model: rule.name, token_type: UNIT, dimensions };
 		const value = attempt(() => measure(data, rule));
 		const part = { shape: total, context: forMember(inner, rule.name) };
 		return value instanceof BillingError
 			? { ...part, value: { ...quantity, event: data }, fault: value }
-			: { ...part, value: { ...quantity, value } };
+			: { ...part, value: { ...quantity, value, warnings: collectorWarnings(data, rule) } };
 	});
 }

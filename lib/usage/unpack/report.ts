@@ -1,17 +1,12 @@
 import { groupBy, isObject } from '../../collections';
+import { isBlank } from '../../tables';
 import { has } from '../conditions';
 import { firstAt, textOf } from '../path';
 import { anthropicUsage } from '../shapes/anthropic';
 import { openAiUsage } from '../shapes/openai';
 import type { Shape } from '../shapes/shape';
+import { addCounts } from './add-counts';
 import { type Envelope, withDefaults } from './part';
-
-function added(sum: unknown, more: unknown, depth = 0): unknown {
-	if (typeof sum === 'number' && typeof more === 'number') return sum + more;
-	if (!isObject(sum) || !isObject(more) || depth > 1) return sum ?? more;
-	const fields = Object.keys(more).map((key) => [key, added(sum[key], more[key], depth + 1)]);
-	return { ...sum, ...Object.fromEntries(fields) };
-}
 
 /**
  * Results that differ only in a grouping that the shape does not know would share an id, and only
@@ -22,7 +17,7 @@ function onePerId(results: unknown[], { bucket = [] }: Shape): unknown[] {
 	const groups = groupBy(results, (result) =>
 		isObject(result) ? JSON.stringify(fields.map((field) => textOf(result[field]))) : {},
 	);
-	return [...groups.values()].map((group) => group.reduce((sum, more) => added(sum, more)));
+	return [...groups.values()].map((group) => group.reduce((sum, more) => addCounts(sum, more)));
 }
 
 /** One time bucket of OpenAI's or Anthropic's usage report. A quiet one has no results. */
@@ -30,6 +25,7 @@ export const reportBucket: Envelope = (body, context) => {
 	const { results, start_time, starting_at } = body;
 	if (!Array.isArray(results) || !has('start_time', 'starting_at')(body)) return undefined;
 	if (results.length === 0) return [{ value: body, context, leftOut: true }];
+	context.allowance.checkRoomFor(results.length);
 	// A time beside the report would be that of the poll, and would make each poll a new bucket.
 	const timestamp = firstAt(body, ['start_time', 'starting_at']);
 	const inner = { ...withDefaults(context, body), overrides: { ...context.overrides, timestamp } };
@@ -39,4 +35,15 @@ export const reportBucket: Envelope = (body, context) => {
 		shape,
 		context: inner,
 	}));
+};
+
+/** OpenAI's export has a row with times and nothing else for each day without usage. */
+export const quietDay: Envelope = (row, context) => {
+	const isTime = (column: string) =>
+		/^((start|end)_time(_iso)?|row_number|stripe_customer_id|customer_ref)$/.test(column);
+	const isQuiet =
+		has('start_time')(row) &&
+		has('end_time')(row) &&
+		Object.keys(row).every((column) => isTime(column) || isBlank(row[column]));
+	return isQuiet ? [{ value: row, context, leftOut: true }] : undefined;
 };

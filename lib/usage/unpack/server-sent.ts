@@ -13,7 +13,11 @@ export function serverSentEvents(lines: string[]): unknown[] {
 		if (line.trim() === '') pending = '';
 		if (!line.startsWith('data:') || pending.length > MAX_PENDING_LENGTH) continue;
 		const data = line.slice('data:'.length);
-		const event = parseJson(pending + data) ?? (/^ ?\{/.test(data) ? parseJson(data) : undefined);
+		// A parse that fails costs a hundred times this test.
+		const mayEnd = /[}\]]$/.test(data.trimEnd());
+		const event = mayEnd
+			? (parseJson(pending + data) ?? (/^ ?\{/.test(data) ? parseJson(data) : undefined))
+			: undefined;
 		if (event !== undefined) events.push(event);
 		pending = event === undefined ? `${pending}${data}\n` : '';
 	}

@@ -3,7 +3,7 @@ import { fieldsOf } from '../header';
 import { opened } from '../path';
 import { detectShape } from '../shapes';
 import { openList } from './list';
-import { type Envelope, withDefaults, withOverrides } from './part';
+import { type Context, type Envelope, withDefaults, withOverrides } from './part';
 import { textsIn } from './model-text';
 import { eventsIn } from './text';
 
@@ -19,8 +19,8 @@ const PROMPT_KEYS = [
 ];
 
 /** SDKs and SSE parsers hand over an event as text, or under `data`. */
-function chunksIn(event: unknown): unknown[] {
-	if (typeof event === 'string') return eventsIn(event);
+function chunksIn(event: unknown, context: Context): unknown[] {
+	if (typeof event === 'string') return eventsIn(event, context);
 	const isWrapped = isObject(event) && 'data' in event && !('specversion' in event);
 	return [isWrapped ? opened(event.data) : event];
 }
@@ -36,7 +36,11 @@ export const streamEvents: Envelope = (body, context) => {
 		withDefaults(context, isObject(request) ? { model: request.model } : {}),
 		body,
 	);
-	const parts = openList([events].flat().flatMap(chunksIn), inner, { isStream: true, prompt });
+	const parts = openList(
+		[events].flat().flatMap((event) => chunksIn(event, context)),
+		inner,
+		{ isStream: true, prompt },
+	);
 	// The fields beside one stream are its own, and so come before those in its chunks.
 	const [only] = parts;
 	if (parts.length > 1 || !only?.shape)

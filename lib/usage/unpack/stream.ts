@@ -4,6 +4,7 @@ import { isId } from '../ids';
 import type { Allowance } from '../limits';
 import { firstAt, textOf } from '../path';
 import { detectShape } from '../shapes';
+import { addCounts } from './add-counts';
 import { type Dialect, DIALECTS } from './dialects';
 import type { Context, Part } from './part';
 import { textsIn } from './model-text';
@@ -86,9 +87,13 @@ export function foldStream(
 	context: Context,
 	prompt: string[],
 ): Part {
-	const { reply = (chunk) => chunk, settles, generated } = dialect;
+	const { reply = (chunk) => chunk, settles, generated, adds } = dialect;
 	const pieces = chunks.flatMap((chunk) => [reply(chunk), fieldsOf(chunk)]).filter(isObject);
 	const value = pieces.reduce((sum, piece) => overlay(sum, piece) as Json, {});
+	if (adds)
+		value[adds] = pieces
+			.map((piece) => piece[adds])
+			.reduce((sum, more) => addCounts(sum, more), undefined);
 	const completion = chunks.flatMap((chunk) => textsIn(generated(chunk))).join('');
 	const cutOff = settles !== undefined && !chunks.some(settles);
 	return {

@@ -1,29 +1,35 @@
 import { isObject, type Json } from '../../collections';
 import { BillingError } from '../../errors';
-import { detectDecimalMark, readTable } from '../../tables';
+import { columnsOf, detectDecimalMark, readTable } from '../../tables';
 import type { TableRow } from '../../tables/read-table';
-import { firstAt, listOf } from '../path';
 import { detectShape } from '../shapes';
-import { record } from '../shapes/record';
 import { type Context, forMember, type Part } from './part';
+import { guardFileRows } from './row-guards';
+import { withTwinsAdded } from './twin-rows';
 
 /** Whether these are the names of a usage table's columns. */
 export const isUsageHeader = (names: string[]): boolean =>
 	detectShape(Object.fromEntries(names.map((name) => [name, 1]))) !== undefined;
 
-/** Whether an item is a row whose field names need normalising. A date is an object, and is a cell. */
-export const hasTypedHeaders = (body: Json) =>
-	Object.keys(body).some((key) => /[^a-z\d_]/.test(key)) &&
+/** A date is an object, and is a cell. */
+export const hasOnlyCells = (body: Json) =>
 	Object.values(body).every(
 		(value) => !isObject(value) || 'toISO' in value || 'toISOString' in value,
 	);
 
-function rowsOf(text: string, { allowance }: Context) {
+/** Whether an item is a row whose field names need normalising. */
+export const hasTypedHeaders = (body: Json) =>
+	Object.keys(body).some((key) => /[^a-z\d_]/.test(key)) && hasOnlyCells(body);
+
+function tableIn(text: string, { allowance }: Context) {
+	let [header, delimiter]: [string[], string] = [[], ','];
 	try {
-		return readTable(text, {
+		const rows = readTable(text, {
 			isHeader: isUsageHeader,
+			onHeader: (...found) => ([header, delimiter] = found),
 			onRow: (count) => allowance.checkRoomFor(count - 1),
 		});
+		return { rows, columns: columnsOf(header), isSemicolonTable: delimiter === ';' };
 	} catch (error) {
 		// That message quotes the text's start, which may be a prompt.
 		if (!(error instanceof BillingError) || !error.message.includes('no header row')) throw error;
@@ -37,12 +43,6 @@ function rowsOf(text: string, { allowance }: Context) {
 /** A fault of one row may quote any of its cells, such as half a prompt that had a comma in it. */
 const withoutCells = ({ message, fix }: BillingError) =>
 	new BillingError(message.replace(/, (?:starting with|and hold) .*/s, ''), fix);
-
-/** Such a row may be the sum under the table, which would bill everything twice. */
-const UNTIMED = new BillingError(
-	'timestamp is empty, although other rows have one',
-	'Fill it in, or remove the row if it is a sum.',
-);
 
 const RECORD_COLUMN =
 	/^(id|stripe_customer_id|customer_ref|model|timestamp|token_type|value|\w+_tokens)$/;
@@ -60,25 +60,17 @@ function fragmentsOf(cells: TableRow['cells'] = []): Json {
 	return { fragments: Object.fromEntries(kept) };
 }
 
-const TIME_COLUMNS = ['timestamp', ...listOf(record.timestamp)];
-const isTimed = ({ values }: TableRow) => firstAt(values, TIME_COLUMNS) !== undefined;
-
-export function openTable(text: string, context: Context): Part[] {
-	const rows = rowsOf(text, context);
+export function openTable(text: string, outer: Context): Part[] {
+	const { rows, columns, isSemicolonTable } = tableIn(text, outer);
 	const decimalMark = detectDecimalMark(
 		rows.map(({ values }) => 'value' in values && values.value),
 	);
-	const needsTime = rows.some(isTimed);
-	return rows.map((row) => {
-		const { line, values, cells } = row;
-		const inner = { ...forMember(context, line), place: `Row ${line}`, decimalMark };
-		if (values instanceof BillingError) {
-			return { value: fragmentsOf(cells), context: inner, fault: withoutCells(values) };
-		}
-		return {
-			value: values,
-			context: inner,
-			fault: needsTime && !isTimed(row) ? UNTIMED : undefined,
-		};
+	const readable = rows.map(({ values }) => (values instanceof BillingError ? {} : values));
+	const guarded = withTwinsAdded(guardFileRows(readable, isSemicolonTable));
+	return rows.map(({ line, values, cells }, index) => {
+		const context = { ...forMember(outer, line), place: `Row ${line}`, decimalMark, columns };
+		return values instanceof BillingError
+			? { value: fragmentsOf(cells), context, fault: withoutCells(values) }
+			: { value: guarded[index], context };
 	});
 }

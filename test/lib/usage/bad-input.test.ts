@@ -10,7 +10,7 @@ test.each([
 	[{ output_tokens: 'a\0b' }, 'is not a number'],
 	[{ output_tokens: true }, 'is not a number'],
 	[{ cache_tokens: [1] }, 'is not a number'],
-	[{ input_tokens: '1,000' }, 'is ambiguous'],
+	[{ input_tokens: '1,5' }, 'is not a whole number'],
 	[{ input_tokens: '12.000' }, 'is ambiguous'],
 	[{ input_tokens: 1e16 }, 'is too large'],
 	[{ timestamp: '03/04/2026' }, 'is ambiguous'],

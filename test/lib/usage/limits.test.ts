@@ -19,6 +19,13 @@ test.each([
 	['nested lists', () => many(10, many(10, record()))],
 	['nested batches', () => many(10, { records: many(10, record()) })],
 	['streams that only start', () => many(1e5, { type: 'message_start' })],
+	['lines of one digit', () => '1\n'.repeat(1e6)],
+	['results of a bucket', () => ({ start_time: 1796115600, results: many(1e5, {}) })],
+	[
+		'iterations',
+		() => ({ usage: { input_tokens: 1, iterations: many(1e5, { input_tokens: 1 }) } }),
+	],
+	['empty protobuf messages', () => Buffer.from('\n\0'.repeat(1e5))],
 	['spans', () => ({ resourceSpans: [{ scopeSpans: [{ spans: many(1e5, {}) }] }] })],
 ])('refuses as a whole: %s', async (_, input) => {
 	await expect(read(input(), LIMITS)).rejects.toBeInstanceOf(TooMuchInput);

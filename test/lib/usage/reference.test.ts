@@ -13,9 +13,10 @@ withReferenceData('usage-bodies.jsonl', (text) => {
 	test.each(sources)('recorded %s replies are read without naming their shape', async (source) => {
 		for (const { body, expected } of lines.filter((line) => line.source === source)) {
 			const usage = await readOne(Array.isArray(body) ? { events: body } : body);
+			const hasToolFee = /"(x_search_calls|tool_calls_executed)":[1-9]/.test(JSON.stringify(body));
 			expect([countsOf(usage), usage.warnings, usage.estimated]).toEqual([
 				inOrder(expected),
-				undefined,
+				hasToolFee ? [expect.stringContaining('price is unknown')] : undefined,
 				undefined,
 			]);
 			expect(await readOne(usage, { defaults: {} })).toEqual(usage);

@@ -322,6 +322,147 @@ const CASES = {
 		[40, 700, 60, 80],
 		{ id: 't|s', model: 'm' },
 	],
+	'opentelemetry-cache-beside': [
+		{
+			attributes: {
+				'ai.model.provider': 'anthropic.messages',
+				'ai.usage.inputTokens': 800,
+				'ai.usage.outputTokens': 80,
+				'ai.usage.cachedInputTokens': 700,
+			},
+		},
+		[800, 700, 0, 80],
+	],
+	'anthropic-export': [
+		{
+			usage_date_utc: '2026-12-01',
+			model_version: 'm',
+			usage_type: 'batch',
+			context_window: '> 200k',
+			usage_input_tokens_no_cache: '40',
+			usage_input_tokens_cache_write_5m: '20',
+			usage_input_tokens_cache_write_1h: '40',
+			usage_input_tokens_cache_read: '700',
+			usage_output_tokens: '9',
+			web_search_count: '2',
+			inference_geo: 'us',
+			speed: '',
+		},
+		[40, 700, 60, 9],
+		{
+			model: 'm',
+			timestamp: '2026-12-01T00:00:00.000Z',
+			cache_write_1h_tokens: 40,
+			batch_api: true,
+			long_context: true,
+			summed: true,
+			web_search_calls: 2,
+			inference_geo: 'us',
+		},
+	],
+	'openrouter-export': [
+		{
+			generation_id: 'gen-1',
+			created_at: '2026-12-01 09:00:00.000',
+			model_permaslug: 'a/m',
+			tokens_prompt: '1000',
+			tokens_cached: '600',
+			tokens_completion: '80',
+			tokens_reasoning: '50',
+			cost_total: '0.001',
+			cost_cache: '-0.002',
+			byok_usage_inference: '0.02',
+		},
+		[400, 600, 0, 80],
+		{ id: 'gen-1', model: 'a/m', timestamp: TIME, host: 'openrouter', stated_cost_usd: '0.021' },
+	],
+	'openrouter-day': [
+		{
+			date: '2026-12-01',
+			model: 'a/m',
+			model_permaslug: 'a/m-1',
+			requests: 5,
+			usage: 0.015,
+			prompt_tokens: 50,
+			completion_tokens: 125,
+			reasoning_tokens: 25,
+		},
+		[50, 0, 0, 125],
+		{ cumulative: true, summed: true, request_calls: 5, stated_cost_usd: '0.015' },
+	],
+	langfuse: [
+		{
+			startTime: TIME,
+			usageDetails: {
+				input: 400,
+				input_cached_tokens: 600,
+				output: 30,
+				output_reasoning_tokens: 50,
+				total: 1080,
+			},
+		},
+		[400, 600, 0, 80],
+		{ timestamp: TIME },
+	],
+	'litellm-ollama': [
+		{ request_id: 'chatcmpl-7', litellm_call_id: 'c', call_type: 'completion', ...chatUsage },
+		[1000, 0, 0, 80],
+		{ id: 'c||1000|80|chatcmpl-7' },
+	],
+	'openai-images': [
+		{
+			data: [{ b64_json: 'AA' }],
+			usage: {
+				input_tokens: 50,
+				output_tokens: 272,
+				input_tokens_details: { text_tokens: 10, image_tokens: 40 },
+			},
+		},
+		[50, 0, 0, 272],
+		{ input_image_tokens: 40, output_image_tokens: 272 },
+	],
+	'pydantic-ai': [
+		{
+			usage: {
+				input_tokens: 800,
+				cache_read_tokens: 700,
+				cache_write_tokens: 60,
+				output_tokens: 9,
+				requests: 2,
+				tool_calls: 1,
+				details: { input_tokens: 40, cache_read_input_tokens: 700 },
+			},
+		},
+		[40, 700, 60, 9],
+		{ summed: true, request_calls: 2 },
+	],
+	codex: [
+		{
+			type: 'turn.completed',
+			usage: {
+				input_tokens: 1000,
+				cached_input_tokens: 600,
+				output_tokens: 80,
+				reasoning_output_tokens: 50,
+			},
+		},
+		[400, 600, 0, 80],
+		{ summed: true, cumulative: true },
+	],
+	'claude-agent': [
+		{
+			inputTokens: 40,
+			outputTokens: 9,
+			cacheReadInputTokens: 700,
+			cacheCreationInputTokens: 60,
+			webSearchRequests: 2,
+			costUSD: 1,
+			contextWindow: 200_000,
+			maxOutputTokens: 32_000,
+		},
+		[40, 700, 60, 9],
+		{ summed: true, web_search_calls: 2 },
+	],
 	n8n: [{ tokenUsage: { promptTokens: 10, completionTokens: 2, totalTokens: 12 } }, [10, 0, 0, 2]],
 };
 
@@ -515,7 +656,7 @@ describe('counts that contradict each other are kept, with a warning', () => {
 		[{ tokens_in: 5, tokens_out: null }, [5, 0, 0, 0], 'tokens_out is empty'],
 		[{ tokens_in: 0, tokens_out: 0, cached: false }, [0, 0, 0, 0], 'Every count is 0'],
 		[
-			{ input_tokens: 10, cache_read_tokens: 6, output_tokens: 1, total_tokens: 11 },
+			{ input_tokens: 10, cache_tokens: 6, output_tokens: 1, total_tokens: 11 },
 			[10, 6, 0, 1],
 			'add up to 17',
 		],
@@ -608,6 +749,8 @@ test("Llama's own reply on Bedrock is not taken for Gemini's, which would lose i
 test('to map one count of a reply warns that the others are not read', async () => {
 	const usage = await readOne({ tokens_in: 10, tokens_out: 2 }, { fields: { cache_tokens: 5 } });
 	expect(usage.warnings).toEqual([
+		expect.stringMatching(/^tokens_in is not counted/),
+		expect.stringMatching(/^tokens_out is not counted/),
 		'input_tokens is empty, and counts as 0.',
 		'output_tokens is empty, and counts as 0.',
 	]);

@@ -49,7 +49,7 @@ test.each([
 	[true, 'is not a date'],
 	[null, 'is not a date'],
 	[0, 'is not in this century'],
-	[46095.5, 'is not in this century'],
+	[4609.5, 'is not in this century'],
 ])('%p is refused', (value, problem) => expect(() => parseTimestamp(value)).toThrow(problem));
 
 test('an unknown zone is refused', () => {

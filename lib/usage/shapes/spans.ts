@@ -1,0 +1,200 @@
+import { both, either, has, matches, not } from '../conditions';
+import type { Shape } from './shape';
+
+// The dialects of OpenTelemetry differ in their names, so one shape lists them all: the GenAI
+// conventions, Traceloop, OpenRouter and Pydantic AI under gen_ai, then Vercel and OpenInference.
+
+export const attribute = (...names: string[]) =>
+	names.flatMap((name) => [`attributes.${name}`, name]);
+
+const prefixed =
+	(prefix: string) =>
+	(...names: string[]) =>
+		names.map((name) => prefix + name);
+const genAi = prefixed('gen_ai.usage.');
+const vercel = prefixed('ai.usage.');
+const openInference = prefixed('llm.token_count.');
+const passedOn = prefixed('providerMetadata.');
+
+const CACHE = {
+	cache: [
+		...genAi(
+			'cache_read.input_tokens',
+			'cache_read_input_tokens',
+			'cache_read_tokens',
+			'input_tokens.cached',
+			'cached_tokens',
+		),
+		...genAi(
+			'details.cache_read_tokens',
+			'details.cache_read_input_tokens',
+			'details.cached_tokens',
+			'details.cached_content_tokens',
+		),
+		...vercel('inputTokenDetails.cacheReadTokens', 'cachedInputTokens'),
+		...openInference('prompt_details.cache_read'),
+		...passedOn(
+			'anthropic.usage.cache_read_input_tokens',
+			'anthropic.cacheReadInputTokens',
+			'openai.cachedPromptTokens',
+		),
+	],
+	cacheWrite: [
+		...genAi(
+			'cache_creation.input_tokens',
+			'cache_write.input_tokens',
+			'cache_creation_input_tokens',
+			'cache_write_tokens',
+			'input_tokens.cache_write',
+		),
+		...genAi('details.cache_write_tokens', 'details.cache_creation_input_tokens'),
+		...vercel('inputTokenDetails.cacheWriteTokens'),
+		...openInference('prompt_details.cache_write'),
+		...passedOn('anthropic.cacheCreationInputTokens', 'bedrock.usage.cacheWriteInputTokens'),
+	],
+};
+
+export const SPAN_MODEL = attribute(
+	...['gen_ai.response.model', 'ai.response.model', 'llm.model_name', 'embedding.model_name'],
+	...['gen_ai.request.model', 'ai.model.id'],
+);
+
+export const SPAN_CUSTOMER_ID = attribute(
+	...[
+		'',
+		'ai.telemetry.metadata.',
+		'traceloop.association.properties.',
+		'trace.metadata.',
+		'metadata.',
+		'ai.settings.context.',
+		'langsmith.metadata.',
+	].map((prefix) => `${prefix}stripe_customer_id`),
+);
+
+export const SPAN_CUSTOMER_REF = attribute(
+	...[
+		'',
+		'ai.telemetry.metadata.',
+		'traceloop.association.properties.',
+		'trace.metadata.',
+		'metadata.',
+	].map((prefix) => `${prefix}customer_ref`),
+	...[
+		'user.id',
+		'enduser.id',
+		'langfuse.user.id',
+		'ai.telemetry.metadata.userId',
+		'ai.telemetry.metadata.user_id',
+	],
+	...['traceloop.association.properties.customer_id', 'traceloop.association.properties.user_id'],
+);
+
+export const TRACE_ID = ['traceId', 'trace_id', 'context.trace_id', '_spanContext.traceId'];
+export const SPAN_ID = ['spanId', 'span_id', 'context.span_id', '_spanContext.spanId'];
+
+export const openTelemetry: Shape = {
+	name: 'opentelemetry',
+	label: 'OpenTelemetry',
+	zeroMayBeMissing: true,
+	roots: ['attributes', ''],
+	counts: {
+		input: [
+			...genAi('input_tokens', 'prompt_tokens'),
+			...vercel('inputTokens', 'promptTokens', 'tokens'),
+			...openInference('prompt'),
+			'llm.usage.prompt_tokens',
+		],
+		output: [
+			...genAi('output_tokens', 'completion_tokens'),
+			...vercel('outputTokens', 'completionTokens'),
+			...openInference('completion'),
+			'llm.usage.completion_tokens',
+		],
+		inside: CACHE,
+		reasoning: [
+			...genAi('reasoning.output_tokens', 'output_tokens.reasoning', 'reasoning_tokens'),
+			...genAi('details.reasoning_tokens', 'details.thoughts_tokens', 'details.thinking_tokens'),
+			...vercel('outputTokenDetails.reasoningTokens', 'reasoningTokens'),
+			...openInference('completion_details.reasoning'),
+			...passedOn('google.usageMetadata.thoughtsTokenCount'),
+			'llm.usage.reasoning_tokens',
+		],
+		total: [
+			...genAi('total_tokens'),
+			...vercel('totalTokens'),
+			...openInference('total'),
+			...passedOn('google.usageMetadata.totalTokenCount'),
+			'llm.usage.total_tokens',
+		],
+		cacheWrite1h: [
+			'anthropic.usage.cache_creation.ephemeral_1h_input_tokens',
+			...passedOn('anthropic.usage.cache_creation.ephemeral_1h_input_tokens'),
+		],
+		audio: {
+			input: [
+				...genAi('details.input_audio_tokens', 'input_tokens.audio'),
+				...openInference('prompt_details.audio'),
+			],
+			output: [
+				...genAi('details.output_audio_tokens', 'output_tokens.audio'),
+				...openInference('completion_details.audio'),
+			],
+		},
+		image: {
+			output: [...genAi('output_tokens.image'), ...openInference('completion_details.image')],
+		},
+	},
+	cacheMayBeBeside: true,
+	totalMayOmitCache: true,
+	countNames: /(^|_)(usage|token_count)_/,
+	// Pydantic AI repeats Anthropic's own counts, whose input is without the cache.
+	ignored: /\.details\.(input|output)_tokens$/,
+	evenWithoutCounts: either(
+		matches(attribute('gen_ai.operation.name'), /^(chat|text_completion|generate_content)$/),
+		// The AI SDK has a span of this name, with no counts, above the one that has them.
+		both(
+			matches(attribute('gen_ai.operation.name'), /^embeddings$/),
+			has(...attribute('gen_ai.response.model')),
+		),
+		matches(attribute('openinference.span.kind'), /^(LLM|EMBEDDING)$/),
+		matches(attribute('ai.operationId'), /\.do[A-Z]/),
+		has(...attribute('llm.request.type')),
+	),
+	id: [...SPAN_ID, ...attribute('gen_ai.response.id')],
+	idScope: [TRACE_ID],
+	model: SPAN_MODEL,
+	timestamp: [
+		'startTimeUnixNano',
+		'start_time_unix_nano',
+		'start_time',
+		'startTime.0',
+		'startTime',
+	],
+	customer: [...SPAN_CUSTOMER_ID, ...SPAN_CUSTOMER_REF],
+	// A hosted agent's span covers all of its requests.
+	summed: matches(attribute('gen_ai.operation.name'), /^invoke_/),
+	failed: matches(['status.code', 'status.status_code'], /^(2|(STATUS_CODE_)?ERROR)$/),
+};
+
+/** These copy Anthropic's or Bedrock's input as it is, without the cache. */
+export const openTelemetryCacheBeside: Shape = {
+	...openTelemetry,
+	name: 'opentelemetry-cache-beside',
+	label: 'OpenTelemetry With the Cache Beside the Input',
+	when: either(
+		matches('scope', /^@traceloop\/instrumentation-(anthropic|bedrock)$/),
+		// Versions 4 and 5 of the AI SDK.
+		both(
+			matches(attribute('ai.model.provider'), /anthropic|bedrock/),
+			not(
+				has(
+					...attribute(
+						...vercel('inputTokenDetails.noCacheTokens', 'inputTokenDetails.cacheReadTokens'),
+					),
+				),
+			),
+		),
+	),
+	counts: { ...openTelemetry.counts, inside: undefined, beside: CACHE },
+	evenWithoutCounts: undefined,
+};

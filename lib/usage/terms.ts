@@ -1,0 +1,83 @@
+import { isObject, type Json } from '../collections';
+import { hostOf } from './hosts';
+import { at, firstAt, opened, textOf } from './path';
+import type { Shape } from './shapes/shape';
+import { statedCost } from './stated-cost';
+import { readCalls } from './tool-calls';
+import type { PriceTerms } from './types';
+
+// What a reply says of its price. Frameworks and gateways pass the provider's own words on, each
+// in a place of its own, so every term is looked for in every place.
+
+const VERCEL_PLACES = [
+	'anthropic.usage',
+	'openai',
+	'azure',
+	'google',
+	'google.usageMetadata',
+	'openrouter.usage',
+	'gateway',
+];
+
+const PLACES: Record<string, readonly string[]> = {
+	usage: ['', 'raw'],
+	usageMetadata: [''],
+	usage_metadata: [''],
+	response_metadata: ['', 'usage', 'token_usage'],
+	providerMetadata: VERCEL_PLACES,
+	attributes: ['', ...VERCEL_PLACES.map((place) => `providerMetadata.${place}`)],
+	response: ['', 'usage', 'body'],
+	metadata: ['usage_object', 'additional_usage_values'],
+};
+
+function placesIn(body: Json): Json[] {
+	const places: Json[] = [];
+	for (const [key, paths] of Object.entries(PLACES)) {
+		const outer = opened(body[key]);
+		if (!isObject(outer)) continue;
+		for (const path of paths) {
+			const place = path ? opened(at(outer, path)) : outer;
+			if (isObject(place)) places.push(place);
+		}
+	}
+	// What the reply says of itself comes before a field that may be the request's.
+	return [...places, body];
+}
+
+const WORDS = {
+	service_tier: [
+		...['trafficType', 'traffic_type', 'service_tier', 'serviceTier.type', 'serviceTier'],
+		...['openai', 'gen_ai.openai', 'anthropic'].map((vendor) => `${vendor}.response.service_tier`),
+	],
+	speed: ['speed', 'performanceConfig.latency'],
+	inference_geo: ['inference_geo'],
+};
+
+const ORDINARY =
+	/^(default|standard|auto|on[_-]demand|global|not_available|normal|none|null|\w*unspecified)$/;
+
+function wordIn(places: Json[], paths: string[]): string | undefined {
+	for (const place of places) {
+		const word = textOf(firstAt(place, paths)).toLowerCase();
+		if (!/^[a-z][\w-]{0,39}$/.test(word)) continue;
+		return ORDINARY.test(word) ? undefined : word.replace(/^on_demand_|_throughput$/, '');
+	}
+	return undefined;
+}
+
+export type Terms = PriceTerms & { batch_api?: true };
+
+export function readTerms(body: Json, shape: Shape, model: string, warnings: string[]): Terms {
+	const places = placesIn(body);
+	const tier = wordIn(places, WORDS.service_tier);
+	const host = hostOf(body, shape);
+	const terms = {
+		...(tier === 'batch' ? { batch_api: true } : { service_tier: tier }),
+		speed: wordIn(places, WORDS.speed),
+		inference_geo: wordIn(places, WORDS.inference_geo),
+		host,
+		...readCalls(places, model, warnings),
+		stated_cost_usd: statedCost(body, places, shape, host, warnings),
+	};
+	return Object.fromEntries(Object.entries(terms).filter(([, value]) => value));
+}

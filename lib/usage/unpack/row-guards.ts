@@ -1,0 +1,95 @@
+import type { Json } from '../../collections';
+import { BillingError } from '../../errors';
+import { isBlank } from '../../tables';
+import { firstAt, listOf, textOf } from '../path';
+import { detectShape, isFlat } from '../shapes';
+import { record } from '../shapes/record';
+import type { Shape } from '../shapes/shape';
+import { noted } from './notes';
+
+// What the other rows of a table show to be wrong with one. A file and a sheet's items share these.
+
+/** Such a row may be the sum under the table, which would bill everything twice. */
+const UNTIMED = new BillingError(
+	'timestamp is empty, although other rows have one',
+	'Fill it in, or remove the row if it is a sum.',
+);
+const TAKES_PRESENT =
+	'timestamp is empty, although other rows have one, so the present time was taken.';
+
+const TIME_COLUMNS = ['timestamp', ...listOf(record.timestamp), 'start_time', 'usage_date_utc'];
+const isTimed = (row: Json) => TIME_COLUMNS.some((column) => !isBlank(row[column]));
+
+const SUM_LABEL = /^(grand |sub)?(totals?|sum|summe|gesamt)\b/i;
+const COUNT_COLUMN = /tokens/;
+
+/** Whether `25.000` is twenty-five thousand. A database's three decimals would be on every count. */
+function groupsWithPoints(rows: Json[], isSemicolonTable: boolean): boolean {
+	const cells = rows.flatMap((row) =>
+		Object.keys(row)
+			.filter((key) => COUNT_COLUMN.test(key))
+			.map((key) => textOf(row[key])),
+	);
+	if (cells.some((cell) => /^(0|\d{4,})\.000$/.test(cell))) return false;
+	return (
+		isSemicolonTable ||
+		cells.some((cell) =>
+			/^([1-9]\d{0,2}|\d{1,3}(\.\d{3})*\.(?!000)\d{3}|\d{1,3}(\.\d{3}){2,})$/.test(cell),
+		)
+	);
+}
+
+const isRound = (key: string, cell: unknown): cell is string =>
+	typeof cell === 'string' && /^[1-9]\d{0,2}\.000$/.test(cell) && COUNT_COLUMN.test(key);
+
+function withoutGroupingPoints(rows: Json[], isSemicolonTable: boolean): Json[] {
+	const hasRound = (row: Json) => Object.keys(row).some((key) => isRound(key, row[key]));
+	if (!rows.some(hasRound) || !groupsWithPoints(rows, isSemicolonTable)) return rows;
+	return rows.map((row) => {
+		const round = Object.entries(row).flatMap(([key, cell]) =>
+			isRound(key, cell) ? [[key, cell.replace('.', '')]] : [],
+		);
+		return { ...row, ...Object.fromEntries(round) };
+	});
+}
+
+/** The rows of a file, in their places. */
+export function guardFileRows(rows: Json[], isSemicolonTable: boolean): Json[] {
+	const needsTime = rows.some(isTimed);
+	return withoutGroupingPoints(rows, isSemicolonTable).map((row) =>
+		needsTime && !isTimed(row) ? noted(row, { untimed: UNTIMED }) : row,
+	);
+}
+
+/** A spreadsheet's reader gives no field for a cell that is empty or holds an error. */
+function withEmptyCounts(row: Json, shape: Shape, hasColumn: (name: string) => boolean): Json {
+	const absent = [shape.counts.input, shape.counts.output].flatMap((paths) =>
+		firstAt(row, paths) === undefined
+			? listOf(paths).filter((name) => !(name in row) && hasColumn(name))
+			: [],
+	);
+	return absent.length > 0
+		? { ...row, ...Object.fromEntries(absent.map((name) => [name, ''])) }
+		: row;
+}
+
+/**
+ * The flat items of a node, in their places. `read` are those that needed no guard. Items need not
+ * come from one sheet, so a row with an id of its own may lack a time, with a warning.
+ */
+export function guardItemRows(rows: Json[], read: readonly Json[]): Json[] {
+	const needsTime = read.length > 0 || rows.some(isTimed);
+	const columns = new Set([...rows, ...read.slice(0, 1)].flatMap(Object.keys));
+	return withoutGroupingPoints(rows, false).map((given) => {
+		const shape = detectShape(given);
+		if (!shape || !isFlat(given, shape)) return given;
+		const row = withEmptyCounts(given, shape, (name) => columns.has(name));
+		if (!needsTime || isTimed(row) || firstAt(row, shape.timestamp) !== undefined) return row;
+		const id = textOf(firstAt(row, ['id', ...listOf(shape.id)]));
+		const mayBeSum =
+			id === '' ||
+			'row_number' in row ||
+			Object.values(row).some((cell) => SUM_LABEL.test(textOf(cell)));
+		return noted(row, mayBeSum ? { untimed: UNTIMED } : { untimedWarning: TAKES_PRESENT });
+	});
+}
