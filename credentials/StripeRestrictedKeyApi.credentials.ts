@@ -34,7 +34,7 @@ export class StripeRestrictedKeyApi implements ICredentialType {
 			default: '',
 			placeholder: 'e.g. rk_test_…',
 			description:
-				'A restricted key from Developers > API keys in Stripe. To bill usage, it needs only Billing Meter Events: Write.',
+				'A restricted key from Developers > API keys in Stripe. For the hourly workflow, give it Write on Billing Meters, Billing Meter Events, Products, Prices, Subscriptions, Invoices and Credit Grants, and Read on Customers.',
 		},
 		// The editor shows no message for a test that passes, so the advice appears as the key is typed.
 		{

@@ -41,6 +41,21 @@ test.each(['token', 'stripe'])('searching for "%s" finds every node', async (wor
 	expect(await editor.listed(/meter error/i).innerText()).toMatch(/^On meter error/i);
 });
 
+// n8n scores a capital after a small letter higher, and a name 1.3 times as high as an alias. So only
+// the aliases `tOkEn` and `_tOkEn` outrank a name that starts with the word.
+test('searching for "token" leads with the headline nodes', async () => {
+	await editor.goto('/workflow/new');
+	await editor.search('token');
+	await editor.listed('Aggregate Token Usage').waitFor();
+	const names = await editor.part('node-creator-item-name').allInnerTexts();
+	expect([...names.slice(0, 3).sort(), names[3]]).toEqual([
+		'Compute Token Prices',
+		'Create Meter Event',
+		'Export Stripe Rate Card',
+		'Aggregate Token Usage',
+	]);
+});
+
 test('the path of the getting started page ends in an invoice', async () => {
 	simulator.addCustomer('cus_ada', { name: 'Ada' });
 	await editor.import('0.1/pricing');
