@@ -37,8 +37,10 @@ test.each(['token', 'stripe'])('searching for "%s" finds every node', async (wor
 	}
 	await editor.screenshot(`search ${word}`);
 	// n8n lists a trigger under the node whose name it shares.
+	await editor.listed(/^Subscribe customers to token plans/).waitFor();
 	await editor.listed('Stripe Usage Billing').click();
 	expect(await editor.listed(/meter error/i).innerText()).toMatch(/^On meter error/i);
+	expect(await editor.part('node-creator').innerText()).not.toMatch(/reconcile/i);
 });
 
 // n8n scores a capital after a small letter higher, and a name 1.3 times as high as an alias. So only
@@ -86,8 +88,7 @@ test('the path of the getting started page ends in an invoice', async () => {
 	await editor.pickFromList('subscription', 'Ada');
 	// The pane shows a table or a schema, and only the schema puts each name before its value.
 	const invoice = await editor.execute('matches');
-	expect(invoice).toMatch(/USD\s+(total\s+)?5\.60\s/);
-	expect(invoice).toMatch(/0\.00\s+(matches\s+)?true/);
+	expect(invoice).toMatch(/\s5\.60\s+(currency\s+)?USD\s+(matches\s+)?true/);
 	await editor.screenshot('invoice preview');
 	await editor.choose('resource', 'Account');
 	expect(await editor.execute('finding')).not.toMatch(/\bproblem\b/);
@@ -139,6 +140,15 @@ test('a new user prices costs, reads a warning, downloads a file and applies the
 
 	await editor.execute('applied');
 	expect(simulator.account.prices.all()).toHaveLength(4);
+	await editor.screenshot('apply');
+	await editor.close();
+
+	await editor.add('Create Meter Event', 'Post usage');
+	await editor.screenshot('post usage');
+	for (const parameter of ['layout', 'identifyBy']) {
+		const field = editor.part(`parameter-input-${parameter}`).locator('input');
+		expect(await field.inputValue()).toBe('Automatic');
+	}
 });
 
 test.each(shippedNames())('%s imports with no issue but an unpicked credential', async (name) => {

@@ -60,7 +60,7 @@ describe('cards', () => {
 
 	test('a declined one is not tried again when the reply was lost', async () => {
 		simulator.setCard('cus_ada', 'declined');
-		simulator.inject({ loseReply: true, method: 'POST', path: '/v1/subscriptions', times: 1 });
+		simulator.inject({ fail: 'lostReply', method: 'POST', path: '/v1/subscriptions', count: 1 });
 		const { error } = await run('subscription', 'subscribe', { ...ada, ...FLAT_PLAN });
 		expect(error.message).toContain('declined');
 		expect(simulator.cardAttempts).toHaveLength(1);
