@@ -1,7 +1,8 @@
 import type { IExecuteFunctions } from 'n8n-workflow';
 import { EventPlan, type Planned } from '../../lib/billing/metering/event-plan';
-import { checkOldUsage, hasOldUsage } from '../../lib/billing/metering/old-usage';
+import { checkOldUsage } from '../../lib/billing/metering/old-usage';
 import { type IdentifyBy, planItem } from '../../lib/billing/metering/plan-item';
+import { markUnsubscribed } from '../../lib/billing/metering/unsubscribed';
 import type { Json } from '../../lib/collections';
 import { checkZone } from '../../lib/usage/timestamp';
 import { showWarnings } from '../shared/hints';
@@ -48,11 +49,16 @@ async function plan(context: IExecuteFunctions): Promise<Planned[]> {
 	showWarnings(context, events.warnings);
 	const planned = events.planned();
 	const isOn = (name: string) => context.getNodeParameter(name, 0, false) === true;
-	const isChecked = identifyBy === 'record' && !isOn('dryRun') && !isOn('options.skipOldCheck');
-	if (!isChecked || !hasOldUsage(planned, events.now)) return planned;
-	const checked = await checkOldUsage(await connectToStripe(context), planned, events.now);
-	showWarnings(context, checked.warnings);
-	return checked.planned;
+	const hasEvents = planned.some(({ outcome }) => !('status' in outcome));
+	if (identifyBy !== 'record' || isOn('dryRun') || !hasEvents) return planned;
+
+	const stripe = await connectToStripe(context);
+	const fresh = isOn('options.skipOldCheck')
+		? { planned, warnings: [] }
+		: await checkOldUsage(stripe, planned, events.now);
+	const marked = await markUnsubscribed(stripe, fresh.planned);
+	showWarnings(context, [...fresh.warnings, ...marked.warnings]);
+	return marked.planned;
 }
 
 export const postUsage: Operation = {

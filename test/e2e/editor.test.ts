@@ -98,9 +98,9 @@ test('a new user prices costs, reads a warning, downloads a file and applies the
 	await editor.goto('/workflow/new');
 	await editor.add('Compute Token Prices', 'Compute a price table');
 	await editor.choose('source', 'Costs in Pasted Text');
-	await editor.fill('costText', `${COST_HEADER}\nbig,0.16,0.24\nsmall,0.00015,0.005`);
+	await editor.fill('costText', `${COST_HEADER}\nbig,0.16,0.24\nsmall,0.00015,5`);
 	expect(await editor.execute('0.32')).toContain('4 items');
-	expect(await editor.part('node-hint').innerText()).toContain('the finer 0.0003 is used');
+	expect(await editor.part('node-hint').innerText()).toContain('looks like a per-1M figure');
 	await editor.screenshot('prices');
 	await editor.close();
 
@@ -113,7 +113,7 @@ test('a new user prices costs, reads a warning, downloads a file and applies the
 		'big,input,USD,0.3200,volume,0,,AI Usage',
 		'big,output,USD,0.4800,volume,0,,AI Usage',
 		'small,input,USD,0.0003,volume,0,,AI Usage',
-		'small,output,USD,0.0100,volume,0,,AI Usage',
+		'small,output,USD,10.0000,volume,0,,AI Usage',
 	]);
 
 	await editor.choose('operation', 'Apply');

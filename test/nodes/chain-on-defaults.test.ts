@@ -73,6 +73,21 @@ test('the four nodes bill fresh usage once, through a rerun and an overlapping r
 	expect(invoicedCents()).toBe(3 * 32 + 24);
 });
 
+test('usage that no invoice will take is posted with a warning', async () => {
+	await setUp();
+	simulator.addCustomer('cus_bob');
+	const { output, hints } = await bill([
+		record('a'),
+		record('b', { timestamp: new Date(startMs - HOUR).toISOString() }),
+		record('c', { stripe_customer_id: 'cus_bob' }),
+	]);
+	expect(hints).toEqual([
+		expect.stringContaining('before the open period'),
+		expect.stringContaining('cus_bob has no subscription'),
+	]);
+	expect(output.map((result) => result.invoice_warning)).toEqual([undefined, ...hints]);
+});
+
 test('however runs share their records, each is counted once', async () => {
 	simulator.configure({ anyCustomer: true });
 	simulator.addMeter('ai_tokens');
@@ -138,7 +153,7 @@ describe('records', () => {
 
 	test('that are equal and have no id all count, with a warning', async () => {
 		const twins = [record(undefined), record(undefined)];
-		expect((await run(post(twins))).hints).toEqual([expect.stringContaining('no id')]);
+		expect((await run(post(twins))).hints).toContainEqual(expect.stringContaining('no id'));
 		await run(post(twins));
 		expect(tokens()).toBe(2000);
 	});

@@ -30,9 +30,6 @@ const oldEvents = (all: Planned[], now: number): OldEvent[] =>
 		return hourMs < now - REMEMBERED_MS ? [{ planned, event, hourMs }] : [];
 	});
 
-export const hasOldUsage = (planned: Planned[], now: number): boolean =>
-	oldEvents(planned, now).length > 0;
-
 function judgeHour(hour: OldEvent[], hourMs: number, counted?: Decimal): Delivery | undefined {
 	if (!counted || counted.isZero()) return undefined;
 	const ours = sum(hour.map(({ planned }) => planned.count ?? 0));
@@ -81,6 +78,7 @@ async function judgeAll(stripe: StripeClient, old: OldEvent[]) {
 /** Keeps back old usage whose hour Stripe already counts anything for. */
 export async function checkOldUsage(stripe: StripeClient, all: Planned[], now: number) {
 	const old = oldEvents(all, now);
+	if (old.length === 0) return { planned: all, warnings: [] };
 	const kept = new Map(await judgeAll(stripe, old).catch(unchecked(old)));
 	const hasDuplicate = [...kept.values()].some(({ status }) => status === 'duplicate');
 	return {

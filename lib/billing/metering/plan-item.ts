@@ -34,6 +34,7 @@ const RESULT_FIELDS = [
 	'status',
 	'reason',
 	'in_doubt',
+	'invoice_warning',
 	'error',
 ];
 
