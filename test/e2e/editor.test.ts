@@ -3,7 +3,7 @@ import { waitFor } from '../../dev/n8n/command';
 import { edited } from '../../dev/n8n/edit-workflow';
 import { Canvas } from '../../dev/workflows/builder';
 import { readWorkflow, shippedNames } from '../../dev/workflows/files';
-import { manualTrigger, ours } from '../../dev/workflows/nodes';
+import { builtIn, manualTrigger, ours } from '../../dev/workflows/nodes';
 import { Editor } from './support/editor';
 import { startModelServer } from './support/model-server';
 import { useStack } from './support/stack';
@@ -149,6 +149,29 @@ test('a new user prices costs, reads a warning, downloads a file and applies the
 		const field = editor.part(`parameter-input-${parameter}`).locator('input');
 		expect(await field.inputValue()).toBe('Automatic');
 	}
+});
+
+test('the headline nodes find prices and layout upstream, and bill fresh usage', async () => {
+	simulator.addCustomer('cus_ada');
+	const { credentials, n8n } = context.stack;
+	const latest = (type, parameters = {}) => ({ ...ours(type, parameters), typeVersion: 2 });
+	const usage = { id: 'req_1', stripe_customer_id: 'cus_ada', model: 'big', input_tokens: 1000 };
+	const canvas = new Canvas('Chain').row([0, 0], {
+		Start: manualTrigger(),
+		Prices: latest('computeTokenPrices', {
+			source: 'text',
+			costText: `${COST_HEADER}\nbig,0.16,0.24`,
+		}),
+		Apply: { ...latest('exportStripeRateCard', { operation: 'apply' }), credentials },
+		Usage: builtIn('set', 3.4, { mode: 'raw', jsonOutput: JSON.stringify(usage) }),
+		Total: latest('aggregateTokenUsage'),
+		Post: { ...latest('createMeterEvent'), credentials },
+	});
+	const run = await n8n.api.run(
+		await n8n.api.addWorkflow(edited(canvas.toJSON(), { credentials })),
+	);
+	expect(run.error).toBeUndefined();
+	expect(simulator.totals(['event_name'])).toEqual({ ai_tokens_spend: 320_000_000 });
 });
 
 test.each(shippedNames())('%s imports with no issue but an unpicked credential', async (name) => {
