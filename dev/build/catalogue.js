@@ -1,85 +1,43 @@
 const { readFile, writeFile } = require('node:fs/promises');
 const { dirname, join } = require('node:path');
 const { calcPrice, waitForUpdate } = require('@pydantic/genai-prices');
-const Decimal = require('decimal.js');
+const { ratesOn } = require('./catalogue-rates');
 
 // The package does not say when its prices were read, so its release date is kept here.
 const SOURCE = { name: '@pydantic/genai-prices', version: '0.1.13', date: '2026-10-15' };
 const SOURCE_FOLDER = join(dirname(require.resolve(SOURCE.name)), '..');
 const OUTPUT = join(__dirname, '../../lib/pricing/catalogue/generated.json');
 
-const PRICE_KEYS = {
-	input: 'input_mtok',
-	output: 'output_mtok',
-	cache: 'cache_read_mtok',
-	cache_write: 'cache_write_mtok',
-	cache_write_1h: 'cache_write_1h_mtok',
-	input_audio: 'input_audio_mtok',
-	output_audio: 'output_audio_mtok',
-	cache_audio: 'cache_audio_read_mtok',
-};
+const EPOCH = '1970-01-01';
 
-/** Charges that come with ordinary calls, and that no rate class covers. */
-const OTHER_CHARGES = {
-	requests_kcount: 'each request',
-	input_image_mtok: 'image input',
-	output_image_mtok: 'image output',
-	input_video_mtok: 'video input',
-	output_video_mtok: 'video output',
-	output_reasoning_mtok: 'reasoning',
-	output_citation_mtok: 'citations',
-};
-
-const baseRate = (price) => price?.base ?? price;
-const longRate = (price) => price?.tiers?.[0]?.price ?? baseRate(price);
-
-const constraintsOf = (model) =>
-	[model.prices, model.price_variants ?? []].flat().flatMap(({ constraint }) => constraint ?? []);
-
-/** A model's prices on one day. Where they vary by the hour, the dearest, so no margin is lost. */
-function pricesOn(day, provider, model, priceContext) {
-	const alone = { ...provider, models: [{ ...model, match: { equals: 'model' } }] };
-	const hourly = constraintsOf(model).some(({ type }) => type === 'time_of_date');
-	return Array.from({ length: hourly ? 24 : 1 }, (_, hour) => {
-		const timestamp = new Date(`${day}T${String(hour).padStart(2, '0')}:00:00Z`);
-		return calcPrice({}, 'model', { provider: alone, timestamp, priceContext }).model_price;
-	}).reduce((a, b) => (baseRate(b.input_mtok) > baseRate(a.input_mtok) ? b : a));
-}
-
-/** A rate is left out where the class that it falls back to costs the same. */
-function ratesOf(standard, batch) {
-	const long = longRate(standard) === baseRate(standard) ? undefined : longRate(standard);
-	const batched = baseRate(batch) === baseRate(standard) ? undefined : baseRate(batch);
-	const fallback = long ?? batched ?? baseRate(standard);
-	const both = longRate(batch) === fallback ? undefined : longRate(batch);
-	return { '': baseRate(standard), _long: long, _batch: batched, _long_batch: both };
-}
-
-function periodFrom(from, provider, model) {
-	const standard = pricesOn(from, provider, model);
-	const batch = pricesOn(from, provider, model, { processing: 'batch' });
-	const costs = Object.entries(PRICE_KEYS).flatMap(([type, key]) =>
-		Object.entries(ratesOf(standard[key], batch[key]))
-			.filter(([, per1m]) => per1m > 0)
-			.map(([suffix, per1m]) => [
-				type + suffix,
-				new Decimal(per1m).toSignificantDigits(12).div(1000).toFixed(),
-			]),
+/** Providers that sell models of their own. */
+const MAKERS =
+	'anthropic cohere deepseek google meta minimax mistral moonshotai openai perplexity voyageai x-ai zai zhipuai'.split(
+		' ',
 	);
-	const otherCharges = Object.keys(OTHER_CHARGES).filter((key) => standard[key]);
-	return {
+
+const startDates = (prices = []) =>
+	[prices].flat().flatMap(({ constraint }) => constraint?.start_date ?? []);
+
+/**
+ * A service's start date in the source is the day on which its rate was checked. So the period in
+ * force on the source's date has them all, from its own first day.
+ */
+function periodsOf(provider, model) {
+	const announced = startDates(model.price_variants).filter((day) => day > SOURCE.date);
+	const days = [...new Set([EPOCH, ...startDates(model.prices), ...announced])].sort();
+	const current = days.findLast((day) => day <= SOURCE.date);
+	return days.map((from) => ({
 		from,
-		costsPer1k: Object.fromEntries(costs),
-		longContextThreshold: Object.values(standard).find((price) => price?.tiers?.length)?.tiers[0]
-			.start,
-		otherCharges: otherCharges.map((key) => OTHER_CHARGES[key]).join(', ') || undefined,
-	};
+		...ratesOn(from === current ? SOURCE.date : from, provider, model),
+	}));
 }
 
 const namesIn = (match) =>
 	(match.or ?? match.and)?.flatMap(namesIn) ??
 	match.equals ??
 	match.starts_with ??
+	match.ends_with ??
 	match.contains ??
 	[];
 
@@ -88,20 +46,34 @@ const aliasesOf = (provider, model) =>
 	[...new Set([namesIn(model.match)].flat())].filter(
 		(name) =>
 			name !== model.id &&
-			!/[^a-z\d]$|-20\d\d$|,/i.test(name) &&
+			!/^[^a-z\d@~]|[^a-z\d]$|-20\d\d$|,/i.test(name) &&
 			calcPrice({}, name, { provider })?.model.id === model.id,
 	);
 
+/** What a name comes to, at one provider or else at the one that the source takes for its maker. */
+const sample = (name, provider) =>
+	calcPrice({ input_tokens: 1000, output_tokens: 1000 }, name, {
+		provider,
+		timestamp: new Date(SOURCE.date),
+	});
+
 function entryFor(provider, model) {
-	const announced = constraintsOf(model)
-		.map((constraint) => constraint.start_date)
-		.filter((day) => day > SOURCE.date);
-	const days = [SOURCE.date, ...new Set(announced.sort())];
+	const isMakers =
+		MAKERS.includes(provider.id) && (sample(model.id)?.provider.id ?? provider.id) === provider.id;
+	const names = aliasesOf(provider, model);
+	// Bedrock answers to Anthropic's names, but at another cost.
+	const hostAliases = names.filter((name) => {
+		const makers = !isMakers && name.toLowerCase() !== model.id.toLowerCase() && sample(name);
+		return makers && makers.total_price !== sample(name, provider).total_price;
+	});
 	return {
 		provider: provider.id,
 		id: model.id,
-		aliases: aliasesOf(provider, model),
-		periods: days.map((day) => periodFrom(day, provider, model)),
+		name: model.name,
+		isMakers: isMakers || undefined,
+		aliases: names.filter((name) => !hostAliases.includes(name)),
+		hostAliases: hostAliases.length > 0 ? hostAliases : undefined,
+		periods: periodsOf(provider, model),
 	};
 }
 

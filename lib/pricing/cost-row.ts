@@ -1,18 +1,25 @@
-import type { Json } from '../collections';
+import { groupBy, type Json } from '../collections';
 import type { Decimal } from '../decimal';
 import { badField, BillingError, quote } from '../errors';
 import { currencySignOf, type DecimalMark, isBlank, parseDecimal } from '../tables';
 import { type CostColumn, costColumn, modelCell } from './cost-columns';
 import { parseCurrency } from './currency';
 import { agreed, parseNames, parseModelId, parseText, parseThreshold } from './fields';
-import { isLongContext, RATE_CLASSES, isTokenType, UNIT } from '../usage/rate-class';
+import {
+	countsTokens,
+	FEES,
+	isLongContext,
+	RATE_CLASSES,
+	isTokenType,
+	UNIT,
+} from '../usage/rate-class';
 import type { ModelCost } from './types';
 
 const MAX_COST_PER_1K = 100;
 /** A unit may be a GPU hour, which costs far more than a token. */
 const MAX_UNIT_COST_PER_1K = 1e9;
 /** For any other class, a cost of zero means that it has no price of its own. */
-const MAY_BE_FREE = ['input', 'output', UNIT];
+const MAY_BE_FREE = ['input', 'output', ...FEES, UNIT];
 
 interface CostCell extends CostColumn {
 	field: string;
@@ -27,7 +34,7 @@ export const costCells = (row: Json): CostCell[] =>
 
 function parseCost({ field, value, rateClass, perTokens }: CostCell, mark: DecimalMark): Decimal {
 	const costPer1k = parseDecimal(value, field, mark).times(1000).div(perTokens);
-	const max = rateClass === UNIT ? MAX_UNIT_COST_PER_1K : MAX_COST_PER_1K;
+	const max = countsTokens(rateClass) ? MAX_COST_PER_1K : MAX_UNIT_COST_PER_1K;
 	if (costPer1k.gte(0) && costPer1k.lte(max)) return costPer1k;
 	const hint =
 		perTokens < 1e6 && costPer1k.gt(max)
@@ -38,10 +45,9 @@ function parseCost({ field, value, rateClass, perTokens }: CostCell, mark: Decim
 
 function readCosts(cells: CostCell[], mark: DecimalMark): Map<string, Decimal> {
 	const costs = new Map<string, Decimal>();
-	for (const rateClass of RATE_CLASSES) {
-		const given = cells
-			.filter((cell) => cell.rateClass === rateClass)
-			.map((cell) => parseCost(cell, mark));
+	const byClass = groupBy(cells, (cell) => cell.rateClass);
+	for (const rateClass of RATE_CLASSES.filter((name) => byClass.has(name))) {
+		const given = byClass.get(rateClass)?.map((cell) => parseCost(cell, mark)) ?? [];
 		const cost = agreed(given, `The ${rateClass} cost per 1K`);
 		if (cost && (!cost.isZero() || MAY_BE_FREE.includes(rateClass))) costs.set(rateClass, cost);
 	}

@@ -1,6 +1,6 @@
 import { Decimal } from '../decimal';
 import { BillingError, quote } from '../errors';
-import { isCurrency, parseInRange, signFits } from '../tables';
+import { type DecimalMark, isCurrency, parseInRange, signFits } from '../tables';
 import type { ModelCost } from './types';
 
 export interface Exchange {
@@ -12,8 +12,15 @@ export interface Exchange {
 	rate?: Decimal;
 }
 
-export const parseExchangeRate = (value: unknown): Decimal =>
-	parseInRange(value, 'Exchange Rate', [0.000001, 1e7]);
+export const parseExchangeRate = (
+	value: unknown,
+	field = 'Exchange Rate',
+	mark?: DecimalMark,
+): Decimal => parseInRange(value, field, [0.000001, 1e7], mark);
+
+/** The column that keeps the rate from USD, which stated and dated costs are in. */
+export const usdRateColumn = (currency: string, usdRate?: Decimal) =>
+	currency !== 'USD' && usdRate ? { usd_exchange_rate: usdRate.toFixed() } : {};
 
 /** What a cost in `from` is multiplied by. No rate is ever assumed. */
 export function rateFrom(from: string, { currency, costCurrency, rate }: Exchange): Decimal {

@@ -1,7 +1,7 @@
 import { uniqueBy } from '../collections';
 import { attempt, badField, BillingError, quote } from '../errors';
 import { isBlank, parseInRange } from '../tables';
-import { MAX_MODEL_ID_LENGTH } from './model-match';
+import { MAX_MODEL_ID_LENGTH } from './model-names';
 import type { PriceType } from './types';
 
 // Fields that cost rows and price rows share.

@@ -1,15 +1,12 @@
 import type { Decimal } from '../decimal';
 import { quote } from '../errors';
-import { isNamed } from './model-match';
+import { kindOf } from '../usage/rate-class';
+import { isNamed } from './model-names';
 import { ALL_TOKEN_TYPES, type MarkupOverride, type PriceSettings } from './settings';
 import type { ModelCost } from './types';
 
-/** An override for `input` also covers `input_long` and `input_batch`, unless they have their own. */
-const typesCovering = (rateClass: string) => [
-	rateClass,
-	rateClass.replace(/_long|_batch/g, ''),
-	ALL_TOKEN_TYPES,
-];
+/** An override for `input` also covers `input_long` and the like, unless they have their own. */
+const typesCovering = (rateClass: string) => [rateClass, kindOf(rateClass), ALL_TOKEN_TYPES];
 
 export function markupFor(
 	cost: ModelCost,

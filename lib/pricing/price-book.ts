@@ -1,43 +1,15 @@
 import { groupBy } from '../collections';
-import { type Decimal, ZERO } from '../decimal';
+import { Decimal, ZERO } from '../decimal';
 import { BillingError, quote } from '../errors';
+import { UNIT } from '../usage/rate-class';
+import type { Price, PriceBook, PricedModel } from './book-types';
 import { agreed, at } from './fields';
 import { modelMatcher } from './model-match';
 import { type ParsedPriceRow as Row, readPriceRows } from './price-rows';
+import { EVERY_MODEL, STATED_COST_MODEL } from './stated-cost';
 import { orderTiers } from './tier-bounds';
-import type { Tier } from './tiers';
-import type { PriceType } from './types';
 
-/** What one rate class of one model costs and sells for. */
-export interface Price {
-	provider: string;
-	model: string;
-	tokenType: string;
-	costPer1k: Decimal;
-	overheadPer1k: Decimal;
-	type: PriceType;
-	/** In rising order. The last is unbounded, and a flat price has only that one. */
-	tiers: [Tier, ...Tier[]];
-}
-
-export interface PricedModel {
-	id: string;
-	aliases: string[];
-	longContextThreshold: number | null;
-	/** By rate class. */
-	prices: Map<string, Price>;
-}
-
-export interface PriceBook {
-	/** ISO 4217, upper case. */
-	currency: string;
-	isEmpty: boolean;
-	prices: Price[];
-	/** The one model that a name means, if there is exactly one. */
-	match(model: string): PricedModel | undefined;
-	/** Every model that a name may mean. */
-	candidates(model: string): PricedModel[];
-}
+export type { Price, PriceBook, PricedModel };
 
 type Rows = [Row, ...Row[]];
 
@@ -79,13 +51,14 @@ function toPrice(rows: Rows): Price {
 	};
 }
 
-function toModel(id: string, rows: Row[]): PricedModel {
+function toModel(id: string, rows: Rows): PricedModel {
 	const prices = [...groupBy(rows, (row) => row.tokenType)].map(
 		([tokenType, same]) =>
 			[tokenType, at(`The ${tokenType} price of ${quote(id)}`, () => toPrice(same))] as const,
 	);
 	const thresholds = rows.map((row) => row.threshold);
 	return {
+		provider: rows[0].provider,
 		id,
 		aliases: [...new Set(rows.flatMap((row) => row.aliases))],
 		longContextThreshold:
@@ -94,18 +67,35 @@ function toModel(id: string, rows: Row[]): PricedModel {
 	};
 }
 
+/** Rows may map their own exchange rates, and then no one rate holds for the table. */
+function usdRateOf(currency: string, rows: Row[]): Decimal | undefined {
+	if (currency === 'USD') return new Decimal(1);
+	const [rate, ...others] = rows.flatMap((row) => row.usdRate ?? []);
+	return rate && others.every((other) => other.eq(rate)) ? rate : undefined;
+}
+
+function statedCostOf(models: PricedModel[]): PriceBook['statedCost'] {
+	const model = models.find(({ id }) => id === STATED_COST_MODEL);
+	const price = model?.prices.get(UNIT);
+	return model && price && { price, forEveryModel: model.aliases.includes(EVERY_MODEL) };
+}
+
 /** Reads price rows, or the stored price table. Only model, token type and price must be given. */
 export function readPriceBook(input: readonly object[]): PriceBook {
 	const { currency, rows } = readPriceRows(input);
 	const models = [...groupBy(rows, (row) => row.model)].map(([id, same]) => toModel(id, same));
-	const candidates = modelMatcher(models);
+	const usdRate = usdRateOf(currency, rows);
+	const resolve = modelMatcher(models, usdRate);
 	return {
 		currency,
+		usdRate,
 		isEmpty: models.length === 0,
+		models,
 		prices: models.flatMap((model) => [...model.prices.values()]),
-		candidates,
+		statedCost: statedCostOf(models),
+		resolve,
 		match(name) {
-			const found = candidates(name);
+			const found = resolve(name).models;
 			return found.length === 1 ? found[0] : undefined;
 		},
 	};

@@ -2,6 +2,7 @@ import type { Json } from '../collections';
 import { BillingError } from '../errors';
 import { type DecimalMark, detectDecimalMark, isBlank, parseInRange, readItems } from '../tables';
 import { checkMarkedAs, parseCurrency } from './currency';
+import { parseExchangeRate } from './exchange';
 import {
 	agreed,
 	at,
@@ -48,6 +49,9 @@ function parseRow(row: Json, currency: string, mark: DecimalMark) {
 		...parseTierBounds(row.tier_start_1k, row.tier_end_1k, mark),
 		aliases: parseNames(row.aliases, 'aliases'),
 		threshold: parseThreshold(row.long_context_threshold),
+		usdRate: isBlank(row.usd_exchange_rate)
+			? undefined
+			: parseExchangeRate(row.usd_exchange_rate, 'usd_exchange_rate', mark),
 	};
 }
 

@@ -1,9 +1,9 @@
 import { sum } from '../decimal';
 import type { Usage } from '../usage/types';
-import { costOf } from './invoice';
 import { marginPct } from './margin';
 import type { PriceBook } from './price-book';
 import { rateUsage } from './rate-usage';
+import { providerCost } from './rated-line';
 import { amountFor } from './tiers';
 
 const FIRST_TIER =
@@ -13,7 +13,7 @@ const FIRST_TIER =
 export function priceUsage(usage: Usage, book: PriceBook) {
 	const lines = rateUsage(usage, book).map((line) => ({
 		...line,
-		cost: costOf(line),
+		cost: providerCost(line).plus(amountFor(line.quantity, line.price.overheadPer1k)),
 		amount: amountFor(line.quantity, line.price.tiers[0].pricePer1k),
 	}));
 	const cost = sum(lines.map((line) => line.cost));
@@ -21,7 +21,7 @@ export function priceUsage(usage: Usage, book: PriceBook) {
 	const tiered = lines.some((line) => line.price.tiers.length > 1);
 	return {
 		...usage,
-		priced_model: book.match(usage.model)?.id,
+		priced_model: lines[0]?.model ?? book.match(usage.model)?.id,
 		currency: book.currency,
 		cost: cost.toFixed(),
 		price: price.toFixed(),
@@ -33,6 +33,10 @@ export function priceUsage(usage: Usage, book: PriceBook) {
 			cost: line.cost.toFixed(),
 			price: line.amount.toFixed(),
 		})),
-		warnings: [...(usage.warnings ?? []), ...(tiered ? [FIRST_TIER] : [])],
+		warnings: [
+			...(usage.warnings ?? []),
+			...new Set(lines.flatMap((line) => line.warning ?? [])),
+			...(tiered ? [FIRST_TIER] : []),
+		],
 	};
 }

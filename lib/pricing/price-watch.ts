@@ -1,41 +1,12 @@
-import { groupBy } from '../collections';
 import { Decimal } from '../decimal';
 import { marginPct } from './margin';
-import { modelMatcher } from './model-match';
-import type { Price, PriceBook } from './price-book';
+import type { Price, PriceBook, PricedModel } from './price-book';
 import type { ListedModel } from './price-list';
+import { listingFinder } from './price-list-match';
+import { priceFor } from './rates';
 import { UNIT } from '../usage/rate-class';
 
 const MAX_SUMMARY_LINES = 20;
-
-/** The lists' names for providers that the catalogue calls something else. */
-const LIST_PROVIDERS = new Map([
-	['aws', 'bedrock'],
-	['fireworks', 'fireworks_ai'],
-	['google', 'gemini'],
-	['moonshotai', 'moonshot'],
-	['together', 'together_ai'],
-	['voyageai', 'voyage'],
-	['x-ai', 'xai'],
-]);
-
-/** Hosts charge differently for one model, so the stored provider's own entry comes first. */
-function listingFinder(list: ListedModel[]) {
-	const byId = new Map(list.map((model) => [model.id.toLowerCase(), model]));
-	const candidates = modelMatcher(list);
-	return (provider: string, names: string[]): ListedModel | undefined => {
-		const prefixes = [provider, LIST_PROVIDERS.get(provider.toLowerCase()) ?? provider].map(
-			(name) => `${name}/`,
-		);
-		const keys = [...prefixes, ''].flatMap((prefix) =>
-			names.map((name) => (prefix + name).toLowerCase()),
-		);
-		const exact = keys.map((key) => byId.get(key)).find(Boolean);
-		// With a known provider in front, the name never matches another host's entry.
-		const near = names.map((name) => candidates(provider ? `${provider}/${name}` : name));
-		return exact ?? near.find((found) => found.length === 1)?.[0];
-	};
-}
 
 function compare(price: Price, listedAs: string, costPer1k: Decimal, floorPct: Decimal) {
 	// The cheapest tier has the thinnest margin. A free tier is an allowance, and not a price.
@@ -90,6 +61,16 @@ function summarise(
 	].join('\n');
 }
 
+/** Listed rates that the model has no price for, and whose fallback price is below the floor. */
+function unpricedRates(model: PricedModel, listed: ListedModel, floorPct: Decimal, rate: Decimal) {
+	return [...listed.costsPer1k].flatMap(([rateClass, usdPer1k]) => {
+		const price = priceFor(model, rateClass);
+		if (!price || price.tokenType === rateClass) return [];
+		const { isBelowFloor, row } = compare(price, listed.id, usdPer1k.times(rate), floorPct);
+		return isBelowFloor ? { ...row, token_type: rateClass, billed_as: price.tokenType } : [];
+	});
+}
+
 /** The margin of each stored price at today's listed cost. `rate` turns USD into the book's currency. */
 export function watchPrices(
 	book: PriceBook,
@@ -101,10 +82,13 @@ export function watchPrices(
 	const compared: Comparison[] = [];
 	const notListed: Price[] = [];
 	const unlistedModels: string[] = [];
-	const tokenPrices = book.prices.filter(({ tokenType }) => tokenType !== UNIT);
-	for (const [id, prices] of groupBy(tokenPrices, ({ model }) => model)) {
-		const listed = findListing(prices[0].provider, [id, ...(book.match(id)?.aliases ?? [])]);
-		if (!listed) unlistedModels.push(id);
+	const unpriced: ReturnType<typeof unpricedRates> = [];
+	for (const model of book.models) {
+		const prices = [...model.prices.values()].filter(({ tokenType }) => tokenType !== UNIT);
+		if (prices.length === 0) continue;
+		const listed = findListing(model, book.resolve(model.id).row);
+		if (listed) unpriced.push(...unpricedRates(model, listed, floorPct, rate));
+		else unlistedModels.push(model.id);
 		for (const price of prices) {
 			const cost = listed?.costsPer1k.get(price.tokenType);
 			if (listed && cost) compared.push(compare(price, listed.id, cost.times(rate), floorPct));
@@ -120,5 +104,6 @@ export function watchPrices(
 		below_floor: below.map(({ row }) => row),
 		changed: compared.filter(({ isChanged }) => isChanged).map(({ row }) => row),
 		not_listed: notListed.map((price) => ({ model_id: price.model, token_type: price.tokenType })),
+		unpriced_rates: unpriced,
 	};
 }

@@ -1,118 +1,90 @@
 import { Decimal } from '../decimal';
-import { badField, BillingError, quote } from '../errors';
+import { attempt, badField, BillingError, quote } from '../errors';
+import { parseRateClass } from '../usage/rate-class';
 import { isQuantity, type Usage, type UsageRecord } from '../usage/types';
-import type { Price, PriceBook, PricedModel } from './price-book';
-import { parseRateClass, priceOrder, type TokenKind } from '../usage/rate-class';
+import { keyOf } from './catalogue/data';
+import { ratesOver } from './model-rates';
+import type { ModelMatch, Price, PriceBook, PricedModel } from './book-types';
+import { noPriceFor, rateQuantity, rateRecord } from './rate-record';
+import type { RatedLine } from './rated-line';
+import { priceFor } from './rates';
+import { isSum } from './record-counts';
+import { applyStatedCost, statedCostLine } from './stated-cost';
 
-export interface RatedLine {
-	/** The price table's id of the model. */
-	model: string;
-	/** The rate class that was really priced, after fallbacks. */
-	tokenType: string;
-	quantity: Decimal;
-	/** One of the book's prices. */
-	price: Price;
-	/** The provider's cost of the whole line, where a stated or dated one replaces the price's. */
-	cost?: Decimal;
-	/** A fallback that is known to differ in cost. It holds no figure of this one record. */
-	warning?: string;
-	/** The usage's own model, where `model` names a price that many models share. */
-	label?: string;
-}
+export type { RatedLine };
 
-function modelFor(book: PriceBook, name: string): PricedModel {
-	const model = book.match(name);
-	if (model) return model;
-	const ids = book.candidates(name).map(({ id }) => quote(id));
-	throw ids.length > 0
-		? badField(
-				'model',
-				name,
-				`may mean ${ids.join(' or ')}`,
-				'Make it an alias of just one of them.',
-			)
-		: badField(
-				'model',
-				name,
-				'has no price',
-				'Add it to the price table, or to the aliases of a model there.',
-			);
-}
+const OFFER_STATED_COST =
+	'The usage states its cost, so you can also set Markup Applies To in Compute Token Prices to bill from that.';
 
-function priceOf(model: PricedModel, rateClass: string): Price {
-	for (const candidate of priceOrder(rateClass)) {
-		const price = model.prices.get(candidate);
-		if (price) return price;
+function whyUnmatched(name: string, { models, meant, refused }: ModelMatch): BillingError {
+	if (models.length > 1) {
+		const problem = `may mean ${models.map(({ id }) => quote(id)).join(' or ')}`;
+		return badField('model', name, problem, 'Make it an alias of just one of them.');
 	}
-	throw new BillingError(
-		`Model ${quote(model.id)} has no price for ${rateClass} usage`,
-		`Give the model a cost for ${rateClass}, and save the prices again.`,
-	);
+	if (meant && refused) {
+		return badField(
+			'model',
+			name,
+			`has no price: the catalogue lists it at another cost than ${quote(refused.id)}`,
+			`Add the catalogue model ${keyOf(meant)} to the price table. If it does cost you the same, make it an alias.`,
+		);
+	}
+	const fix = 'Add it to the price table, or to the aliases of a model there.';
+	return badField('model', name, 'has no price', fix);
+}
+
+function onlyModel(name: string, match: ModelMatch): PricedModel {
+	const [model] = match.models;
+	if (model && match.models.length === 1) return model;
+	throw whyUnmatched(name, match);
+}
+
+function ratesOf(book: PriceBook, name: string, host?: string) {
+	const match = book.resolve(name, host);
+	return ratesOver(match, onlyModel(name, match), book.usdRate);
 }
 
 /** The price that a model's name and a token type come to, after matching and fallbacks. */
-export const findPrice = (book: PriceBook, model: string, tokenType: string): Price =>
-	priceOf(modelFor(book, model), parseRateClass(tokenType));
-
-function countsByKind(record: UsageRecord): [TokenKind, number][] {
-	const {
-		cache_write_1h_tokens: oneHour = 0,
-		input_audio_tokens: inputAudio = 0,
-		output_audio_tokens: outputAudio = 0,
-		cache_audio_tokens: cacheAudio = 0,
-	} = record;
-	return [
-		['input', record.input_tokens - inputAudio],
-		['output', record.output_tokens - outputAudio],
-		['cache', record.cache_tokens - cacheAudio],
-		['cache_write', record.cache_write_tokens - oneHour],
-		['cache_write_1h', oneHour],
-		['input_audio', inputAudio],
-		['output_audio', outputAudio],
-		['cache_audio', cacheAudio],
-	];
+export function findPrice(book: PriceBook, name: string, tokenType: string): Price {
+	const model = onlyModel(name, book.resolve(name));
+	const rateClass = parseRateClass(tokenType);
+	const price = priceFor(model, rateClass);
+	if (price) return price;
+	throw noPriceFor(model, rateClass);
 }
 
-/** A report's bucket sums many requests, so its size says nothing about any one of them. */
-function isLongRequest(record: UsageRecord, threshold: number | null): boolean {
-	if (record.long_context !== undefined) return record.long_context;
-	if (threshold === null || record.cumulative) return false;
-	return record.input_tokens + record.cache_tokens + record.cache_write_tokens > threshold;
+function byTable(record: UsageRecord, book: PriceBook): RatedLine[] {
+	const ratesAt = ratesOf(book, record.model, record.host);
+	return rateRecord(record, ratesAt(record.timestamp, isSum(record)));
 }
 
-const lineFor = (price: Price, quantity: Decimal): RatedLine => ({
-	model: price.model,
-	tokenType: price.tokenType,
-	quantity,
-	price,
-});
+function withStatedCost(record: UsageRecord, statedUsd: Decimal, book: PriceBook): RatedLine[] {
+	const { statedCost } = book;
+	const marked = (price: Price) =>
+		statedUsd.isZero() ? [] : [statedCostLine(price, statedUsd, record.model)];
+	// An error is slow to make, and behind a gateway most models may have no row.
+	const hasRow = book.resolve(record.model, record.host).models.length === 1;
+	if (statedCost && (statedCost.forEveryModel || !hasRow)) return marked(statedCost.price);
 
-function rateRecord(record: UsageRecord, model: PricedModel): RatedLine[] {
-	const suffix =
-		(isLongRequest(record, model.longContextThreshold) ? '_long' : '') +
-		(record.batch_api ? '_batch' : '');
-	const lines: RatedLine[] = [];
-	for (const [kind, count] of countsByKind(record)) {
-		if (count === 0) continue;
-		if (!(count > 0)) {
-			const fix =
-				'Audio and one-hour counts are parts of the four main counts, and cannot exceed them.';
-			throw badField(`The count of ${kind} tokens`, count, 'cannot be billed', fix);
-		}
-		const price = priceOf(model, kind + suffix);
-		const line = lines.find((earlier) => earlier.price === price);
-		if (line) line.quantity = line.quantity.plus(count);
-		else lines.push(lineFor(price, new Decimal(count)));
+	const lines = attempt(() => byTable(record, book));
+	if (lines instanceof BillingError) {
+		if (statedCost) return marked(statedCost.price);
+		throw new BillingError(lines.message, `${lines.fix} ${OFFER_STATED_COST}`);
 	}
-	return lines;
+	applyStatedCost(lines, statedUsd, book);
+	if (lines.length > 0 || statedUsd.isZero()) return lines;
+	if (statedCost) return marked(statedCost.price);
+	throw new BillingError(
+		`Usage of ${quote(record.model)} has a cost, and no tokens to bill it by`,
+		OFFER_STATED_COST,
+	);
 }
 
 /** One line for each price that the usage takes. Usage with no price is an error, never free. */
 export function rateUsage(usage: Usage, book: PriceBook): RatedLine[] {
-	const model = modelFor(book, usage.model);
-	if (!isQuantity(usage)) return rateRecord(usage, model);
-	const quantity = new Decimal(usage.value);
-	return quantity.isZero()
-		? []
-		: [lineFor(priceOf(model, parseRateClass(usage.token_type)), quantity)];
+	if (isQuantity(usage))
+		return rateQuantity(usage, ratesOf(book, usage.model)(usage.timestamp, true));
+	return usage.stated_cost_usd === undefined
+		? byTable(usage, book)
+		: withStatedCost(usage, new Decimal(usage.stated_cost_usd), book);
 }

@@ -24,6 +24,8 @@ export interface PriceRow {
 	aliases: string;
 	/** A request with more input tokens than this takes the long-context prices. */
 	long_context_threshold: number | null;
+	/** What 1 USD is worth, where the prices are in another currency and the rate is known. */
+	usd_exchange_rate?: string;
 	warnings: string[];
 }
 
@@ -32,6 +34,8 @@ export interface ModelCost {
 	provider: string;
 	id: string;
 	aliases: string[];
+	/** Names that the user may call it by, but that in usage mean the maker's model. */
+	hostAliases?: string[];
 	longContextThreshold: number | null;
 	/** Absent where the row does not say. */
 	currency?: string;

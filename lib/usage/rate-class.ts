@@ -11,30 +11,58 @@ const FALLBACKS = {
 	input_audio: ['input'],
 	output_audio: ['output'],
 	cache_audio: ['cache', 'input_audio', 'input'],
+	input_image: ['input'],
+	output_image: ['output'],
+	cache_image: ['cache', 'input_image', 'input'],
+	input_video: ['input'],
+	output_video: ['output'],
 } as const;
 
 export type TokenKind = keyof typeof FALLBACKS;
+export const TOKEN_KINDS = Object.keys(FALLBACKS) as TokenKind[];
 
-/** Long context comes before batch, so that a missing rate never falls to the cheaper one. */
-const SUFFIXES = {
+/** Each length and service, and the endings to try for it. The dearer rate is tried first. */
+const ENDINGS = {
 	'': [''],
 	_long: ['_long', ''],
 	_batch: ['_batch', ''],
 	_long_batch: ['_long_batch', '_long', '_batch', ''],
-} as const;
+	_flex: ['_flex', ''],
+	_long_flex: ['_long_flex', '_long', '_flex', ''],
+	_priority: ['_priority', ''],
+	_long_priority: ['_long_priority', '_priority', '_long', ''],
+	// OpenAI's fast tier is its priority tier under another name.
+	_fast: ['_fast', '_priority', ''],
+	_long_fast: ['_long_fast', '_fast', '_long_priority', '_priority', '_long', ''],
+};
 
-/** The rate class of anything that is not a token. */
+export const SERVICES = ['batch', 'flex', 'priority', 'fast'];
+
+/** Inference kept within one region. It comes last in a rate class. */
+export const REGIONAL = '_regional';
+
+const WITH_REGIONS = Object.entries(ENDINGS).concat(
+	Object.entries(ENDINGS).map(([ending, tried]) => [
+		ending + REGIONAL,
+		tried.flatMap((next) => [next + REGIONAL, next]),
+	]),
+);
+
+/** What a provider charges for by the call, beside the tokens. */
+export const FEES = ['web_search', 'file_search', 'request_fee'] as const;
+
+/** The rate class of anything that is neither a token nor a fee. */
 export const UNIT = 'unit';
 
 /** Every rate class, with the classes to try for its price, itself first. */
 const PRICE_ORDER = new Map<string, string[]>([
-	...Object.entries(SUFFIXES).flatMap(([suffix, suffixes]) =>
+	...WITH_REGIONS.flatMap(([ending, tried]) =>
 		Object.entries(FALLBACKS).map(([kind, fallbacks]): [string, string[]] => [
-			kind + suffix,
-			[kind, ...fallbacks].flatMap((next) => suffixes.map((ending) => next + ending)),
+			kind + ending,
+			[kind, ...fallbacks].flatMap((next) => tried.map((last) => next + last)),
 		]),
 	),
-	[UNIT, [UNIT]],
+	...[...FEES, UNIT].map((name): [string, string[]] => [name, [name]]),
 ]);
 
 export const RATE_CLASSES = [...PRICE_ORDER.keys()];
@@ -47,11 +75,19 @@ export const countsTokens = (rateClass: string): boolean =>
 
 export const isLongContext = (rateClass: string): boolean => rateClass.includes('_long');
 
+export const serviceOf = (rateClass: string): string | undefined =>
+	SERVICES.find((service) => rateClass.includes(`_${service}`));
+
+/** A rate class without its length, service and region. */
+export const kindOf = (rateClass: string): string =>
+	rateClass.replace(/_(?:long|batch|flex|priority|fast|regional)/g, '');
+
 const SYNONYMS: [RegExp, string][] = [
 	[/^(?:cache_reads?|cached_input|cached)/, 'cache'],
 	[/^(?:cache_writes|cache_creation)/, 'cache_write'],
 	[/^prompt/, 'input'],
 	[/^completion/, 'output'],
+	[/^(web|file)_searches$/, '$1_search'],
 ];
 
 /** The rate class that a name such as `Cache Read` or `completion` means, if any. */
@@ -64,7 +100,7 @@ export function rateClassNamed(name: string): string | undefined {
 	return PRICE_ORDER.has(ours) ? ours : undefined;
 }
 
-export const isTokenType = (name: string): boolean => (rateClassNamed(name) ?? UNIT) !== UNIT;
+export const isTokenType = (name: string): boolean => countsTokens(rateClassNamed(name) ?? '');
 
 export function parseRateClass(value: unknown, field = 'token_type'): string {
 	const rateClass = typeof value === 'string' && rateClassNamed(value);
@@ -73,6 +109,6 @@ export function parseRateClass(value: unknown, field = 'token_type'): string {
 		field,
 		value,
 		'is not a token type',
-		`Use ${UNIT}, or one of ${Object.keys(FALLBACKS).join(', ')}. These may end in _long, _batch or _long_batch.`,
+		`Use ${[UNIT, ...FEES].join(', ')}, or one of ${TOKEN_KINDS.join(', ')}. Those of tokens may go on with _long, then one of _batch, _flex, _priority and _fast, then _regional.`,
 	);
 }

@@ -2,6 +2,7 @@ import type { INodeProperties } from 'n8n-workflow';
 import { countField, textField } from '../shared/fields';
 import { layoutField } from '../shared/meter-fields';
 import { modelField } from '../shared/usage-fields';
+import { inVersion } from '../shared/versions';
 import { tokenTypeOptions } from './price-fields';
 
 const model = {
@@ -10,6 +11,17 @@ const model = {
 };
 
 const thousands = (label: string, name: string) => countField(`${label} (1K Tokens)`, name);
+
+const layout = {
+	...layoutField,
+	description: 'How prices map to Stripe meters, which decides how Stripe rounds the invoice',
+};
+
+const automatic = {
+	name: 'Automatic',
+	value: 'auto',
+	description: 'The Spend Meter, or Meter per Price where prices have tiers',
+};
 
 export const forecastFields: INodeProperties[] = [
 	{
@@ -83,8 +95,6 @@ export const forecastFields: INodeProperties[] = [
 			},
 		],
 	},
-	{
-		...layoutField,
-		description: 'How prices map to Stripe meters, which decides how Stripe rounds the invoice',
-	},
+	inVersion(1, layout),
+	inVersion(2, { ...layout, default: 'auto', options: [automatic, ...(layout.options ?? [])] }),
 ];

@@ -15,12 +15,15 @@ import { count } from '../../lib/wording';
 import { finish } from '../shared/errors';
 import { showWarnings } from '../shared/hints';
 import { rejection } from '../shared/items';
+import { isAutomatic } from '../shared/meter-fields';
 import type { Operation } from '../shared/operation';
 import { forecastFields } from './forecast-fields';
 import { priceBookOf, withPriceSource } from './price-source';
 import { itemRows, typedList, typedRows } from './rows';
+import { answerFirst } from '../shared/versions';
 
 const FEE_RANGE = [0, 1e12] as const;
+const ANSWER = ['client', 'invoice', 'estimated_margin', 'estimated_margin_pct', 'currency'];
 const DIFFERS =
 	"Stripe's invoice would differ from the formula's. See stripe_invoice, and notes for why.";
 
@@ -29,11 +32,16 @@ const fields = withPriceSource(
 	forecastFields,
 );
 
+function layoutAt(context: IExecuteFunctions, item: number, { prices }: PriceBook): Layout {
+	if (!isAutomatic(context, item)) return context.getNodeParameter('layout', item) as Layout;
+	return prices.some(({ tiers }) => tiers.length > 1) ? 'meterPerPrice' : 'spendMeter';
+}
+
 /** Read for a client's first item, so that an expression can give each client its own terms. */
 function termsAt(context: IExecuteFunctions, item: number, book: PriceBook): ForecastTerms {
 	const parameter = (name: string) => context.getNodeParameter(name, item) ?? 0;
 	return {
-		layout: parameter('layout') as Layout,
+		layout: layoutAt(context, item, book),
 		currency: book.currency,
 		platformFee: parseInRange(parameter('platformFee'), 'Platform Fee', FEE_RANGE),
 		freeTokens: parseInRange(
@@ -70,7 +78,7 @@ export const forecast: Operation = {
 					: attempt(() => forecastOf(usage, termsAt(context, items[0] ?? 0, book)));
 			if (result instanceof BillingError) return rejection(result, { client }, items);
 			if (Number(result.stripe_difference) !== 0) warnings.push(DIFFERS);
-			return { json: { client, ...result }, from: items };
+			return { json: answerFirst(context, { client, ...result }, ANSWER), from: items };
 		});
 		showWarnings(context, warnings);
 		return finish(

@@ -3,6 +3,7 @@ import { RATE_CLASSES } from '../../lib/usage/rate-class';
 import { INCREMENTS } from '../../lib/pricing/rounding';
 import { textField } from '../shared/fields';
 import { inVersion } from '../shared/versions';
+import { tierFields } from './tier-fields';
 
 const titleOf = (rateClass: string) =>
 	rateClass
@@ -10,7 +11,10 @@ const titleOf = (rateClass: string) =>
 		.replaceAll('_', ' ')
 		.replace(/\b[a-z]/g, (letter) => letter.toUpperCase());
 
-export const tokenTypeOptions = RATE_CLASSES.map((value) => ({ name: titleOf(value), value }));
+/** An override for a kind of token covers its services and regions, so the list leaves them out. */
+export const tokenTypeOptions = RATE_CLASSES.filter(
+	(name) => !/_(?:flex|priority|fast|regional|(?:image|video)_)/.test(name),
+).map((value) => ({ name: titleOf(value), value }));
 
 const incrementOptions = [
 	...INCREMENTS.map((value) => ({ name: value, value })),
@@ -35,6 +39,33 @@ export const priceFields: INodeProperties[] = [
 		default: 2,
 		description: 'What each cost is multiplied by. 2 doubles it, for a margin of 50%.',
 	},
+	inVersion(2, {
+		displayName: 'Markup Applies To',
+		name: 'markupBase',
+		type: 'options',
+		noDataExpression: true,
+		default: 'table',
+		description:
+			'Gateways such as OpenRouter and LiteLLM state what each request cost. Margins always use that figure.',
+		options: [
+			{
+				name: 'Listed Costs',
+				value: 'table',
+				description: 'The costs given here. Usage of any other model is held.',
+			},
+			{
+				name: 'Listed Costs, Else the Stated Cost',
+				value: 'tableThenStated',
+				description:
+					'A model that is not priced here is billed from the cost that its usage states',
+			},
+			{
+				name: 'Stated Cost, Else Listed Costs',
+				value: 'stated',
+				description: 'All usage that states its cost is billed from it',
+			},
+		],
+	}),
 	inVersion(1, {
 		displayName: 'Rounding Increment',
 		name: 'roundingIncrement',
@@ -84,66 +115,5 @@ export const priceFields: INodeProperties[] = [
 			},
 		],
 	},
-	{
-		displayName: 'Tiering',
-		name: 'tiering',
-		type: 'options',
-		noDataExpression: true,
-		default: 'volume',
-		options: [
-			{ name: 'Flat', value: 'flat', description: 'One price, whatever the usage' },
-			{
-				name: 'Graduated',
-				value: 'graduated',
-				description: 'Each token takes the price of its own tier',
-			},
-			{
-				name: 'Volume',
-				value: 'volume',
-				description: "All tokens take the price of the month's last tier",
-			},
-		],
-	},
-	{
-		displayName: 'Tiers',
-		name: 'tiers',
-		type: 'fixedCollection',
-		typeOptions: { multipleValues: true },
-		default: {},
-		placeholder: 'Add Tier',
-		description:
-			'Each model and token type is counted on its own. With no tiers, there is one price.',
-		displayOptions: { hide: { tiering: ['flat'] } },
-		options: [
-			{
-				displayName: 'Tier',
-				name: 'values',
-				values: [
-					{
-						displayName: 'Tier Start (1K Tokens)',
-						name: 'tier_start_1k',
-						type: 'string',
-						default: '',
-						placeholder: 'e.g. 0',
-						description: 'Leave empty to follow on from the tier before',
-					},
-					{
-						displayName: 'Tier End (1K Tokens)',
-						name: 'tier_end_1k',
-						type: 'string',
-						default: '',
-						placeholder: 'e.g. 1000',
-						description: 'Inclusive. Leave empty for the last tier.',
-					},
-					{
-						displayName: 'Discount (%)',
-						name: 'discount_pct',
-						type: 'number',
-						typeOptions: { minValue: 0, maxValue: 100 },
-						default: 0,
-					},
-				],
-			},
-		],
-	},
+	...tierFields,
 ];

@@ -13,7 +13,10 @@ import { showWarnings } from '../shared/hints';
 import { firstInput, type Outcome, rejected, rejection } from '../shared/items';
 import type { Operation } from '../shared/operation';
 import { modelField, tokenCountFields } from '../shared/usage-fields';
-import { priceBookOf, withPriceSource } from './price-source';
+import { datedBooksOf, withPriceSource } from './price-source';
+import { answerFirst } from '../shared/versions';
+
+const ANSWER = ['within_budget', 'price', 'cost', 'margin', 'margin_pct', 'currency', 'warnings'];
 
 const callFields: INodeProperties[] = [{ ...modelField, required: true }, ...tokenCountFields];
 
@@ -79,7 +82,7 @@ export const priceUsage: Operation = {
 	fields,
 
 	async execute(context) {
-		const book = await priceBookOf(context);
+		const bookAt = await datedBooksOf(context);
 		const hasBudget = !isBlank(context.getNodeParameter('budget', 0, '', { rawExpressions: true }));
 		const options = { now: Date.now(), defaults: { customer_ref: ANYONE }, rejectEmpty: true };
 		const outcomes: Outcome[] = [];
@@ -90,11 +93,11 @@ export const priceUsage: Operation = {
 				? () => context.getNodeParameter('budget', firstInput({ from }))
 				: undefined;
 			for (const usage of read.usage.map(withoutAnyone)) {
-				const result = attempt(() => priceOne(usage, book, budgetOf));
+				const result = attempt(() => priceOne(usage, bookAt(usage.timestamp), budgetOf));
 				if (result instanceof BillingError) {
 					outcomes.push(rejection(result, usage, from));
 				} else {
-					outcomes.push({ json: result, from });
+					outcomes.push({ json: answerFirst(context, result, ANSWER), from });
 					result.warnings.forEach((warning) => warnings.add(warning));
 				}
 			}

@@ -14,7 +14,10 @@ describe('costs', () => {
 	test('floating-point noise from a sheet neither tips a tie nor reaches a price', async () => {
 		// 0.0725 × 2 is 0.145, which rounds up.
 		const cost = { ...COST, input_cost_per_1k: 0.07249999999999998, output_cost_per_1k: 0.1 + 0.2 };
-		expect(column((await run({}, [cost])).output)).toEqual(['0.15', '0.6']);
+		expect(column((await run({ roundingIncrement: '0.01' }, [cost])).output)).toEqual([
+			'0.15',
+			'0.6',
+		]);
 		const unrounded = await run({ roundingIncrement: 'none' }, [cost]);
 		expect(column(unrounded.output)).toEqual(['0.145', '0.6']);
 	});

@@ -1,9 +1,9 @@
-import type { Price, PriceBook } from '../../pricing/price-book';
+import { usdRateColumn } from '../../pricing/exchange';
+import type { Price, PriceBook, PricedModel } from '../../pricing/price-book';
 import { tierColumns } from '../../pricing/tier-bounds';
 
-function rowsOf(price: Price, book: PriceBook) {
-	const model = book.candidates(price.model).find(({ id }) => id === price.model);
-	return price.tiers.map((tier, index) => ({
+const rowsOf = (price: Price, model: PricedModel, book: PriceBook) =>
+	price.tiers.map((tier, index) => ({
 		provider: price.provider,
 		model_id: price.model,
 		token_type: price.tokenType,
@@ -13,10 +13,13 @@ function rowsOf(price: Price, book: PriceBook) {
 		client_price_per_1k: tier.pricePer1k.toString(),
 		price_type: price.type,
 		...tierColumns(price, index),
-		aliases: model?.aliases.join(', ') ?? '',
-		long_context_threshold: model?.longContextThreshold ?? null,
+		aliases: model.aliases.join(', '),
+		long_context_threshold: model.longContextThreshold,
+		...usdRateColumn(book.currency, book.usdRate),
 	}));
-}
 
-/** A price book as clean rows, one for each model, token type and tier. */
-export const priceTable = (book: PriceBook) => book.prices.flatMap((price) => rowsOf(price, book));
+/** A price book as clean rows, one for each model, token type and tier. They read back whole. */
+export const priceTable = (book: PriceBook) =>
+	book.models.flatMap((model) =>
+		[...model.prices.values()].flatMap((price) => rowsOf(price, model, book)),
+	);

@@ -7,9 +7,13 @@ import { latestRows } from '../../pricing/price-rows';
 import { toIso } from '../../time';
 import { priceTable } from './price-table';
 
-/** A price table with exactly the columns of the stored one. */
+/** A price table with exactly the columns of release 0.1's Data Table, which refuses any other. */
 export const toStoredPrices = (book: PriceBook, meter: MeterConfig, now: number) =>
-	priceTable(book).map((row) => ({ saved_at: toIso(now), ...row, meter: JSON.stringify(meter) }));
+	priceTable(book).map(({ usd_exchange_rate, ...row }) => ({
+		saved_at: toIso(now),
+		...row,
+		meter: JSON.stringify(meter),
+	}));
 
 function isMeterConfig(value: unknown): value is MeterConfig {
 	if (!isObject(value) || !isObject(value.payloadKeys)) return false;
@@ -27,7 +31,7 @@ export function storedMeterConfig(rows: readonly object[]): MeterConfig | undefi
 	if (texts.size > 1 || !isMeterConfig(meter)) {
 		throw new BillingError(
 			'The meter column of the stored prices is unreadable, or differs between rows',
-			'Run the pricing workflow again, which stores the price table afresh.',
+			'Save the prices again, which stores the price table afresh.',
 		);
 	}
 	return checkMeterConfig(meter);

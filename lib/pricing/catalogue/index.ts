@@ -1,61 +1,46 @@
 import { Decimal } from '../../decimal';
 import { badField, quote } from '../../errors';
-import { DAY_MS } from '../../time';
-import { isLongContext } from '../../usage/rate-class';
+import { DAY_MS, toIso } from '../../time';
+import { FEES, isLongContext, REGIONAL } from '../../usage/rate-class';
 import type { ModelCost } from '../types';
-import generated from './generated.json';
+import { CATALOGUE, keyOf, type Listing, periodAt } from './data';
+import { listingWithKey } from './lookup';
+
+export { listCatalogue } from './choices';
+export { CATALOGUE };
 
 const STALE_AFTER_DAYS = 90;
 const MAX_SUGGESTIONS = 5;
 
-interface Period {
-	/** The first day of these costs. Later periods are changes that the provider has announced. */
-	from: string;
-	costsPer1k: Record<string, string>;
-	longContextThreshold?: number;
-	otherCharges?: string;
-}
-
-interface Entry {
-	provider: string;
-	id: string;
-	aliases: string[];
-	periods: [Period, ...Period[]];
-}
-
-/** Written by `gulp catalogue`. Costs are in USD. */
-export const CATALOGUE = generated as unknown as { name: string; date: string; models: Entry[] };
-
 /** Rate classes beyond input, output and the cache. Each one is a further price in Stripe. */
 const IN_GROUP = {
 	audio: (rateClass: string) => rateClass.includes('_audio'),
-	batch: (rateClass: string) => rateClass.endsWith('_batch'),
+	batch: (rateClass: string) => rateClass.includes('_batch'),
 	long: isLongContext,
 	cache_write_1h: (rateClass: string) => rateClass.includes('_1h'),
+	image: (rateClass: string) => /_image|_video/.test(rateClass),
+	service: (rateClass: string) => /_flex|_priority|_fast/.test(rateClass),
+	regional: (rateClass: string) => rateClass.endsWith(REGIONAL),
+	fees: (rateClass: string) => FEES.some((fee) => fee === rateClass),
 };
 export type RateGroup = keyof typeof IN_GROUP;
 export const RATE_GROUPS = Object.keys(IN_GROUP) as RateGroup[];
 
-const keyOf = ({ provider, id }: Entry) => `${provider}/${id}`;
+/** Charges that come with a model's ordinary calls, so that leaving them out needs a warning. */
+const EVERYDAY_CHARGES = {
+	request_fee: 'each request',
+	input_image: 'image input',
+	output_image: 'image output',
+	input_video: 'video input',
+	output_video: 'video output',
+};
 
-const periodAt = ({ periods }: Entry, now: number): Period =>
-	periods.findLast(({ from }) => Date.parse(from) <= now) ?? periods[0];
-
-/** Every model, by the key that picks it, with its input and output cost as providers print them. */
-export const listCatalogue = (now: number) =>
-	CATALOGUE.models.map((entry) => {
-		const costs = Object.entries(periodAt(entry, now).costsPer1k)
-			.filter(([rateClass]) => rateClass === 'input' || rateClass === 'output')
-			.map(([rateClass, per1k]) => `${new Decimal(per1k).times(1000)} ${rateClass}`);
-		return { key: keyOf(entry), summary: `USD per 1M tokens: ${costs.join(', ')}` };
-	});
-
-function findEntry(key: string): Entry {
+function findListing(key: string): Listing {
 	const wanted = key.toLowerCase();
 	const found =
-		CATALOGUE.models.find((entry) => keyOf(entry).toLowerCase() === wanted) ??
-		CATALOGUE.models.find(({ provider, aliases }) =>
-			aliases.some((alias) => `${provider}/${alias}` === wanted),
+		listingWithKey(key) ??
+		CATALOGUE.models.find(({ provider, aliases, hostAliases = [] }) =>
+			[...aliases, ...hostAliases].some((alias) => `${provider}/${alias}` === wanted),
 		);
 	if (found) return found;
 	const name = wanted.slice(wanted.lastIndexOf('/') + 1);
@@ -76,22 +61,46 @@ function ageWarning(now: number): string[] {
 		: [];
 }
 
-/** The costs of a model, picked as `provider/id`. */
-export function catalogueCost(key: string, groups: readonly RateGroup[], now: number): ModelCost {
-	const entry = findEntry(key);
-	const { costsPer1k, longContextThreshold, otherCharges } = periodAt(entry, now);
+/** The costs of a model, picked as `provider/id`, as they stand or stood at `atMs`. */
+export function catalogueCost(
+	key: string,
+	groups: readonly RateGroup[],
+	now: number,
+	atMs = now,
+): ModelCost {
+	const listing = findListing(key);
+	const { costsPer1k, longContextThreshold, otherCharges } = periodAt(listing, toIso(atMs));
 	const leftOut = RATE_GROUPS.filter((group) => !groups.includes(group));
-	const costs = Object.entries(costsPer1k).filter(
-		([rateClass]) => !leftOut.some((group) => IN_GROUP[group](rateClass)),
-	);
-	const uncovered = `${quote(entry.id)} also has charges for ${otherCharges}, which these costs leave out.`;
+	const costs = new Map<string, Decimal>();
+	for (const [rateClass, per1k] of Object.entries(costsPer1k)) {
+		if (per1k && !leftOut.some((group) => IN_GROUP[group](rateClass)))
+			costs.set(rateClass, new Decimal(per1k));
+	}
+	const uncovered = Object.entries(EVERYDAY_CHARGES)
+		.filter(([rateClass]) => costsPer1k[rateClass] && !costs.has(rateClass))
+		.map(([, charge]) => charge)
+		.concat(otherCharges ?? []);
+	const warning = `${quote(listing.id)} also has charges for ${uncovered.join(', ')}, which these costs leave out.`;
 	return {
-		provider: entry.provider,
-		id: entry.id,
-		aliases: entry.aliases,
+		provider: listing.provider,
+		id: listing.id,
+		aliases: listing.aliases,
+		hostAliases: listing.hostAliases,
 		longContextThreshold: (groups.includes('long') && longContextThreshold) || null,
 		currency: 'USD',
-		costsPer1k: new Map(costs.map(([rateClass, per1k]) => [rateClass, new Decimal(per1k)])),
-		warnings: [...ageWarning(now), ...(otherCharges ? [uncovered] : [])],
+		costsPer1k: costs,
+		warnings: [...ageWarning(now), ...(uncovered.length > 0 ? [warning] : [])],
 	};
 }
+
+/** Whether the provider of a picked model made it. */
+export const isMakersOwn = ({ provider, id }: ModelCost): boolean =>
+	findListing(`${provider}/${id}`).isMakers === true;
+
+const CHANGE_DAYS = [
+	...new Set(CATALOGUE.models.flatMap(({ periods }) => periods.map(({ from }) => from))),
+].sort();
+
+/** The start of the latest day, up to an ISO time, on which any listed cost changed. */
+export const lastChangeMs = (time: string): number =>
+	Date.parse(CHANGE_DAYS.findLast((day) => day <= time) ?? '1970-01-01');

@@ -1,8 +1,10 @@
 import fc from 'fast-check';
 import { readPriceBook } from '../../../lib/pricing/price-book';
-import { RATE_CLASSES } from '../../../lib/usage/rate-class';
+import { countsTokens, RATE_CLASSES } from '../../../lib/usage/rate-class';
 import { rateUsage } from '../../../lib/pricing/rate-usage';
 import { bookOf, priceRow, record } from './support';
+
+const TOKEN_CLASSES = RATE_CLASSES.filter(countsTokens);
 
 const priced = (...classes) =>
 	bookOf(Object.fromEntries(classes.map((name) => [name, 1])), { long_context_threshold: 1000 });
@@ -24,7 +26,7 @@ const MIXED = record({
 });
 
 test('audio and one-hour writes come out of the counts that hold them', () => {
-	expect(rate(MIXED, priced(...RATE_CLASSES))).toEqual({
+	expect(rate(MIXED, priced(...TOKEN_CLASSES))).toEqual({
 		input: 90,
 		input_audio: 10,
 		output: 180,
@@ -50,6 +52,8 @@ test.each([
 	[{ input_tokens: 1000 }, { input: 1000 }],
 	[{ input_tokens: 1, cache_tokens: 500, cache_write_tokens: 500 }, { input_long: 1001 }],
 	[{ input_tokens: 5000, cumulative: true }, { input: 5000 }],
+	[{ input_tokens: 5000, summed: true }, { input: 5000 }],
+	[{ input_tokens: 5000, cumulative: true, summed: false }, { input_long: 5000 }],
 	[{ input_tokens: 5000, long_context: false }, { input: 5000 }],
 	[{ input_tokens: 5, long_context: true, cumulative: true }, { input_long: 5 }],
 	[
@@ -92,7 +96,7 @@ test('whichever classes have prices, every token is rated once, and on its own s
 		batch_api: fc.boolean(),
 	});
 	fc.assert(
-		fc.property(fc.subarray(RATE_CLASSES), counts, (classes, more) => {
+		fc.property(fc.subarray(TOKEN_CLASSES, { maxLength: 60 }), counts, (classes, more) => {
 			const totals = { in: 0, out: 0 };
 			for (const line of rateUsage({ ...MIXED, ...more }, priced('input', 'output', ...classes))) {
 				totals[line.tokenType.startsWith('output') ? 'out' : 'in'] += line.quantity.toNumber();

@@ -1,3 +1,5 @@
+import { CATALOGUE, catalogueCost, RATE_GROUPS } from '../../../lib/pricing/catalogue';
+import { withDistinctIds } from '../../../lib/pricing/cost-table';
 import { readPriceBook } from '../../../lib/pricing/price-book';
 
 export const priceRow = (token_type, client_price_per_1k, more = {}) => ({
@@ -20,3 +22,19 @@ export const record = (counts) => ({
 	cache_write_tokens: 0,
 	...counts,
 });
+
+/** Price rows for catalogue models, at a price equal to the cost. */
+export const catalogueRows = (keys, { groups = RATE_GROUPS, day = CATALOGUE.date } = {}) =>
+	withDistinctIds(keys.map((key) => catalogueCost(key, groups, Date.parse(day)))).flatMap((cost) =>
+		[...cost.costsPer1k].map(([type, per1k]) =>
+			priceRow(type, per1k.toFixed(), {
+				provider: cost.provider,
+				model_id: cost.id,
+				cost_per_1k: per1k.toFixed(),
+				aliases: cost.aliases,
+				long_context_threshold: cost.longContextThreshold,
+			}),
+		),
+	);
+
+export const catalogueBook = (keys, options = {}) => readPriceBook(catalogueRows(keys, options));

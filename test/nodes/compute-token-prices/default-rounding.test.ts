@@ -1,14 +1,27 @@
 import Decimal from 'decimal.js';
 import { CATALOGUE } from '../../../lib/pricing/catalogue';
+import { countsTokens } from '../../../lib/usage/rate-class';
 import { column, COST, run } from './support';
 
 const Exact = Decimal.clone({ precision: 60 });
 
-// Every distinct cost in the catalogue, since hosts share model IDs and cannot be in one table.
+test('by default, every catalogue model sells at twice its cost', async () => {
+	const catalogueModels = CATALOGUE.models.map(({ provider, id }) => `${provider}/${id}`);
+	const { output, error } = await run({ source: 'catalogue', catalogueModels });
+	expect(error).toBeUndefined();
+	expect(output.length).toBeGreaterThan(3 * catalogueModels.length);
+	const wrong = output.filter(
+		(row) => !new Exact(row.cost_per_1k).times(2).eq(row.client_price_per_1k),
+	);
+	expect(wrong).toEqual([]);
+});
+
 const costs = [
 	...new Set(
 		CATALOGUE.models.flatMap(({ periods }) =>
-			periods.flatMap(({ costsPer1k }) => Object.values(costsPer1k)),
+			periods.flatMap(({ costsPer1k }) =>
+				Object.entries(costsPer1k).flatMap(([type, cost]) => (countsTokens(type) ? cost : [])),
+			),
 		),
 	),
 ];
@@ -24,7 +37,7 @@ test.each([
 	['JPY', '151.23456', 1],
 	['KWD', '0.3071234', 1000],
 ])(
-	'a markup of 2 stays 2 on every catalogue cost, in %s, within 12 decimals of a minor unit',
+	'a markup of 2 stays 2 on every catalogue token cost, in %s, within 12 decimals of a minor unit',
 	async (currency, exchangeRate, minorUnits) => {
 		const { output } = await run({ currency, options: { exchangeRate } }, rows);
 		expect(output.length).toBe(costs.length);

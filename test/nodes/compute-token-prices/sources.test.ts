@@ -117,10 +117,26 @@ describe('the catalogue', () => {
 		const options = await node.methods.loadOptions.getCatalogueModels();
 		expect(new Set(column(options, 'value')).size).toBe(options.length);
 		expect(options).toContainEqual({
-			name: 'openai/gpt-4o',
+			name: 'gpt 4o (openai/gpt-4o)',
 			value: 'openai/gpt-4o',
 			description: 'USD per 1M tokens: 2.5 input, 10 output',
 		});
+	});
+
+	test.each([
+		['claude sonnet', 'anthropic/claude-'],
+		['claude sonnet 4.6', 'anthropic/claude-sonnet-4-6'],
+		['claude-opus-5', 'anthropic/claude-opus-5'],
+		['gpt 5.4', 'openai/gpt-5.4'],
+		['gpt-4o', 'openai/'],
+		['gemini 2.5 flash', 'google/gemini-2.5-flash'],
+		['mistral large', 'mistral/mistral-large'],
+		['deepseek v4', 'deepseek/'],
+	])("a search for %j finds the maker's own row first", async (typed, key) => {
+		const options = await node.methods.loadOptions.getCatalogueModels();
+		// The editor keeps the labels that contain the typed text, in their order.
+		const found = options.filter(({ name }) => name.toLowerCase().includes(typed));
+		expect(found[0].value.slice(0, key.length)).toBe(key);
 	});
 
 	test('gives every rate of a model', async () => {
@@ -134,6 +150,11 @@ describe('the catalogue', () => {
 		).toEqual({
 			input: '0.005',
 			input_batch: '0.0025',
+			input_priority: '0.0085',
+			output_priority: '0.034',
+			cache_priority: '0.00425',
+			web_search: '20',
+			file_search: '5',
 			output: '0.02',
 			output_batch: '0.01',
 			cache: '0.0025',
