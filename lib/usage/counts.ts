@@ -78,6 +78,11 @@ function disjoint(shape: Shape, count: Count, warnings: string[]): TokenCounts {
 function reasoningBeside(shape: Shape, count: Count, counts: TokenCounts, warnings: string[]) {
 	const [reasoning, total] = [count(shape.counts.reasoning), count(shape.counts.total)];
 	if (total === sumOf(counts) + reasoning) return reasoning;
+	if (total && reasoning > counts.output_tokens) {
+		warnings.push(
+			`Reasoning (${reasoning}) exceeds the output (${counts.output_tokens}), but the body's total leaves no room for it, so it is not counted.`,
+		);
+	}
 	if (total) return 0;
 	if (shape.reasoningBeside) return reasoning;
 	if (reasoning <= counts.output_tokens) return 0;

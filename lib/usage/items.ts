@@ -57,7 +57,7 @@ function withStreamsJoined(items: ReadonlyArray<Json | undefined>): Input[] {
 }
 
 /** An item that is a table's row, under normalised names, or nothing. */
-function asRow(value: unknown): Json | undefined {
+function asRow(value: unknown, columns: Map<string, string>): Json | undefined {
 	if (!isObject(value) || !hasOnlyCells(value)) return undefined;
 	if (!hasTypedHeaders(value)) return value;
 	// A provider's camelCase must stay.
@@ -65,7 +65,8 @@ function asRow(value: unknown): Json | undefined {
 	const row =
 		!shape || shape === record || shape === total ? attempt(() => normaliseKeys(value)) : undefined;
 	if (!row || row instanceof BillingError || !detectShape(row)) return value;
-	return noted(row, { columns: columnsOf(Object.keys(value)) });
+	for (const [name, header] of columnsOf(Object.keys(value))) columns.set(name, header);
+	return noted(row, { columns });
 }
 
 /**
@@ -84,7 +85,9 @@ export function inputsOf(
 		: withStreamsJoined(unread);
 	if (inputs.length === 0) return inputs;
 
-	const rows = inputs.map(({ value }) => asRow(value));
+	// Shared, since a row has no field for an empty cell.
+	const columns = new Map<string, string>();
+	const rows = inputs.map(({ value }) => asRow(value, columns));
 	const read = items.filter((_, index) => isRead(index));
 	const guarded = guardItemRows(
 		rows.map((row) => row ?? {}),

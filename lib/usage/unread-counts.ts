@@ -1,6 +1,6 @@
 import { isObject, type Json } from '../collections';
 import { normaliseHeader } from '../tables';
-import { textOf } from './path';
+import { at, opened, textOf } from './path';
 import type { Shape } from './shapes/shape';
 import { CALL_COUNTS } from './tool-calls';
 import { storable } from './values';
@@ -83,19 +83,28 @@ export function unreadCounts(
 	taken: ReadonlyMap<string, number>,
 ): string[] {
 	const names = shape.countNames ?? (isRow ? COUNT_IN_ROW : undefined);
+	const fields = Object.entries(usage).filter(
+		([key, field]) => field && !taken.has(key) && (!names || names.test(plainName(key))),
+	);
+	const { innerUsage } = shape;
+	if (innerUsage) fields.push([innerUsage, opened(at(usage, innerUsage))]);
 	const unread: string[] = [];
-	for (const [key, field] of Object.entries(usage)) {
-		if (!field || taken.has(key) || (names && !names.test(plainName(key)))) continue;
+	for (const [key, field] of fields) {
 		for (const [path, value] of amountsIn(field, key)) {
-			if (taken.has(path) || CALL_COUNTS.has(path) || shape.ignored?.test(path)) continue;
-			const name = plainName(path);
-			if (HARMLESS.test(name) || PLAIN_MEMBER.test(path)) continue;
-			if (isRepeat(name, Number(value), taken)) continue;
+			const own = key === innerUsage ? path.slice(key.length + 1) : path;
+			if (taken.has(path) || CALL_COUNTS.has(own) || shape.ignored?.test(own)) continue;
+			const name = plainName(own);
+			if (isHarmless(name) || PLAIN_MEMBER.test(own) || isRepeat(name, Number(value), taken))
+				continue;
 			if (unread.push(path) === MAX_REPORTED) return unread.map(warningOf);
 		}
 	}
 	return unread.map(warningOf);
 }
+
+/** Audio and video may be charged by their length. */
+const isHarmless = (name: string) =>
+	HARMLESS.test(name) && !/(audio|video)_(duration|time|ms)/.test(name);
 
 const kindOf = (name: string) => KINDS.findIndex((kind) => kind.test(name));
 

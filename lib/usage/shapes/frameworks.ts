@@ -22,7 +22,10 @@ export const langChain: Shape = {
 		},
 		reasoning: 'output_token_details.reasoning',
 		total: 'total_tokens',
-		cacheWrite1h: ONE_HOUR_WRITES,
+		cacheWrite1h: [
+			ONE_HOUR_WRITES,
+			'$.response_metadata.usage.cache_creation.ephemeral_1h_input_tokens',
+		],
 		audio: { input: 'input_token_details.audio', output: 'output_token_details.audio' },
 		image: { input: 'input_token_details.image', output: 'output_token_details.image' },
 		video: { input: 'input_token_details.video' },

@@ -109,6 +109,7 @@ export const liteLlm: Shape = {
 			output: inUsageObject(CHAT_COUNTS.image.output),
 		},
 	},
+	innerUsage: 'metadata.usage_object',
 	costUsd: ['response_cost', 'spend'],
 	summed: isBatchRow,
 	batchApi: isBatchRow,

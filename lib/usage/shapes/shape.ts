@@ -75,6 +75,8 @@ export interface Shape {
 	ignored?: RegExp;
 	/** Where the usage object has other fields too: the names of those that are counts. */
 	countNames?: RegExp;
+	/** Where the provider's own usage object is passed on, whose counts are checked too. */
+	innerUsage?: string;
 	/** What else to warn of in a body of this shape. */
 	doubts?: ReadonlyArray<{ when: Condition; warning: string }>;
 	/** Further usage objects in one reply, each of which may name its own model. */

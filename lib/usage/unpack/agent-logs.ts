@@ -93,7 +93,7 @@ export const claudeLine: Envelope = (line, context) => {
 	const value = {
 		...message,
 		cumulative: true,
-		...(session_id ? { session_id, parent_tool_use_id } : {}),
+		...(session_id && !line.sessionId ? { session_id, parent_tool_use_id } : {}),
 	};
 	// Claude Code writes its own error notices as messages of this model.
 	const leftOut = message.model === '<synthetic>';

@@ -1,0 +1,215 @@
+import { gzipSync } from 'node:zlib';
+import fc from 'fast-check';
+import { linkerOf } from '../../../lib/usage/customers';
+import { DistinctUsage } from '../../../lib/usage/distinct';
+import { countsOf, read, readBare, readOne, rejectionOf } from './support';
+
+const START = 1_796_115_600_000_000_000n;
+
+const span = (
+	spanId,
+	parentSpanId,
+	attributes,
+	{ scope = 'app', from = 0, to = 9, ...fields } = {},
+) => ({
+	scope: { name: scope },
+	spans: [
+		{
+			traceId: 't',
+			spanId,
+			parentSpanId,
+			kind: 3,
+			startTimeUnixNano: `${START + BigInt(from * 1e9)}`,
+			endTimeUnixNano: `${START + BigInt(to * 1e9)}`,
+			attributes: Object.entries(attributes).map(([key, value]) => ({
+				key,
+				value: typeof value === 'number' ? { intValue: value } : { stringValue: value },
+			})),
+			...fields,
+		},
+	],
+});
+const exportOf = (...scopeSpans) => ({ resourceSpans: [{ scopeSpans }] });
+const call = (input, more = {}) => ({
+	'gen_ai.operation.name': 'chat',
+	'gen_ai.request.model': 'm',
+	'gen_ai.usage.input_tokens': input,
+	'gen_ai.usage.output_tokens': 5,
+	...more,
+});
+
+/** The customer and input of each call that is billed when the exports come in this order. */
+async function billed(exports) {
+	const reads = await Promise.all(exports.map((spans) => readBare(exportOf(...spans))));
+	expect(reads.flatMap(({ rejected }) => rejected)).toEqual([]);
+	const linked = linkerOf(reads.flatMap(({ links }) => links));
+	const distinct = new DistinctUsage();
+	for (const usage of reads.flatMap((one) => one.usage)) distinct.add(linked(usage), 0);
+	return distinct.kept
+		.map(({ usage }) => `${usage.stripe_customer_id ?? usage.customer_ref} ${usage.input_tokens}`)
+		.sort();
+}
+
+test.each([
+	[
+		'OpenInference',
+		{
+			'llm.model_name': 'm',
+			'llm.token_count.prompt': 100,
+			'llm.token_count.completion': 5,
+			'llm.token_count.prompt_details.cache_read': 60,
+			'llm.token_count.prompt_details.cache_write': 10,
+		},
+		'app',
+	],
+	[
+		'OpenRouter',
+		call(100, {
+			'gen_ai.usage.input_tokens.cached': 60,
+			'gen_ai.usage.input_tokens.cache_write': 10,
+			'gen_ai.usage.output_tokens.reasoning': 2,
+			'gen_ai.usage.input_cost': '0.1',
+		}),
+		'app',
+	],
+	[
+		'Pydantic AI',
+		call(100, {
+			'gen_ai.usage.details.cache_read_input_tokens': 60,
+			'gen_ai.usage.details.cache_creation_input_tokens': 10,
+			'gen_ai.usage.details.input_tokens': 30,
+		}),
+		'app',
+	],
+	[
+		'Traceloop for Python',
+		call(100, {
+			'gen_ai.usage.cache_read_input_tokens': 60,
+			'gen_ai.usage.cache_creation_input_tokens': 10,
+			'llm.usage.total_tokens': 105,
+		}),
+		'opentelemetry.instrumentation.anthropic',
+	],
+	[
+		'a sender whose input is too small to hold the cache',
+		call(30, {
+			'gen_ai.usage.cache_read.input_tokens': 60,
+			'gen_ai.usage.cache_creation.input_tokens': 10,
+		}),
+		'app',
+	],
+	[
+		'the AI SDK 5',
+		call(30, {
+			'ai.model.provider': 'anthropic.messages',
+			'ai.usage.promptTokens': 30,
+			'ai.response.providerMetadata':
+				'{"anthropic":{"usage":{"cache_read_input_tokens":60},"cacheCreationInputTokens":10}}',
+		}),
+		'ai',
+	],
+])('the dialect of %s is read', async (_name, attributes, scope) => {
+	const usage = await readOne(exportOf(span('a', '', attributes, { scope })));
+	expect([usage.model, countsOf(usage), usage.warnings]).toEqual(['m', [30, 60, 10, 5], undefined]);
+	expect(await readOne(usage)).toEqual(usage);
+});
+
+test("Traceloop's cache is beside Anthropic's input, even where it would fit inside", async () => {
+	const attributes = call(100, { 'gen_ai.usage.cache_read.input_tokens': 60 });
+	const scope = '@traceloop/instrumentation-anthropic';
+	expect(countsOf(await readOne(exportOf(span('a', '', attributes, { scope }))))).toEqual([
+		100, 60, 0, 5,
+	]);
+});
+
+test('each call is billed once to the right customer, however the spans are split and ordered', async () => {
+	const spans = [
+		span('request', '', { 'user.id': 'acme' }, { kind: 2 }),
+		span('agent', 'request', { ...call(60), 'gen_ai.operation.name': 'invoke_agent' }, { kind: 1 }),
+		span('step', 'agent', {}),
+		span('outer', 'step', call(10), { scope: 'framework', from: 0, to: 1 }),
+		span('inner', 'outer', call(10), { scope: 'sdk', from: 0, to: 1 }),
+		span('equal', 'step', call(10), { scope: 'sdk', from: 2, to: 3 }),
+		span('beside', 'step', call(20, { 'gen_ai.response.id': 'r' }), { scope: 'framework' }),
+		span('again', 'step', call(20, { 'gen_ai.response.id': 'r' }), { scope: 'sdk' }),
+		span('database', 'request', { 'db.system': 'postgresql' }),
+	];
+	const placed = fc.array(fc.nat(3), { minLength: spans.length, maxLength: spans.length });
+	await fc.assert(
+		fc.asyncProperty(placed, async (places) => {
+			const exports = [0, 1, 2, 3].map((place) =>
+				spans.filter((_, index) => places[index] === place),
+			);
+			expect(await billed([...exports, ...exports])).toEqual(['acme 10', 'acme 10', 'acme 20']);
+		}),
+		{ numRuns: 100 },
+	);
+});
+
+test('two instrumentations that share neither a parent nor an id are matched by time and size', async () => {
+	const named = { 'user.id': 'acme' };
+	const spans = ['one', 'one', 'two', 'two'].map((scope, index) =>
+		span(`s${index}`, '', call(10, named), { scope }),
+	);
+	expect(await billed([spans])).toEqual(['acme 10', 'acme 10']);
+});
+
+test('a call inside a tool is billed beside the call that asked for the tool', async () => {
+	const spans = [
+		span('asks', '', call(10, { 'user.id': 'acme' })),
+		span('tool', 'asks', { 'gen_ai.operation.name': 'execute_tool' }),
+		span('inside', 'tool', call(7)),
+	];
+	expect(await billed([spans])).toEqual(['acme 10', 'acme 7']);
+});
+
+test('in a trace of two customers, a call takes the one above it, and is never guessed', async () => {
+	const parents = [span('a', '', { 'user.id': 'cus_A' }), span('b', '', { 'user.id': 'cus_B' })];
+	const calls = [span('1', 'a', call(1)), span('2', 'b', call(2))];
+	expect(await billed([[...parents, ...calls]])).toEqual(['cus_A 1', 'cus_B 2']);
+	expect(await billed([calls, parents])).toEqual(['trace:t 1', 'trace:t 2']);
+});
+
+test.each([
+	['counts in an unknown dialect', { 'acme.llm.promptTokens': 50 }],
+	['no counts for a model call', { 'openinference.span.kind': 'LLM', 'input.value': 'hunter2' }],
+])('a span with %s is rejected', async (_name, attributes) => {
+	const rejected = await rejectionOf(exportOf(span('a', '', attributes)));
+	expect(rejected.reason).toMatch(/^Usage missing/);
+	expect(JSON.stringify(rejected)).not.toContain('hunter2');
+});
+
+test('traffic that called no model is left out', async () => {
+	const kong = { latencies: { kong: 1 }, request: { uri: '/orders' }, response: { status: 200 } };
+	const counting = span('a', '', { 'anthropic.message.count_tokens.input_tokens': 9 });
+	expect(await read([kong, exportOf(counting), { resourceSpans: [] }])).toMatchObject({
+		usage: [],
+		rejected: [],
+		skipped: 3,
+	});
+	await rejectionOf({ ...kong, request: { uri: '/v1/chat/completions' } });
+});
+
+describe('protobuf', () => {
+	const field = (number, ...parts) => {
+		const content = Buffer.concat(parts.map((part) => Buffer.from(part)));
+		return Buffer.from([number * 8 + 2, content.length, ...content]);
+	};
+	// 0xac 0x02 is 300, the example in protobuf's guide to its encoding.
+	const tokens = field(9, field(1, 'gen_ai.usage.input_tokens'), field(2, [0x18, 0xac, 0x02]));
+	const bytes = field(1, field(2, field(2, field(1, [0xab]), field(2, [0xcd]), tokens)));
+
+	test.each([[bytes], [gzipSync(bytes)]])('is read, plain or zipped', async (body) => {
+		expect(await readOne(body)).toMatchObject({ id: 'ab|cd', input_tokens: 300 });
+	});
+
+	test('that is cut off anywhere is rejected', async () => {
+		for (let length = 2; length < bytes.length; length++)
+			await rejectionOf(bytes.subarray(0, length));
+		expect((await rejectionOf(gzipSync(bytes).subarray(0, 30))).reason).toContain('gzip');
+	});
+
+	test('is not seen in text that starts with a blank line', async () => {
+		expect((await readOne(Buffer.from('\n{"input_tokens":3}'))).input_tokens).toBe(3);
+	});
+});
