@@ -10,6 +10,16 @@ import { LOTS_PER_BATCH, RECORDS_PER_BATCH, ROWS_PER_LOT } from './limits';
 import type { Condition, StoredRow } from './store/store';
 import type { Tables } from './tables';
 
+/** What a check has set aside. Its row is dated at its expiry, so that no run takes it sooner. */
+export interface Reservation {
+	customer: string;
+	holdId: string;
+	/** Tells apart two checks with the same `hold_id`. */
+	nonce: string;
+	amount: string;
+	tokens: string;
+}
+
 /** What one row of the inbox holds. */
 export interface Delivery {
 	usage: Usage[];
@@ -18,13 +28,14 @@ export interface Delivery {
 	/** Rows with the same value here count once. For a writer that may repeat itself. */
 	once?: string;
 	decision?: Decision;
+	reservation?: Reservation;
 }
 
 export type ReceivedDelivery = Delivery & { receivedMs: number };
 
 type Stored = Omit<Delivery, 'usage'> & { usage: Columns<Usage> };
 
-const nameIn = (usage: Usage) => usage.stripe_customer_id ?? usage.customer_ref ?? '';
+export const nameIn = (usage: Usage) => usage.stripe_customer_id ?? usage.customer_ref ?? '';
 
 /** Stores all of them or none. */
 export async function deliver(ledger: Ledger, deliveries: Delivery[], receivedMs = ledger.now()) {
@@ -34,7 +45,7 @@ export async function deliver(ledger: Ledger, deliveries: Delivery[], receivedMs
 		rows.push({
 			received_at: toIso(receivedMs),
 			lot: '',
-			customer: names.size === 1 ? [...names][0] : '',
+			customer: names.size === 1 ? [...names][0] : (rest.reservation?.customer ?? ''),
 			records: usage.length,
 			data: await encode(JSON.stringify({ usage: toColumns(usage), ...rest })),
 		});

@@ -22,6 +22,8 @@ const HEAD_COLUMNS = {
 	version: 'number',
 	/** Rises when the ledger leaves a sandbox, and so leaves that account's pages behind. */
 	epoch: 'number',
+	/** Who made this version. No other ledger has the same, so readers can keep pages by it. */
+	writer: 'string',
 	pending_writes: 'string',
 } as const;
 

@@ -50,6 +50,7 @@ export async function createOnPrices(
 		// An incomplete subscription would bill no usage, and stand in the way of another for a day.
 		payment_behavior: 'error_if_incomplete',
 		metadata: metadataOf(order, table),
+		...(order.automaticTax && { automatic_tax: { enabled: true } }),
 		...(order.daysUntilDue !== undefined && {
 			collection_method: 'send_invoice',
 			days_until_due: order.daysUntilDue,

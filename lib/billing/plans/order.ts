@@ -14,7 +14,13 @@ export interface Order {
 	included: IncludedRule[];
 	/** Set where invoices are sent, in place of charging a saved payment method. */
 	daysUntilDue?: number;
+	/** The ledger's check then allows no more than the customer's credit. */
+	isPrepaid?: boolean;
+	automaticTax?: boolean;
 }
+
+/** Subscriptions with this metadata set to `true` are prepaid. */
+export const PREPAID = 'token_billing_prepaid';
 
 export function refuseInLayout(
 	what: string,
@@ -50,6 +56,7 @@ export const termsOf = ({ fee, included }: Pick<Order, 'fee' | 'included'>): str
 export const metadataOf = (order: Order, { card }: PriceTable) => ({
 	...metadataFor(card),
 	terms: termsOf(order),
+	...(order.isPrepaid && { [PREPAID]: 'true' }),
 	...(card.ratedByLedger && order.included.length > 0 && metadataOfRules(order.included)),
 });
 

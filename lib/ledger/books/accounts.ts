@@ -1,10 +1,12 @@
 // What each customer has used, and where each part of what they owe has been put.
 // Money is a decimal string in major units. For each tab, this always holds:
 //   what its periods are due = their lines + adjustments + closing invoices + held charges + owed
+// apart from what a prepaid customer's wallet has taken over from `owed`.
 import { hash } from 'crypto';
 import type { IncludedRule } from '../../billing/plans/included';
 import type { Subscription } from '../../billing/subscriptions/subscription';
 import type { Kind, Transaction } from './transaction';
+import type { Wallet } from './wallet';
 
 /** A metered item of a subscription, on one of this ledger's meters. */
 export interface Item {
@@ -67,6 +69,8 @@ export interface Period {
 	hasCredit?: boolean;
 	audit?: { tries: number; triedMs: number };
 	auditedMs?: number;
+	/** The wallet knows what its invoices took of the customer's credit. */
+	isInWallet?: boolean;
 	invoices?: InvoiceRef[];
 }
 
@@ -166,6 +170,9 @@ export interface Account {
 	tabs: Tab[];
 	/** By meter, the oldest event time that is not yet compared with Stripe's summaries. */
 	unverified?: Record<string, number>;
+	wallet?: Wallet;
+	/** A free customer signed up then. What they used before goes on no invoice. */
+	freeUntilMs?: number;
 }
 
 const SHARDS = 32;
@@ -188,6 +195,11 @@ export class Accounts {
 	static async open(transaction: Transaction): Promise<Accounts> {
 		const all = [...(await transaction.openAll(ACCOUNTS)).values()].flat();
 		return new Accounts(transaction, new Map(all.map((one) => [one.customer, one])));
+	}
+
+	/** One account, for a reader that works out what usage would come to and stores nothing. */
+	static alone(transaction: Transaction, account: Account): Accounts {
+		return new Accounts(transaction, new Map([[account.customer, account]]));
 	}
 
 	all(): Account[] {

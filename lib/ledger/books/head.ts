@@ -18,6 +18,7 @@ export interface Head {
 	id: number;
 	version: number;
 	epoch: number;
+	writer: string;
 }
 
 async function complete({ store, tables }: Ledger, { id, version }: Head, writes: PendingWrites) {
@@ -69,7 +70,7 @@ export async function readHead(ledger: Ledger): Promise<Head> {
 		throw new BillingError('The ledger was written by a later release', 'Update this package.');
 	}
 	if (row.pending_writes) await complete(ledger, row, JSON.parse(row.pending_writes));
-	return { id: row.id, version: row.version, epoch: row.epoch };
+	return { id: row.id, version: row.version, epoch: row.epoch, writer: row.writer };
 }
 
 export const isLatest = async (ledger: Ledger, { version }: Head): Promise<boolean> =>
@@ -89,7 +90,7 @@ export async function advanceHead(
 			['id', 'eq', from.id],
 			['version', 'eq', from.version],
 		],
-		{ version, epoch, pending_writes: JSON.stringify(writes) },
+		{ version, epoch, writer: writes.writer, pending_writes: JSON.stringify(writes) },
 	);
 	if (hasWon) await complete(ledger, { ...from, version }, writes);
 	return hasWon;

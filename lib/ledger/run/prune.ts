@@ -99,7 +99,7 @@ export function pruneState({ accounts, alerts, holds, events, book, now }: State
 			account.tabs,
 			(tab) => (tab.endedMs ?? now) < beforeMs && isSettled(tab) && !inUse.has(tab.id),
 		);
-		if (account.tabs.length === 0) accounts.remove(account);
+		if (account.tabs.length === 0 && !account.wallet) accounts.remove(account);
 	}
 	removeWhere(alerts, ({ seenMs }) => seenMs < now - ALERT_RETENTION_MS);
 }

@@ -131,7 +131,8 @@ export function admit(
 		return refuse('rejected', explain(payload), { waitsFor: String(now) });
 
 	const { table, lines } = rated;
-	if (decision === 'free' || customers.free.has(customer)) {
+	const wasFree = ownMs < (state.accounts.get(customer)?.freeUntilMs ?? 0);
+	if (decision === 'free' || wasFree || customers.free.has(customer)) {
 		return { customer, timeMs: Math.min(ownMs, now), table, lines };
 	}
 	const tab = tabFor(state, customer, ownMs, decision);
