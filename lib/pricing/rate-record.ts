@@ -66,7 +66,8 @@ export function rateRecord(record: UsageRecord, rates: ModelRates): RatedLine[] 
 	for (const [kind, count] of tokenCounts(record)) {
 		const rate = rates.rate(kind, ending);
 		if (!rate) throw noPriceFor(rates.model, kind + ending);
-		addLine(lines, rate, new Decimal(count));
+		const isSettled = rate.isOfListing && record.stated_cost_usd !== undefined;
+		addLine(lines, isSettled ? { price: rate.price } : rate, new Decimal(count));
 	}
 	if (record.web_search_calls) addFee(lines, 'web_search', record.web_search_calls, rates);
 	if (record.file_search_calls) addFee(lines, 'file_search', record.file_search_calls, rates);

@@ -11,6 +11,8 @@ export interface Rate {
 	/** The provider's cost, where it is not the price's own. */
 	costPer1k?: Decimal;
 	warning?: string;
+	/** The warning is of another listing's cost, which a stated cost overrules. */
+	isOfListing?: boolean;
 }
 
 /** One matched model, at one time. */
@@ -56,7 +58,12 @@ function dropsUnlisted(wanted: string, used: string, context: RateContext): bool
 	return isApart && lacks((name) => kindOf(name) === kind);
 }
 
-function warningFor(wanted: string, price: Price, context: RateContext, pricedIn?: Period) {
+function warningFor(
+	wanted: string,
+	price: Price,
+	context: RateContext,
+	pricedIn?: Period,
+): Pick<Rate, 'warning' | 'isOfListing'> {
 	const { match, model, period, listedAtPeak, usdRate } = context;
 	const used = price.tokenType;
 	const own = period?.costsPer1k ?? {};
@@ -68,14 +75,16 @@ function warningFor(wanted: string, price: Price, context: RateContext, pricedIn
 	if (wanted !== used) {
 		const hasOwnCost = differs && order.indexOf(listedClass) < order.indexOf(used);
 		if (hasOwnCost || dropsUnlisted(wanted, used, context))
-			return RATE_WARNINGS.fallback(model.id, wanted, used);
+			return { warning: RATE_WARNINGS.fallback(model.id, wanted, used) };
 	}
 	if (differs && match.meant && period && listedClass === used)
-		return RATE_WARNINGS.otherListing(model.id, keyOf(match.meant));
-	if (!pricedIn || !period || !own[used] || costsUsd(price, own[used], usdRate)) return undefined;
-	return pricedIn.from < period.from
-		? RATE_WARNINGS.costChanged(model.id, period.from)
-		: RATE_WARNINGS.earlierCost(model.id, pricedIn.from);
+		return { warning: RATE_WARNINGS.otherListing(model.id, keyOf(match.meant)), isOfListing: true };
+	if (!pricedIn || !period || !own[used] || costsUsd(price, own[used], usdRate)) return {};
+	const warning =
+		pricedIn.from < period.from
+			? RATE_WARNINGS.costChanged(model.id, period.from)
+			: RATE_WARNINGS.earlierCost(model.id, pricedIn.from);
+	return { warning };
 }
 
 /** The model's price for a rate class, after fallbacks. */
@@ -95,6 +104,6 @@ export function rateFor(wanted: string, context: RateContext): Rate | undefined 
 	return {
 		price,
 		costPer1k: cost && !costsUsd(price, cost, usdRate) ? usdRate?.times(cost) : undefined,
-		warning: warningFor(wanted, price, context, pricedIn),
+		...warningFor(wanted, price, context, pricedIn),
 	};
 }

@@ -1,5 +1,6 @@
 import type { Json } from '../collections';
 import { attempt, BillingError } from '../errors';
+import { inOwnWords } from '../tables';
 import { at } from './fields';
 
 /** A row as it came. `place` says where, such as "Row 4", where the input item does not. */
@@ -7,6 +8,8 @@ export interface SourceRow {
 	item: number;
 	place?: string;
 	values: Json | BillingError;
+	/** The table's headers as they were written, by their normalised names. */
+	columns?: ReadonlyMap<string, string>;
 }
 
 /** What became of a row: a value, or the reason that it has none. */
@@ -22,7 +25,11 @@ export function orThrow<T>(result: T | BillingError): T {
 
 /** Reads one row, and gives a fault in place of throwing it, so that the other rows go on. */
 export function readRow<T>(row: SourceRow, read: (values: Json) => T): RowResult<T> {
-	const run = () => read(orThrow(row.values));
+	const run = () => {
+		const result = attempt(() => read(orThrow(row.values)));
+		if (!(result instanceof BillingError)) return result;
+		throw new BillingError(inOwnWords(result.message, row.columns), result.fix);
+	};
 	return { row, result: attempt(() => (row.place ? at(row.place, run) : run())) };
 }
 

@@ -2,7 +2,7 @@ import type { IExecuteFunctions } from 'n8n-workflow';
 import { quote } from '../../lib/errors';
 import { isCostHeader } from '../../lib/pricing/cost-columns';
 import { readableValues, type SourceRow } from '../../lib/pricing/source-rows';
-import { detectEncoding, readTable } from '../../lib/tables';
+import { columnsOf, detectEncoding, readTable } from '../../lib/tables';
 import { showWarnings } from '../shared/hints';
 import { allItems } from '../shared/items';
 import type { Source } from './cost-fields';
@@ -10,12 +10,12 @@ import { itemRows, itemsToRead, typedRows } from './rows';
 
 const COST_INPUTS = ['input', 'output', 'cache', 'cache_write'];
 
-const tableRows = (table: Uint8Array | string, item: number, codePage?: string): SourceRow[] =>
-	readTable(table, { isHeader: isCostHeader, codePage }).map(({ line, values }) => ({
-		item,
-		place: `Row ${line}`,
-		values,
-	}));
+function tableRows(table: Uint8Array | string, item: number, codePage?: string): SourceRow[] {
+	let columns: SourceRow['columns'];
+	const onHeader = (header: string[]) => (columns = columnsOf(header));
+	const rows = readTable(table, { isHeader: isCostHeader, codePage, onHeader });
+	return rows.map(({ line, values }) => ({ item, place: `Row ${line}`, values, columns }));
+}
 
 function typedCosts(context: IExecuteFunctions): SourceRow[] {
 	const per = context.getNodeParameter('costsPer', 0) as string;

@@ -1,16 +1,16 @@
 import type { IDataObject, IExecuteFunctions } from 'n8n-workflow';
 import type { SourceRow } from '../../lib/pricing/source-rows';
-import { readItems } from '../../lib/tables';
+import { columnsOf, readItems } from '../../lib/tables';
 import { allItems } from '../shared/items';
 
-export const itemRows = (
+export function itemRows(
 	context: IExecuteFunctions,
 	isHeader: (names: string[]) => boolean,
-): SourceRow[] =>
-	readItems(
-		context.getInputData().map(({ json }) => json),
-		isHeader,
-	).map(({ index, values }) => ({ item: index, values }));
+): SourceRow[] {
+	const items = context.getInputData().map(({ json }) => json);
+	const columns = columnsOf([...new Set(items.flatMap(Object.keys))]);
+	return readItems(items, isHeader).map(({ index, values }) => ({ item: index, values, columns }));
+}
 
 /** Whether a parameter has an expression whose value may differ from item to item. */
 export function isMapped(context: IExecuteFunctions, parameter: string): boolean {

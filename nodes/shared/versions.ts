@@ -1,7 +1,12 @@
 import type { IExecuteFunctions, INodeProperties } from 'n8n-workflow';
 
-export const isVersion1 = (context: IExecuteFunctions): boolean =>
-	context.getNode().typeVersion === 1;
+/** `getNode` copies all of a node's parameters, which is too slow to do for each item. */
+const versions = new WeakMap<IExecuteFunctions, number>();
+
+export function isVersion1(context: IExecuteFunctions): boolean {
+	if (!versions.has(context)) versions.set(context, context.getNode().typeVersion);
+	return versions.get(context) === 1;
+}
 
 export const inVersion = (version: 1 | 2, field: INodeProperties): INodeProperties => ({
 	...field,

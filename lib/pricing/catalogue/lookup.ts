@@ -108,5 +108,10 @@ export function listingsMeant(name: string, host?: string): Listing[] {
 export function costsDiffer(a: Listing, b: Listing): boolean {
 	const ours = periodAt(a, CATALOGUE.date).costsPer1k;
 	const theirs = periodAt(b, CATALOGUE.date).costsPer1k;
-	return TOKEN_TYPES.some((type) => ours[type] && theirs[type] && ours[type] !== theirs[type]);
+	// OpenRouter passes the maker's costs on, and its listed cache rates are often out of date.
+	const isResold =
+		[a, b].some(({ provider }) => provider === 'openrouter') && (a.isMakers || b.isMakers);
+	return (isResold ? ['input', 'output'] : TOKEN_TYPES).some(
+		(type) => ours[type] && theirs[type] && ours[type] !== theirs[type],
+	);
 }

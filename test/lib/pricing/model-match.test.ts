@@ -19,8 +19,11 @@ describe('over the whole catalogue', () => {
 		namesOf(listing).some((own) => own.toLowerCase() === name.toLowerCase());
 	const costsOf = ({ periods }) =>
 		periods.findLast(({ from }) => from <= CATALOGUE.date).costsPer1k;
+	// A cache rate that differs only between OpenRouter and the maker is warned of, as tested below.
+	const isResold = (...two) =>
+		two.some((one) => one.isMakers) && two.some((one) => one.provider === 'openrouter');
 	const differ = (a, b) =>
-		['input', 'output', 'cache', 'cache_write'].some(
+		['input', 'output', ...(isResold(a, b) ? [] : ['cache', 'cache_write'])].some(
 			(type) => costsOf(a)[type] && costsOf(b)[type] && costsOf(a)[type] !== costsOf(b)[type],
 		);
 
@@ -150,4 +153,15 @@ test.each([
 	const rate = () => rateUsage(record({ model: US, input_tokens: 1 }), book)[0].warning;
 	if (outcome === 'held') expect(rate).toThrow('another cost');
 	else expect(rate() ?? '').toMatch(outcome === 'billed' ? /^$/ : /at another cost/);
+});
+
+test("OpenRouter's other cache rate on the maker's row is warned of, unless it states the cost", () => {
+	const book = catalogueBook(['openai/gpt-5-nano']);
+	const usage = record({ model: 'openai/gpt-5-nano', host: 'openrouter', cache_tokens: 1000 });
+	const [listed] = rateUsage(usage, book);
+	expect([listed.cost.toFixed(), listed.warning]).toEqual([
+		'0.00001',
+		expect.stringContaining('another cost'),
+	]);
+	expect(rateUsage({ ...usage, stated_cost_usd: '0.000005' }, book)[0].warning).toBeUndefined();
 });

@@ -175,3 +175,10 @@ describe('the catalogue', () => {
 		expect(new Set(column(output, 'model_id'))).toEqual(new Set(['claude-sonnet-4-6']));
 	});
 });
+
+test.each([
+	[{ source: 'text', costText: 'Model,Input ($/1M)\nm,much' }, {}],
+	[{}, { Model: 'm', 'Input ($/1M)': 'much' }],
+])("an error names the user's own column, with %j", async (parameters, item) => {
+	expect((await run(parameters, [item])).error.message).toContain('Input ($/1M) is "much"');
+});
