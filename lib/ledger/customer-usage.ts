@@ -1,14 +1,13 @@
 import { groupBy } from '../collections';
 import { sum } from '../decimal';
 import { DAY_MS, startOfDay, toIso } from '../time';
-import { openAccount, type Period, type Tab } from './books/accounts';
+import { openAccount } from './books/accounts';
 import { DAYS, type Entry, readEntries } from './books/entries';
 import { HOLDS } from './books/holds';
 import { inspect } from './books/transaction';
 import { readCustomers } from './customers';
 import { summariseHolds } from './held';
-import { clockOf, periodAt } from './invoicing/periods';
-import { isRunning } from './invoicing/route';
+import { currentPeriod, runningTab } from './invoicing/standing';
 import type { Ledger } from './ledger';
 import { LEAD_IN_MS } from './limits';
 
@@ -19,11 +18,6 @@ function calendarMonth(now: number) {
 	const date = new Date(now);
 	const start = (later: number) => Date.UTC(date.getUTCFullYear(), date.getUTCMonth() + later);
 	return { startMs: start(0), endMs: start(1) };
-}
-
-function currentPeriod(tabs: Tab[], now: number): { tab: Tab; period: Period } | undefined {
-	const tab = tabs.findLast((one) => isRunning(one, now));
-	return tab && { tab, period: periodAt(tab, clockOf(tab, now)) };
 }
 
 /**
@@ -41,7 +35,8 @@ export async function getCustomerUsage(
 	return await inspect(ledger, async (transaction) => {
 		const { now } = transaction;
 		const account = await openAccount(transaction, customer);
-		const current = days ? undefined : currentPeriod(account?.tabs ?? [], now);
+		const tab = days ? undefined : runningTab(account?.tabs, now);
+		const current = tab && { tab, period: currentPeriod(tab, now) };
 		const { startMs, endMs } = days
 			? { startMs: startOfDay(days.fromMs), endMs: startOfDay(days.toMs + DAY_MS - 1) }
 			: (current?.period ?? calendarMonth(now));

@@ -15,8 +15,9 @@ import {
 } from './books/holds';
 import { inspect, transact } from './books/transaction';
 import type { Ledger } from './ledger';
+import { isTraceRef } from './take/links';
 
-const FILTERS = ['key', 'cause', 'stripe_customer_id', 'model'] as const;
+const FILTERS = ['key', 'cause', 'stripe_customer_id', 'model', 'group'] as const;
 const CHANGES = ['decision', 'set_stripe_customer_id', 'set_model'] as const;
 const CHOICES: Record<string, readonly string[]> = { cause: CAUSES, decision: DECISIONS };
 
@@ -44,9 +45,15 @@ function readRequest(input: unknown, fields: readonly string[]): Request {
 	return Object.fromEntries(entries);
 }
 
+/** The same for all usage that one mending would release. */
+export function subjectOf({ cause, model, customer }: Hold): string {
+	if (cause === 'no_price') return `${cause} ${model}`;
+	return `${cause} ${cause === 'rejected' ? '' : isTraceRef(customer) ? 'traces' : customer}`.trim();
+}
+
 const matching = (holds: Hold[], request: Request): Hold[] =>
 	holds.filter((hold) => {
-		const own = { ...hold, stripe_customer_id: hold.customer };
+		const own = { ...hold, stripe_customer_id: hold.customer, group: subjectOf(hold) };
 		return (
 			!hold.release && FILTERS.every((field) => !request[field] || own[field] === request[field])
 		);
@@ -95,7 +102,7 @@ function describeEvent({ event }: Hold) {
 	};
 }
 
-/** `filter` chooses by any of key, cause, stripe_customer_id and model. */
+/** `filter` chooses by any of key, cause, stripe_customer_id, model and group. */
 export async function listHeld(ledger: Ledger, filter: unknown = {}) {
 	const request = readRequest(filter, FILTERS);
 	return await inspect(ledger, async (transaction) => {
@@ -108,6 +115,7 @@ export async function listHeld(ledger: Ledger, filter: unknown = {}) {
 				(room -= records) >= 0 ? await readContent(transaction, hold) : { usage: [], unread: [] };
 			held.push({
 				...{ key, cause, reason, stripe_customer_id: customer, model, records, amount, currency },
+				group: subjectOf(hold),
 				held_at: toIso(hold.heldMs),
 				...(usage.length > 0 && { usage }),
 				...(unread.length > 0 && { unread: unread.length === 1 ? unread[0] : unread }),
@@ -143,10 +151,14 @@ function checkRelease({ cause, charge, event }: Hold, request: Request): void {
 	}
 }
 
-/** Hands the chosen usage to the next run. `input` is a filter, with any of decision, set_stripe_customer_id and set_model. */
+/**
+ * Hands the chosen usage to the next run. `input` is a filter, with any of decision,
+ * set_stripe_customer_id and set_model. `agreedRecords` is how many the operator was asked about.
+ */
 export async function releaseHeld(
 	ledger: Ledger,
 	input: unknown,
+	agreedRecords = Infinity,
 ): Promise<{ released: number; records: number }> {
 	const request = readRequest(input, [...FILTERS, ...CHANGES]);
 	if (!FILTERS.some((field) => request[field])) {
@@ -163,11 +175,15 @@ export async function releaseHeld(
 	};
 	return await transact(ledger, async (transaction) => {
 		const chosen = matching(await transaction.open(HOLDS), request);
+		const records = chosen.reduce((total, hold) => total + hold.records, 0);
+		if (records > agreedRecords) {
+			throw new BillingError(
+				'More usage was held since you were asked',
+				'Nothing was changed. Decide again.',
+			);
+		}
 		for (const hold of chosen) checkRelease(hold, request);
 		for (const hold of chosen) hold.release = release;
-		return {
-			released: chosen.length,
-			records: chosen.reduce((total, hold) => total + hold.records, 0),
-		};
+		return { released: chosen.length, records };
 	});
 }

@@ -27,6 +27,8 @@ export function calendarMonth(ms: number): Period {
 
 export const formatMonth = ({ startMs }: Period): string => formatTime(startMs, 'yyyy-LL');
 
+export const monthName = ({ startMs }: Period): string => formatTime(startMs, 'LLLL yyyy');
+
 /** A month such as 2026-11. Blank is this month. */
 export function parseMonth(value: unknown, now: number): Period {
 	const text = String(value ?? '').trim();

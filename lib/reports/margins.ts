@@ -2,9 +2,7 @@ import { groupBy } from '../collections';
 import { type Decimal, sum } from '../decimal';
 import { exactMarginPct } from '../pricing/margin';
 import { DAY_MS, startOfDay } from '../time';
-import { calendarMonth, type Period, within } from './calendar';
-import type { Line } from '../ledger/format-1/receipt-lines';
-import { type Sale, sell } from '../ledger/format-1/revenue';
+import { calendarMonth, formatTime, type Period } from './calendar';
 
 export interface Figures {
 	revenue: Decimal;
@@ -14,7 +12,9 @@ export interface Figures {
 	marginPct: Decimal | null;
 }
 
-interface Share extends Figures {
+type Sale = Pick<Figures, 'revenue' | 'cost'>;
+
+export interface Share extends Figures {
 	id: string;
 }
 
@@ -34,19 +34,22 @@ export interface Margins {
 	days: DayFigures[];
 }
 
-export function figuresOf(parts: Array<Pick<Figures, 'revenue' | 'cost'>>): Figures {
+export function figuresOf(parts: Sale[]): Figures {
 	const revenue = sum(parts.map((part) => part.revenue));
 	const cost = sum(parts.map((part) => part.cost));
 	const margin = revenue.minus(cost);
 	return { revenue, cost, margin, marginPct: exactMarginPct(margin, revenue) };
 }
 
-const sharesOf = (sales: Sale[], idOf: (sale: Sale) => string): Share[] =>
+export const sharesOf = <T extends Sale>(sales: T[], idOf: (sale: T) => string): Share[] =>
 	[...groupBy(sales, idOf)]
 		.map(([id, same]) => ({ id, ...figuresOf(same) }))
 		.sort((a, b) => b.revenue.comparedTo(a.revenue) || a.id.localeCompare(b.id));
 
-function daysOf(sales: Sale[], { startMs, endMs }: Period): DayFigures[] {
+export function daysOf(
+	sales: Array<Sale & { timeMs: number }>,
+	{ startMs, endMs }: Period,
+): DayFigures[] {
 	const byDay = groupBy(sales, (sale) => startOfDay(sale.timeMs));
 	return Array.from({ length: (endMs - startMs) / DAY_MS }, (_, index) => {
 		const timeMs = startMs + index * DAY_MS;
@@ -56,26 +59,20 @@ function daysOf(sales: Sale[], { startMs, endMs }: Period): DayFigures[] {
 
 export const monthBefore = (month: Period): Period => calendarMonth(month.startMs - 1);
 
-function comparablePeriod(month: Period, now: number): Period {
+export function comparablePeriod(month: Period, now: number): Period {
 	const before = monthBefore(month);
 	if (now >= month.endMs) return before;
 	const elapsedMs = startOfDay(now) + DAY_MS - month.startMs;
 	return { ...before, endMs: Math.min(before.endMs, before.startMs + elapsedMs) };
 }
 
-/** The currency with the most customers comes first. */
-export function marginsOf(lines: Line[], month: Period, now: number): Margins[] {
-	const earlier = sell(within(lines, comparablePeriod(month, now)));
-	return [...groupBy(sell(within(lines, month)), (sale) => sale.rate.currency)]
-		.map(([currency, sales]) => ({
-			currency,
-			total: figuresOf(sales),
-			before: figuresOf(earlier.filter((sale) => sale.rate.currency === currency)),
-			customers: sharesOf(sales, (sale) => sale.customer),
-			models: sharesOf(sales, (sale) => sale.rate.model),
-			days: daysOf(sales, month),
-		}))
-		.sort(
-			(a, b) => b.customers.length - a.customers.length || a.currency.localeCompare(b.currency),
-		);
+/** Names the days that a month is compared with, such as "October" or "1–19 Nov". */
+export function nameOfComparable(month: Period, now: number): string {
+	const { startMs, endMs } = comparablePeriod(month, now);
+	if (now >= month.endMs) return formatTime(startMs, 'LLLL');
+	const lastDay = new Date(endMs - 1).getUTCDate();
+	return `${lastDay > 1 ? '1–' : ''}${lastDay} ${formatTime(startMs, 'LLL')}`;
 }
+
+export const byMostCustomers = (a: Margins, b: Margins): number =>
+	b.customers.length - a.customers.length || a.currency.localeCompare(b.currency);

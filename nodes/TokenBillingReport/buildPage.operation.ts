@@ -1,10 +1,11 @@
 import { formatAmount } from '../../lib/pricing/currency';
 import { formatMonth, parseMonth } from '../../lib/reports/calendar';
-import { nameIn, rowsByCustomer } from '../../lib/reports/customers';
+import { nameIn, rowsByCustomer } from '../../lib/release-0.1/reports/customers';
 import { dailyLines } from '../../lib/ledger/format-1/history';
-import { type Margins, marginsOf } from '../../lib/reports/margins';
-import { renderPage } from '../../lib/reports/page/page';
-import { unbilledUsage } from '../../lib/reports/unbilled';
+import { marginsOf } from '../../lib/release-0.1/reports/margins';
+import type { Margins } from '../../lib/reports/margins';
+import { renderPage } from '../../lib/release-0.1/reports/page';
+import { unbilledUsage } from '../../lib/release-0.1/reports/unbilled';
 import { type EarlierNode, isNamed, nodeField, optionalRows } from '../shared/earlier-node';
 import { toItems } from '../shared/items';
 import type { Operation } from '../shared/operation';

@@ -1,5 +1,5 @@
-import { parseThresholds, readSubscription } from '../../lib/reports/alerts/limits';
-import { limitAlerts } from '../../lib/reports/alerts/thresholds';
+import { parseThresholds, readSubscription } from '../../lib/release-0.1/reports/alerts/limits';
+import { limitAlerts } from '../../lib/release-0.1/reports/alerts/thresholds';
 import { nodeField, optionalRows } from '../shared/earlier-node';
 import { toItems } from '../shared/items';
 import type { Operation } from '../shared/operation';

@@ -1,5 +1,5 @@
-import { unbilledAlerts } from '../../lib/reports/alerts/unbilled-alerts';
-import { unbilledUsage } from '../../lib/reports/unbilled';
+import { unbilledAlerts } from '../../lib/release-0.1/reports/alerts/unbilled-alerts';
+import { unbilledUsage } from '../../lib/release-0.1/reports/unbilled';
 import { parseInRange } from '../../lib/tables';
 import { nodeField, optionalRows } from '../shared/earlier-node';
 import { inputRows, toItems } from '../shared/items';

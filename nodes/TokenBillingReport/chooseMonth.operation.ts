@@ -1,6 +1,6 @@
 import type { INodeProperties } from 'n8n-workflow';
 import { parseMonth } from '../../lib/reports/calendar';
-import { readingWindow } from '../../lib/reports/window';
+import { readingWindow } from '../../lib/release-0.1/reports/window';
 import { inputRows, toItems } from '../shared/items';
 import type { Operation } from '../shared/operation';
 

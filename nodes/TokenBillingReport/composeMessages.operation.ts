@@ -1,6 +1,6 @@
 import { attempt, BillingError, explain } from '../../lib/errors';
-import { type Alert, readAlert } from '../../lib/reports/alerts/alert';
-import { slackMessages, unsent } from '../../lib/reports/alerts/slack';
+import { type Alert, readAlert } from '../../lib/release-0.1/reports/alerts/alert';
+import { slackMessages, unsent } from '../../lib/release-0.1/reports/alerts/slack';
 import { requiredNodeField, requiredRows } from '../shared/earlier-node';
 import { finish } from '../shared/errors';
 import type { Outcome } from '../shared/items';

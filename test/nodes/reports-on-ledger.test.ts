@@ -1,7 +1,7 @@
 import { toIso } from '../../lib/time';
 import { TokenBillingReport } from '../../nodes/TokenBillingReport/TokenBillingReport.node';
 import { History } from '../lib/release-0.1/ledger/support/history';
-import { tokens } from '../lib/reports/receipts';
+import { tokens } from '../lib/release-0.1/reports/receipts';
 import { runNode } from '../support/engine';
 
 const HOUR = 3_600_000;

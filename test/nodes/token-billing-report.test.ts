@@ -1,5 +1,5 @@
 import { TokenBillingReport } from '../../nodes/TokenBillingReport/TokenBillingReport.node';
-import { receipt, tieredPrices, tokens } from '../lib/reports/receipts';
+import { receipt, tieredPrices, tokens } from '../lib/release-0.1/reports/receipts';
 import { runChain, runNode } from '../support/engine';
 
 const node = new TokenBillingReport();

@@ -14,7 +14,7 @@ const GRACE_PERIOD = finding(
 	'In Stripe, under Settings > Billing > Invoices, lengthen the finalisation grace period. It can be up to 72 hours.',
 );
 
-const BY_HAND = [
+export const BY_HAND = [
 	finding(
 		'by_hand',
 		'manual',

@@ -88,7 +88,11 @@ async function settingsOf(stripe: StripeClient, id: string) {
 	};
 }
 
-async function changeItems(stripe: StripeClient, id: string, { key, add, remove }: ItemChange) {
+export async function changeItems(
+	stripe: StripeClient,
+	id: string,
+	{ key, add, remove }: ItemChange,
+) {
 	const items: Stripe.SubscriptionUpdateParams.Item[] = remove.map((old) => ({
 		id: old,
 		deleted: true,

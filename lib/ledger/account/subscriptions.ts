@@ -4,7 +4,7 @@ import type Stripe from 'stripe';
 import { includedRulesOf } from '../../billing/plans/included';
 import { BASED_ON, isManaged } from '../../billing/rate-card/ownership';
 import { itemsOf } from '../../billing/rate-card/subscribers';
-import { meteredItems } from '../../billing/subscriptions/items';
+import { flatFee, meteredItems } from '../../billing/subscriptions/items';
 import { listPlanSubscriptions } from '../../billing/subscriptions/on-pricing-plan';
 import {
 	type Subscription,
@@ -166,6 +166,8 @@ export class SubscriptionReader {
 				lastAddedMs > Math.max(period.startMs, subscription.createdMs + 2 * SECOND_MS);
 			if (isFirstRead ? wasAddedTo : pricesHash !== tab.pricesHash) period.isChanged = true;
 		}
+		const fee = flatFee(subscription);
+		tab.fee = fee.isZero() ? undefined : fee.toFixed();
 		Object.assign(tab, { items, itemCount: prices.length, pricesHash });
 		await this.updateIncluded(tab, subscription);
 	}

@@ -144,6 +144,8 @@ export interface Tab extends Terms {
 	items: Item[];
 	/** With fees and other products' items. */
 	itemCount: number;
+	/** Its flat fee for each period, where it has one. */
+	fee?: string;
 	/** Of all its prices, so that a change of any shows. */
 	pricesHash?: string;
 	/** The first page of items, and when all were read. It spares reading the rest each hour. */

@@ -60,3 +60,13 @@ export function fromColumns<T>({ length, fields }: Columns<T>): T[] {
 		return row as T;
 	});
 }
+
+/** Picks rows by one field, with no object made for the others. */
+export function rowsWith<T>({ fields }: Columns<T>, field: keyof T, value: unknown): Columns<T> {
+	const places = (fields[field] ?? []).flatMap((cell, index) => (cell === value ? index : []));
+	const picked = (Object.entries(fields) as Array<[string, unknown[]]>).map(([name, column]) => [
+		name,
+		places.map((index) => column[index]),
+	]);
+	return { length: places.length, fields: Object.fromEntries(picked) };
+}

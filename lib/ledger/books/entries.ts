@@ -3,7 +3,8 @@ import { chunk, groupBy } from '../../collections';
 import { sum } from '../../decimal';
 import { DAY_MS, startOfDay, toIso } from '../../time';
 import { RECORDS_PER_PAGE } from '../limits';
-import { type Columns, fromColumns, toColumns } from './codec';
+import { type Columns, fromColumns, rowsWith, toColumns } from './codec';
+import { addToMonths } from './months';
 import type { Kind, Span, Transaction } from './transaction';
 
 /** One customer's use of one price in one hour or day. Usage that is voided gets a negative entry. */
@@ -66,6 +67,7 @@ export async function addToDays(transaction: Transaction, entries: Entry[]): Pro
 		const added = ofDay.map((entry) => ({ ...entry, timeMs }));
 		Object.assign(day, toColumns(netEntries([...fromColumns(day), ...added])));
 	}
+	await addToMonths(transaction, entries);
 }
 
 export async function addEntries(transaction: Transaction, entries: Entry[]): Promise<void> {
@@ -87,10 +89,8 @@ export async function readEntries(
 ): Promise<Entry[]> {
 	const entries: Entry[] = [];
 	for await (const { value } of transaction.scan(kind, { fromMs, toMs })) {
-		if (customer && !value.fields.customer?.includes(customer)) continue;
-		for (const entry of fromColumns(value)) {
-			const isOwn = !customer || entry.customer === customer;
-			if (isOwn && entry.timeMs >= fromMs && entry.timeMs < toMs) entries.push(entry);
+		for (const entry of fromColumns(customer ? rowsWith(value, 'customer', customer) : value)) {
+			if (entry.timeMs >= fromMs && entry.timeMs < toMs) entries.push(entry);
 		}
 	}
 	return kind === HOURS ? netEntries(entries) : entries;

@@ -1,7 +1,7 @@
 import { chunk } from '../../collections';
 import { hourlyIdentifier } from '../../billing/metering/identity';
 import { RECORDS_PER_PAGE } from '../limits';
-import { type Columns, fromColumns, toColumns } from './codec';
+import { type Columns, fromColumns, rowsWith, toColumns } from './codec';
 import type { Kind, Span, Transaction } from './transaction';
 
 /** A meter event, and the line of an invoice that it is meant for. */
@@ -74,12 +74,13 @@ export function addReceipts(transaction: Transaction, receipts: Receipt[]): void
 /** The receipts that `isWanted` picks, from the pages that touch a span of event times. */
 export async function readReceipts(
 	transaction: Transaction,
-	span: Partial<Span>,
+	{ customer, ...span }: Partial<Span> & { customer?: string },
 	isWanted: (receipt: Omit<Receipt, 'identifier'>) => boolean,
 ): Promise<Receipt[]> {
 	const receipts: Receipt[] = [];
 	for await (const { value } of transaction.scan(RECEIPTS, span)) {
-		for (const receipt of fromColumns(value).filter(isWanted)) {
+		const own = customer ? rowsWith(value, 'customer', customer) : value;
+		for (const receipt of fromColumns(own).filter(isWanted)) {
 			receipts.push({ ...receipt, identifier: receipt.identifier || identifierOf(receipt) });
 		}
 	}

@@ -7,6 +7,7 @@ import { count, someOf } from '../../wording';
 import { type Alert, setAlerts } from '../books/alerts';
 import type { Hold } from '../books/holds';
 import type { State } from '../books/state';
+import { subjectOf } from '../held';
 import { type Ledger, MIB } from '../ledger';
 import { isTraceRef } from '../take/links';
 
@@ -14,10 +15,6 @@ const FULL_STEPS = [70, 85, 95];
 
 /** Each new hold of these needs a decision of its own. More of any other is the same news. */
 const ONE_BY_ONE = ['conflict', 'not_invoiced', 'in_doubt'];
-
-/** What one mending would release. */
-const subjectOf = ({ cause, model, customer }: Hold) =>
-	`${cause} ${cause === 'no_price' ? model : cause === 'rejected' ? '' : customer}`;
 
 function heldAlert(subject: string, holds: [Hold, ...Hold[]]): Alert {
 	const [{ cause, reason }] = holds;

@@ -8,6 +8,7 @@ import type { Tab } from '../books/accounts';
 import { DAYS, HOURS } from '../books/entries';
 import { RECEIPTS } from '../books/events';
 import type { Head } from '../books/head';
+import { MONTHS } from '../books/months';
 import { IDS, RECORDS } from '../books/records';
 import type { State } from '../books/state';
 import type { Kind } from '../books/transaction';
@@ -32,6 +33,7 @@ const RETENTIONS: Array<[Kind<unknown>, number]> = [
 	[HOURS, RETENTION_MS],
 	[RECEIPTS, RETENTION_MS],
 	[DAYS, HISTORY_RETENTION_MS],
+	[MONTHS, HISTORY_RETENTION_MS],
 	[LINKS, 2 * DAY_MS],
 ];
 

@@ -1,69 +1,126 @@
-import type { SubscriptionRow } from '../../billing/plans/describe';
-import type { Json } from '../../collections';
-import { Decimal } from '../../decimal';
-import { attempt, badField, BillingError, explain } from '../../errors';
-import { isBlank, parseInRange } from '../../tables';
-import { DAY_MS } from '../../time';
-import { parseTimestamp } from '../../usage/timestamp';
-import { addMonths, calendarMonth, type Period } from '../calendar';
+// Customers who are near a budget, an allowance of tokens, or the end of their included tokens.
+import { includedFor } from '../../billing/plans/included';
+import { groupBy } from '../../collections';
+import { Decimal, sum } from '../../decimal';
+import type { Period, Tab } from '../../ledger/books/accounts';
+import { type Alert, setAlerts } from '../../ledger/books/alerts';
+import { DAYS, readEntries } from '../../ledger/books/entries';
+import { readMonths } from '../../ledger/books/months';
+import { priceKey } from '../../ledger/books/price-tables';
+import type { State } from '../../ledger/books/state';
+import { type CustomerRow, rowsByOwner } from '../../ledger/customers';
+import { currentPeriod, runningTab } from '../../ledger/invoicing/standing';
+import { type Limit, limitIn, LIMITS } from '../../ledger/manage/settings';
+import { DAY_MS, startOfDay } from '../../time';
+import { countsTokens } from '../../usage/rate-class';
+import { calendarMonth, formatDay, type Period as Span } from '../calendar';
+import { formatMoney, formatNumber } from '../format';
 
-const MAX_LIMIT = 1e18;
+const THRESHOLDS = [50, 80, 100];
 const LONGEST_MONTH_MS = 32 * DAY_MS;
 
-export interface Subscription {
-	id: string;
-	customer: string;
-	customerName: string;
-	period: Period;
-	included: SubscriptionRow['included'];
+/** How much of one limit is used. */
+interface Gauge {
+	name: string;
+	span: Span;
+	used: Decimal;
+	limit: Decimal;
+	/** Set where it counts money. */
+	currency?: string;
+	unit?: string;
 }
 
-/** Limits are monthly, so a longer period is watched a month at a time. */
-function monthOf(period: Period, now: number): Period {
-	if (period.endMs - period.startMs <= LONGEST_MONTH_MS) return period;
-	const edge = (months: number) => Math.min(period.endMs, addMonths(period.startMs, months));
-	let months = 0;
-	while (edge(months + 1) <= now && edge(months + 1) < period.endMs) months++;
-	return { startMs: edge(months), endMs: edge(months + 1) };
+function alertOf(customer: string, gauge: Gauge): Alert[] {
+	const { name, span, used, limit, currency, unit = 'tokens' } = gauge;
+	const level = THRESHOLDS.findLast((percent) => used.times(100).gte(limit.times(percent)));
+	if (!level) return [];
+	const reading = currency
+		? `${formatMoney(used, currency)} of ${formatMoney(limit, currency)}`
+		: `${formatNumber(used.floor())} of ${formatNumber(limit)} ${unit}`;
+	const isDay = span.endMs - span.startMs === DAY_MS;
+	const [from, to] = [span.startMs, span.endMs].map(formatDay);
+	const when = isDay ? `on ${from}` : `in the period from ${from} to ${to}`;
+	const text = `${customer} has reached ${level}% of their ${name}: ${reading}, ${when}.`;
+	// The key holds the limit, so that one that was raised is watched afresh.
+	const key = `limit ${customer} ${name} ${span.startMs} ${limit}`;
+	const amount = currency && used.toFixed();
+	const fix = '';
+	return [{ key, kind: 'limit', severity: 'notice', text, fix, customer, level, amount, currency }];
 }
 
-/** An item of the Stripe Usage Billing node's list of subscriptions. */
-export function readSubscription(item: Json, now: number): Subscription {
-	for (const field of ['subscription_id', 'stripe_customer_id', 'period_start', 'period_end']) {
-		if (!isBlank(item[field])) continue;
-		const fix = 'Name the node that lists the subscriptions with Stripe Usage Billing.';
-		throw badField(`A subscription's ${field}`, undefined, 'is not allowed', fix);
-	}
-	const [startMs, endMs] = [parseTimestamp(item.period_start), parseTimestamp(item.period_end)];
-	return {
-		id: String(item.subscription_id),
-		customer: String(item.stripe_customer_id),
-		customerName: String(item.customer_name ?? ''),
-		period: monthOf({ startMs, endMs }, now),
-		included: Array.isArray(item.included) ? item.included : [],
+/** Each price includes its own tokens, so the fullest of them counts. */
+function includedGauge({ tables }: State, period: Period): Gauge[] {
+	if (period.included.length === 0 || period.isTrial) return [];
+	return [...groupBy(period.usage, ([, model, type]) => priceKey(model, type)).values()]
+		.flatMap((same): Gauge[] => {
+			const [[table, model, type]] = same;
+			const price = tables.price(tables.byId(table), model, type);
+			const limit = new Decimal(price ? includedFor(period.included, price) : 0);
+			const used = sum(same.map(([, , , quantity]) => quantity));
+			const unit = `for ${model} ${type}`;
+			return limit.isZero() ? [] : [{ name: 'included tokens', span: period, used, limit, unit }];
+		})
+		.sort((a, b) => b.used.div(b.limit).comparedTo(a.used.div(a.limit)))
+		.slice(0, 1);
+}
+
+/** The billing period. Without one, or where it is longer, the calendar month. */
+async function monthlyUse(state: State) {
+	const { now, transaction } = state;
+	const [month] = await readMonths(transaction, { fromMs: now, toMs: now });
+	const byCustomer = groupBy(month?.customers ?? [], (row) => row.customer);
+	return (customer: string, tab: Tab | undefined) => {
+		const period = tab && currentPeriod(tab, now);
+		if (period && period.endMs - period.startMs <= LONGEST_MONTH_MS) {
+			const counted = period.usage.filter(([, , type]) => countsTokens(type));
+			const tokens = sum(counted.map(([, , , quantity]) => quantity));
+			return { span: period, amount: new Decimal(period.due), tokens };
+		}
+		const rows = byCustomer.get(customer) ?? [];
+		const total = (field: 'amount' | 'tokens') => sum(rows.map((row) => row[field]));
+		return { span: calendarMonth(now), amount: total('amount'), tokens: total('tokens') };
 	};
 }
 
-/** With several subscriptions, the choice must not depend on the order that Stripe lists them in. */
-export const periodOf = (subscriptions: Subscription[], now: number): Period =>
-	subscriptions.toSorted((a, b) => a.id.localeCompare(b.id))[0]?.period ?? calendarMonth(now);
-
-/** The lowest limit that a customer's rows give in a column. Blank and zero are no limit. */
-export function limitIn(rows: Json[], column: string): { limit?: Decimal; problems: string[] } {
-	const cells = rows
-		.filter((row) => !isBlank(row[column]))
-		.map((row) => attempt(() => parseInRange(row[column], column, [0, MAX_LIMIT])));
-	const limits = cells.flatMap((cell) =>
-		cell instanceof BillingError || cell.isZero() ? [] : [cell],
-	);
-	return {
-		limit: limits.length > 0 ? Decimal.min(...limits) : undefined,
-		problems: cells.filter((cell) => cell instanceof BillingError).map(explain),
-	};
+async function limitAlerts(state: State, rows: CustomerRow[]): Promise<Alert[]> {
+	const { accounts, tables, transaction, now } = state;
+	const limited = rows.filter((row) => LIMITS.some((limit) => row[limit]));
+	if (limited.length === 0) return [];
+	const useOf = await monthlyUse(state);
+	const today = { startMs: startOfDay(now), endMs: startOfDay(now) + DAY_MS };
+	const entries = limited.some((row) => row.daily_budget)
+		? await readEntries(transaction, DAYS, { fromMs: today.startMs, toMs: today.endMs - 1 })
+		: [];
+	const todays = groupBy(entries, (entry) => entry.customer);
+	return [...rowsByOwner(limited)].flatMap(([customer, own]) => {
+		const tab = runningTab(accounts.get(customer)?.tabs, now);
+		const currency = tab?.currency ?? tables.bookOf(tables.latest).currency;
+		const { span, amount, tokens } = useOf(customer, tab);
+		const spentToday = sum((todays.get(customer) ?? []).map((entry) => entry.amount));
+		const gauges: Record<Limit, Omit<Gauge, 'limit'>> = {
+			monthly_budget: { name: 'monthly budget', span, used: amount, currency },
+			daily_budget: { name: 'daily budget', span: today, used: spentToday, currency },
+			monthly_tokens: { name: 'monthly tokens', span, used: tokens },
+		};
+		return LIMITS.flatMap((column) => {
+			const { limit, problems } = limitIn(own, column);
+			const unreadable = problems.slice(0, 1).map((fix): Alert => {
+				const text = `The ${gauges[column].name} of ${customer} in the customer table is not watched.`;
+				const key = `limit ${customer} ${column}`;
+				return { key, kind: 'limit', severity: 'notice', text, fix, customer };
+			});
+			return [...(limit ? alertOf(customer, { ...gauges[column], limit }) : []), ...unreadable];
+		});
+	});
 }
 
-/** Percentages such as `50, 80, 100`. */
-export const parseThresholds = (text: string): number[] =>
-	text
-		.split(/[,;]/)
-		.map((part) => parseInRange(part.replace('%', ''), 'A threshold', [1, 1000]).toNumber());
+export async function updateLimitAlerts(state: State, rows: CustomerRow[]): Promise<void> {
+	const { accounts, alerts, tables, now } = state;
+	if (tables.isEmpty) return;
+	const included = accounts.all().flatMap(({ customer, tabs }) => {
+		const tab = runningTab(tabs, now);
+		const gauges = tab ? includedGauge(state, currentPeriod(tab, now)) : [];
+		return gauges.flatMap((gauge) => alertOf(customer, gauge));
+	});
+	setAlerts(alerts, 'limit', [...(await limitAlerts(state, rows)), ...included], now);
+}

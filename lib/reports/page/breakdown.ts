@@ -12,12 +12,14 @@ export interface Row extends Figures {
 	label: string;
 	/** Shown on hover, such as a customer's Stripe ID. */
 	title?: string;
+	href?: string;
 }
 
 function tableRow(row: Row, currency: string, fullBar?: Decimal): Markup {
 	const money = (amount: Decimal) => formatMoney(amount, currency);
+	const label = markup`<bdi${row.title && markup` title="${row.title}"`}>${row.label}</bdi>`;
 	return markup`<tr${row.margin.lt(0) && markup` class="losing"`}>
-		<th scope="row"><bdi${row.title && markup` title="${row.title}"`}>${row.label}</bdi>${fullBar && rowBar(row, fullBar)}</th>
+		<th scope="row">${row.href ? markup`<a href="${row.href}">${label}</a>` : label}${fullBar && rowBar(row, fullBar)}</th>
 		<td>${money(row.revenue)}</td><td>${money(row.cost)}</td>
 		<td class="gain">${money(row.margin)}</td><td class="share">${formatPercent(row.marginPct)}</td></tr>`;
 }
@@ -29,10 +31,16 @@ function table(heading: string, caption: string, rows: Markup[]): Markup {
 		<tbody>${rows}</tbody></table></div>`;
 }
 
-/** Every row, folded away until it is asked for. */
-export function fullTable(heading: string, rows: Row[], currency: string): Markup {
-	const summary = `${rows.length > 1 ? 'All ' : ''}${count(rows.length, heading.toLowerCase())}`;
-	const body = rows.map((row) => tableRow(row, currency));
+/** The rows, folded away until they are asked for. */
+export function fullTable(
+	heading: string,
+	rows: Row[],
+	currency: string,
+	limit = Infinity,
+): Markup {
+	const which = rows.length > limit ? `The first ${limit} of ` : rows.length > 1 ? 'All ' : '';
+	const summary = which + count(rows.length, heading.toLowerCase());
+	const body = rows.slice(0, limit).map((row) => tableRow(row, currency));
 	return markup`<details><summary>${summary}</summary>
 		${table(heading, `${summary}, in ${currency}`, body)}</details>`;
 }
@@ -46,7 +54,7 @@ function leadingRows(rows: Row[]): Row[] {
 }
 
 /** A card for rows that come in falling order of revenue. */
-export function breakdown(heading: string, rows: Row[], currency: string): Markup {
+export function breakdown(heading: string, rows: Row[], currency: string, limit?: number): Markup {
 	const title = `By ${heading.toLowerCase()}`;
 	const leading = leadingRows(rows);
 	const others = rows.filter((row) => !leading.includes(row));
@@ -57,5 +65,5 @@ export function breakdown(heading: string, rows: Row[], currency: string): Marku
 	}
 	return markup`<div class="card"><h3>${title}</h3>
 		${table(heading, `${title}, in ${currency}`, body)}
-		${others.length > 0 && fullTable(heading, rows, currency)}</div>`;
+		${others.length > 0 && fullTable(heading, rows, currency, limit)}</div>`;
 }

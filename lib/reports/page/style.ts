@@ -60,6 +60,7 @@ export const STYLE = markup`
 	thead th { color: var(--muted); font-size: .8125rem }
 	tbody tr { border-top: 1px solid var(--line) }
 	.gain { font-weight: 600 }
+	tbody th a:not(:hover) { text-decoration: none }
 	.share { color: var(--muted) }
 	summary { padding: .5rem 0 .25rem; cursor: pointer; font-size: .875rem; font-weight: 500 }
 	footer { max-width: 52rem; margin-top: 1.75rem }

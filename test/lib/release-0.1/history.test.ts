@@ -3,10 +3,10 @@ import { sum } from '../../../lib/decimal';
 import { readPriceBook } from '../../../lib/pricing/price-book';
 import { calendarMonth } from '../../../lib/reports/calendar';
 import { dailyLines, reviseHistory } from '../../../lib/ledger/format-1/history';
-import { marginsOf } from '../../../lib/reports/margins';
-import { readingWindow } from '../../../lib/reports/window';
+import { marginsOf } from '../../../lib/release-0.1/reports/margins';
+import { readingWindow } from '../../../lib/release-0.1/reports/window';
 import { DAY_MS, HOUR_MS, toIso } from '../../../lib/time';
-import { linesOf, tieredPrices, tokens } from '../reports/receipts';
+import { linesOf, tieredPrices, tokens } from './reports/receipts';
 
 const noPrices = readPriceBook([]);
 const START = Date.parse('2026-03-01T00:00:00Z');

@@ -1,10 +1,10 @@
-import { Decimal } from '../../../lib/decimal';
-import { readPriceBook } from '../../../lib/pricing/price-book';
-import { parseMonth } from '../../../lib/reports/calendar';
-import { formatMoney } from '../../../lib/reports/format';
-import { dailyLines } from '../../../lib/ledger/format-1/history';
-import { readReceipts } from '../../../lib/ledger/format-1/receipt-lines';
-import { marginsOf } from '../../../lib/reports/margins';
+import { Decimal } from '../../../../lib/decimal';
+import { readPriceBook } from '../../../../lib/pricing/price-book';
+import { parseMonth } from '../../../../lib/reports/calendar';
+import { formatMoney } from '../../../../lib/reports/format';
+import { dailyLines } from '../../../../lib/ledger/format-1/history';
+import { readReceipts } from '../../../../lib/ledger/format-1/receipt-lines';
+import { marginsOf } from '../../../../lib/release-0.1/reports/margins';
 import { linesOf, receipt, tieredPrices, tokens } from './receipts';
 
 const NOW = Date.parse('2026-03-10T08:00:00Z');

@@ -1,15 +1,16 @@
-import { groupBy, type Json, uniqueBy } from '../../collections';
-import { Decimal, sum } from '../../decimal';
-import type { PriceBook } from '../../pricing/price-book';
-import { UNIT } from '../../usage/rate-class';
-import { toIso } from '../../time';
-import { formatTime, type Period, within } from '../calendar';
+import { groupBy, type Json, uniqueBy } from '../../../collections';
+import { Decimal, sum } from '../../../decimal';
+import type { PriceBook } from '../../../pricing/price-book';
+import { UNIT } from '../../../usage/rate-class';
+import { toIso } from '../../../time';
+import { formatTime, type Period, within } from '../../../reports/calendar';
 import { nameIn, rowsByCustomer } from '../customers';
-import { formatMoney, formatNumber } from '../format';
-import type { Line, ReceiptLine } from '../../ledger/format-1/receipt-lines';
-import { sell, type Tierings, tieringsOfBook, withTiers } from '../../ledger/format-1/revenue';
+import { formatMoney, formatNumber } from '../../../reports/format';
+import type { Line, ReceiptLine } from '../../../ledger/format-1/receipt-lines';
+import { sell, type Tierings, tieringsOfBook, withTiers } from '../../../ledger/format-1/revenue';
 import type { Alert } from './alert';
-import { limitIn, periodOf, type Subscription } from './limits';
+import { limitIn } from '../../../ledger/manage/settings';
+import { periodOf, type Subscription } from './limits';
 
 const MAX_NAME_LENGTH = 100;
 

@@ -1,5 +1,5 @@
-import { readReceipts } from '../../../lib/ledger/format-1/receipt-lines';
-import { toIso } from '../../../lib/time';
+import { readReceipts } from '../../../../lib/ledger/format-1/receipt-lines';
+import { toIso } from '../../../../lib/time';
 
 let serial = 0;
 

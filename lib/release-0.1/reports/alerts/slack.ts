@@ -1,7 +1,7 @@
-import { groupBy, type Json, uniqueBy } from '../../collections';
-import { withoutKeys } from '../../errors';
-import { parseStored } from '../../ledger/format-1/state';
-import { HOUR_MS, MINUTE_MS } from '../../time';
+import { groupBy, type Json, uniqueBy } from '../../../collections';
+import { withoutKeys } from '../../../errors';
+import { parseStored } from '../../../ledger/format-1/state';
+import { HOUR_MS, MINUTE_MS } from '../../../time';
 import type { Alert } from './alert';
 
 /** Slack advises 4,000 characters a message, and takes about one message a second. */

@@ -1,10 +1,10 @@
-import { groupBy, type Json } from '../collections';
-import { sum } from '../decimal';
-import { summariseHeld, unsettledEvents } from '../ledger/format-1/read';
-import type { Cause } from '../ledger/format-1/types';
-import { HOUR_MS, toIso } from '../time';
-import { count } from '../wording';
-import { formatMoney } from './format';
+import { groupBy, type Json } from '../../collections';
+import { sum } from '../../decimal';
+import { summariseHeld, unsettledEvents } from '../../ledger/format-1/read';
+import type { Cause } from '../../ledger/format-1/types';
+import { HOUR_MS, toIso } from '../../time';
+import { count } from '../../wording';
+import { formatMoney } from '../../reports/format';
 
 /** Two hourly runs have passed it by. */
 const OVERDUE_AFTER_MS = 2 * HOUR_MS;

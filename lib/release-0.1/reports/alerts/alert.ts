@@ -1,6 +1,6 @@
-import type { Json } from '../../collections';
-import { badField } from '../../errors';
-import { parseDecimal } from '../../tables';
+import type { Json } from '../../../collections';
+import { badField } from '../../../errors';
+import { parseDecimal } from '../../../tables';
 
 /** Something to tell the operator. It is told once for each key, and again at a higher level. */
 export interface Alert {

@@ -1,10 +1,13 @@
-import { readPriceBook } from '../../../lib/pricing/price-book';
-import { parseThresholds, readSubscription } from '../../../lib/reports/alerts/limits';
-import { slackMessages, unsent } from '../../../lib/reports/alerts/slack';
-import { limitAlerts } from '../../../lib/reports/alerts/thresholds';
-import { unbilledAlerts } from '../../../lib/reports/alerts/unbilled-alerts';
-import { unbilledUsage } from '../../../lib/reports/unbilled';
-import { HOUR_MS, toIso } from '../../../lib/time';
+import { readPriceBook } from '../../../../lib/pricing/price-book';
+import {
+	parseThresholds,
+	readSubscription,
+} from '../../../../lib/release-0.1/reports/alerts/limits';
+import { slackMessages, unsent } from '../../../../lib/release-0.1/reports/alerts/slack';
+import { limitAlerts } from '../../../../lib/release-0.1/reports/alerts/thresholds';
+import { unbilledAlerts } from '../../../../lib/release-0.1/reports/alerts/unbilled-alerts';
+import { unbilledUsage } from '../../../../lib/release-0.1/reports/unbilled';
+import { HOUR_MS, toIso } from '../../../../lib/time';
 import { linesOf, tieredPrices, tokens } from './receipts';
 
 const NOW = Date.parse('2026-03-20T10:20:00Z');

@@ -1,8 +1,8 @@
-import type { Json } from '../collections';
-import { DAY_MS, toIso } from '../time';
-import { formatMonth, type Period } from './calendar';
-import { toDay } from '../time';
-import { monthBefore } from './margins';
+import type { Json } from '../../collections';
+import { DAY_MS, toIso } from '../../time';
+import { formatMonth, type Period } from '../../reports/calendar';
+import { toDay } from '../../time';
+import { monthBefore } from '../../reports/margins';
 
 /** A repeated receipt follows its original within a day, and must be read together with it. */
 const REPEAT_WINDOW_MS = DAY_MS;

@@ -1,5 +1,5 @@
-import { groupBy, type Json } from '../collections';
-import { isBlank } from '../tables';
+import { groupBy, type Json } from '../../collections';
+import { isBlank } from '../../tables';
 
 /** The rows of billing_customers for each Stripe customer, which has one for each gateway name. */
 export const rowsByCustomer = (rows: Json[]): Map<string, Json[]> =>
