@@ -49,7 +49,10 @@ export interface Store {
 	/** Creates the table if it is missing. Rows that fit one request are stored all or none. */
 	insert<T extends Table>(table: T, rows: Array<Partial<Row<T>>>): Promise<void>;
 
-	/** By id. A row that matches throughout is given once, whatever else changes meanwhile. */
+	/**
+	 * By id. A row that matches throughout is given once, whatever else changes meanwhile. Under
+	 * `any`, it must meet the same condition throughout.
+	 */
 	find<T extends Table>(
 		table: T,
 		filter: Filter<T>,
