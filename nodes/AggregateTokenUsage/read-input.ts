@@ -23,7 +23,7 @@ export const customersOf = (context: IExecuteFunctions) =>
 export const renamerOf = (context: IExecuteFunctions) =>
 	context.getNodeParameter('options.vercelPreset', 0, false) ? vercelModelName : undefined;
 
-function optionsReader(context: IExecuteFunctions) {
+export function optionsReader(context: IExecuteFunctions) {
 	const now = Date.now();
 	const settingsOf = perItem(context, ['options', 'quantities'], (index) => {
 		const options = context.getNodeParameter('options', index, {});
@@ -36,7 +36,7 @@ function optionsReader(context: IExecuteFunctions) {
 	});
 }
 
-function fileLoader(context: IExecuteFunctions, index: number) {
+export function fileLoader(context: IExecuteFunctions, index: number) {
 	const names = Object.keys(context.getInputData()[index]?.binary ?? {});
 	if (names.length === 0) return undefined;
 	return () => Promise.all(names.map((name) => context.helpers.getBinaryDataBuffer(index, name)));

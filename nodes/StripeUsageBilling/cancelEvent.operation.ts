@@ -3,7 +3,7 @@ import { listMeters, type Meter, pickMeter } from '../../lib/billing/meters';
 import { allItems } from '../shared/items';
 import type { Operation } from '../shared/operation';
 import { connectToStripe } from '../shared/transport';
-import { forEachItem } from './for-each-item';
+import { forEachItem } from '../shared/for-each-item';
 import { located, meterField } from './locators';
 
 export const cancelEvent: Operation = {

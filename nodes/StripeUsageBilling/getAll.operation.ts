@@ -3,7 +3,7 @@ import { describeSubscription } from '../../lib/billing/plans/describe';
 import { allItems } from '../shared/items';
 import type { Operation } from '../shared/operation';
 import { connectToStripe } from '../shared/transport';
-import { forEachItem } from './for-each-item';
+import { forEachItem } from '../shared/for-each-item';
 import { customerField, located } from './locators';
 
 const customerFilter = { ...customerField, name: 'filters.customer' };

@@ -6,7 +6,7 @@ import { parseTimestamp } from '../../lib/usage/timestamp';
 import { allItems } from '../shared/items';
 import type { Operation } from '../shared/operation';
 import { connectToStripe } from '../shared/transport';
-import { forEachItem } from './for-each-item';
+import { forEachItem } from '../shared/for-each-item';
 import { customerField, located, meterField } from './locators';
 
 const DEFAULT_SPAN_MS = 30 * DAY_MS;

@@ -7,7 +7,7 @@ import { allItems } from '../shared/items';
 import type { Operation } from '../shared/operation';
 import { connectToStripe } from '../shared/transport';
 import { creditFields, isInTokens, NO_CREDIT, readCredit, whenInTokens } from './credit-fields';
-import { forEachItem } from './for-each-item';
+import { forEachItem } from '../shared/for-each-item';
 import { located, subscriptionField } from './locators';
 import { pricesField, readPrices, receiptsByCustomer, releasedTableField } from './tables';
 

@@ -4,7 +4,7 @@ import { optionsField } from '../shared/fields';
 import { meterOptions } from '../shared/meter-fields';
 import type { Operation } from '../shared/operation';
 import { connectToStripe } from '../shared/transport';
-import { forEachItem } from './for-each-item';
+import { forEachItem } from '../shared/for-each-item';
 import { located, subscriptionField } from './locators';
 import { priceTableFields, readPriceTable, receiptsByCustomer, releasedTableField } from './tables';
 

@@ -14,7 +14,7 @@ import { meterOptions } from '../shared/meter-fields';
 import type { Operation } from '../shared/operation';
 import { connectToStripe } from '../shared/transport';
 import { modelField } from '../shared/usage-fields';
-import { forEachItem } from './for-each-item';
+import { forEachItem } from '../shared/for-each-item';
 import { customerField, located } from './locators';
 import { priceTableFields, readPriceTable } from './tables';
 

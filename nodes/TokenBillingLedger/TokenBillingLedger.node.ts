@@ -1,8 +1,9 @@
 import type { IExecuteFunctions, INodeType, INodeTypeDescription } from 'n8n-workflow';
 import { NodeConnectionTypes } from 'n8n-workflow';
-import { operationLabel, route } from '../shared/operation';
-import { outputs } from './outputs';
-import { operations, properties } from './router';
+import { optionalStripeCredential } from '../shared/ledger';
+import { route } from '../shared/operation';
+import { testLedgerCredential } from '../shared/store';
+import { operationsIn, outputs, properties, subtitle, usingStripe } from './description';
 
 export class TokenBillingLedger implements INodeType {
 	description: INodeTypeDescription = {
@@ -10,18 +11,33 @@ export class TokenBillingLedger implements INodeType {
 		name: 'tokenBillingLedger',
 		icon: { light: 'file:tokenBillingLedger.svg', dark: 'file:tokenBillingLedger.dark.svg' },
 		group: ['transform'],
-		version: 1,
-		subtitle: `={{ ${operationLabel(properties)} }}`,
-		description: 'Decide what to store, post and hold, so that token usage reaches Stripe once',
+		version: [1, 2],
+		subtitle,
+		description: 'Record token usage and save prices, so that Stripe bills each token once',
 		defaults: { name: 'Token Billing Ledger' },
 		inputs: [NodeConnectionTypes.Main],
 		outputs,
-		// Its steps are safe only in the order that the shipped workflows give them.
+		// An agent that could record or void usage could change its own bill.
 		usableAsTool: undefined,
+		credentials: [
+			{
+				name: 'tokenBillingLedgerApi',
+				displayName: 'Ledger Credential',
+				required: true,
+				testedBy: 'testLedgerCredential',
+				displayOptions: { show: { '@version': [2] } },
+			},
+			{
+				...optionalStripeCredential,
+				displayOptions: { show: { '@version': [2], operation: usingStripe } },
+			},
+		],
 		properties,
 	};
 
+	methods = { credentialTest: { testLedgerCredential } };
+
 	async execute(this: IExecuteFunctions) {
-		return await route(this, operations);
+		return await route(this, operationsIn(this.getNode().typeVersion));
 	}
 }

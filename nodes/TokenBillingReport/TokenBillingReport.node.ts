@@ -10,6 +10,8 @@ export class TokenBillingReport implements INodeType {
 		icon: { light: 'file:tokenBillingReport.svg', dark: 'file:tokenBillingReport.dark.svg' },
 		group: ['transform'],
 		version: 1,
+		// Only workflows that were saved with release 0.1 use it.
+		hidden: true,
 		subtitle: `={{ ${operationLabel(properties)} }}`,
 		description: 'Make a margin report and usage alerts from the token usage billed through Stripe',
 		defaults: { name: 'Token Billing Report' },

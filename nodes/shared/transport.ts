@@ -21,7 +21,8 @@ const TIMEOUT_MS = 30_000;
 const CANCEL_CHECK_MS = 100;
 const NEVER_CONNECTED = ['ECONNREFUSED', 'ENOTFOUND', 'EAI_AGAIN'];
 
-type Context = IExecuteFunctions | ILoadOptionsFunctions | IHookFunctions | IWebhookFunctions;
+export type Context =
+	IExecuteFunctions | ILoadOptionsFunctions | IHookFunctions | IWebhookFunctions;
 
 const clockFor = (signal?: AbortSignal): Clock => ({
 	now: () => Date.now(),
@@ -39,7 +40,11 @@ const toReply = ({ statusCode, headers, body }: IN8nHttpFullResponse): HttpReply
 });
 
 /** Keeps the code alone: the error of an HTTP client holds the request, and so the key. */
-function noReply(error: { httpCode?: string; code?: string; cause?: { code?: string } }): NoReply {
+export function noReply(error: {
+	httpCode?: string;
+	code?: string;
+	cause?: { code?: string };
+}): NoReply {
 	const problem = error.cause?.code ?? error.httpCode ?? error.code ?? 'no reply';
 	return { status: 0, problem, mayHaveArrived: !NEVER_CONNECTED.includes(problem) };
 }

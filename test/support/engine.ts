@@ -1,8 +1,12 @@
 import { ExecutionLifecycleHooks, WorkflowExecute } from 'n8n-core';
 import { createRunExecutionData, NodeHelpers, Workflow } from 'n8n-workflow';
 import { StripeRestrictedKeyApi } from '../../credentials/StripeRestrictedKeyApi.credentials';
+import { TokenBillingLedgerApi } from '../../credentials/TokenBillingLedgerApi.credentials';
 
-const credentialType = new StripeRestrictedKeyApi();
+const credentialTypes = {
+	stripeRestrictedKeyApi: new StripeRestrictedKeyApi(),
+	tokenBillingLedgerApi: new TokenBillingLedgerApi(),
+};
 
 /** Stands for any built-in node: it gives the items that it was made with. */
 const source = (items) => ({
@@ -10,20 +14,30 @@ const source = (items) => ({
 	execute: async () => [items.map((item) => (item.json ? item : { json: item }))],
 });
 
-const credentialsHelper = (credential) => ({
-	getDecrypted: async () => ({ ...credential }),
+/** `credentials` holds the data of each, by type. */
+const credentialsHelper = (credentials) => ({
+	getDecrypted: async (_data, _details, type) => ({ ...credentials[type] }),
 	getParentTypes: () => [],
-	getCredentialsProperties: () => credentialType.properties,
+	getCredentialsProperties: (type) => credentialTypes[type].properties,
 	isCredentialUsableByNode: () => true,
 	preAuthentication: async () => undefined,
-	authenticate: (data, _type, request) => credentialType.authenticate(data, request),
+	authenticate: (data, type, request) => credentialTypes[type].authenticate(data, request),
 });
 
 /**
  * Starts a chain of nodes in n8n's own engine. A step is `{ node, version, parameters, onError }`, where
  * `node` is an instance of a node class, or `{ name, items }`, which gives fixed items.
+ * `credential` is Stripe's, and `ledger` the ledger's.
  */
-export function startChain(steps, { credential = undefined, timezone = 'UTC' } = {}) {
+export function startChain(
+	steps,
+	{ credential = undefined, ledger = undefined, timezone = 'UTC' } = {},
+) {
+	const credentials = {
+		...(credential && { stripeRestrictedKeyApi: credential }),
+		...(ledger && { tokenBillingLedgerApi: ledger }),
+	};
+	const picked = Object.keys(credentials).map((type) => [type, { id: '1', name: 'Simulator' }]);
 	const types = steps.map((step) => step.node ?? source(step.items));
 	const nodes = steps.map((step, index) => {
 		const { description } = types[index];
@@ -35,7 +49,7 @@ export function startChain(steps, { credential = undefined, timezone = 'UTC' } =
 			position: [index * 200, 0],
 			onError: step.onError,
 			alwaysOutputData: step.items?.length === 0,
-			credentials: credential && { stripeRestrictedKeyApi: { id: '1', name: 'Simulator' } },
+			credentials: picked.length > 0 ? Object.fromEntries(picked) : undefined,
 		};
 		const parameters = NodeHelpers.getNodeParameters(
 			description.properties,
@@ -67,7 +81,7 @@ export function startChain(steps, { credential = undefined, timezone = 'UTC' } =
 	const additionalData = {
 		executionId: '1',
 		currentNodeExecutionIndex: 0,
-		credentialsHelper: credentialsHelper(credential),
+		credentialsHelper: credentialsHelper(credentials),
 		hooks: new ExecutionLifecycleHooks('manual', '1', { id: 'test', nodes, connections }),
 		webhookWaitingBaseUrl: 'http://127.0.0.1/webhook-waiting',
 		formWaitingBaseUrl: 'http://127.0.0.1/form-waiting',
@@ -92,6 +106,7 @@ export function startChain(steps, { credential = undefined, timezone = 'UTC' } =
 			output: json(0),
 			/** The error output, or a node's own second output. */
 			secondOutput: json(1),
+			thirdOutput: json(2),
 			hints: (task?.hints ?? []).map((hint) => hint.message),
 		};
 	});

@@ -1,8 +1,8 @@
 import { randomUUID } from 'crypto';
-import { startRun as start } from '../../lib/release-0.1/ledger/run';
-import { requiredRows } from '../shared/earlier-node';
-import { toItems } from '../shared/items';
-import type { Operation } from '../shared/operation';
+import { startRun as start } from '../../../lib/release-0.1/ledger/run';
+import { requiredRows } from '../../shared/earlier-node';
+import { toItems } from '../../shared/items';
+import type { Operation } from '../../shared/operation';
 import { sourceFields } from './sources';
 
 export const startRun: Operation = {

@@ -1,10 +1,10 @@
-import { readClaimed } from '../../lib/ledger/format-1/claimed';
-import type { Batch } from '../../lib/release-0.1/ledger/next-batch';
-import type { Receipt, SeenRow } from '../../lib/ledger/format-1/tables';
-import { totalBatch } from '../../lib/release-0.1/ledger/freeze-batch';
-import { requiredRows } from '../shared/earlier-node';
-import { inputRows, toItems } from '../shared/items';
-import type { Operation } from '../shared/operation';
+import { readClaimed } from '../../../lib/ledger/format-1/claimed';
+import type { Batch } from '../../../lib/release-0.1/ledger/next-batch';
+import type { Receipt, SeenRow } from '../../../lib/ledger/format-1/tables';
+import { totalBatch } from '../../../lib/release-0.1/ledger/freeze-batch';
+import { requiredRows } from '../../shared/earlier-node';
+import { inputRows, toItems } from '../../shared/items';
+import type { Operation } from '../../shared/operation';
 import { itemFrom, ledgerFrom, runFrom, sourceFields } from './sources';
 
 export const total: Operation = {

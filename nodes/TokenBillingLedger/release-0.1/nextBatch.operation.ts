@@ -1,6 +1,6 @@
-import { nextBatch as choose } from '../../lib/release-0.1/ledger/next-batch';
-import { requiredRows } from '../shared/earlier-node';
-import type { Operation } from '../shared/operation';
+import { nextBatch as choose } from '../../../lib/release-0.1/ledger/next-batch';
+import { requiredRows } from '../../shared/earlier-node';
+import type { Operation } from '../../shared/operation';
 import { rowsOrNone } from './outputs';
 import { ledgerFrom, runFrom, sourceFields } from './sources';
 

@@ -1,8 +1,8 @@
 import { randomUUID } from 'crypto';
 import type { IExecuteFunctions } from 'n8n-workflow';
-import { readIntake } from '../../lib/release-0.1/ledger/intake';
-import { inputRows, toItems } from '../shared/items';
-import type { Operation } from '../shared/operation';
+import { readIntake } from '../../../lib/release-0.1/ledger/intake';
+import { inputRows, toItems } from '../../shared/items';
+import type { Operation } from '../../shared/operation';
 
 const SAVED_WARNING =
 	'n8n may be saving this request, with any prompt text and the secret. In the workflow\'s settings, set saving of both failed and successful production executions to "Do not save".';

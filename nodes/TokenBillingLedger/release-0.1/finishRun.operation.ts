@@ -1,11 +1,11 @@
-import { BillingError } from '../../lib/errors';
-import { escapeHtml } from '../../lib/html';
-import { summariseRun } from '../../lib/release-0.1/ledger/summary';
-import { count } from '../../lib/wording';
-import { requiredRows } from '../shared/earlier-node';
-import { showWarnings } from '../shared/hints';
-import { inputRows, toItems } from '../shared/items';
-import type { Operation } from '../shared/operation';
+import { BillingError } from '../../../lib/errors';
+import { escapeHtml } from '../../../lib/html';
+import { summariseRun } from '../../../lib/release-0.1/ledger/summary';
+import { count } from '../../../lib/wording';
+import { requiredRows } from '../../shared/earlier-node';
+import { showWarnings } from '../../shared/hints';
+import { inputRows, toItems } from '../../shared/items';
+import type { Operation } from '../../shared/operation';
 import { ledgerFrom, runFrom, sourceFields } from './sources';
 
 const HOW_TO_SEE = 'Held usage is in billing_inbox, in the rows whose state is "held".';

@@ -1,6 +1,6 @@
-import { lookupFor, readClaimed } from '../../lib/ledger/format-1/claimed';
-import { inputRows, toItems } from '../shared/items';
-import type { Operation } from '../shared/operation';
+import { lookupFor, readClaimed } from '../../../lib/ledger/format-1/claimed';
+import { inputRows, toItems } from '../../shared/items';
+import type { Operation } from '../../shared/operation';
 import { ledgerFrom, sourceFields } from './sources';
 
 export const listIds: Operation = {

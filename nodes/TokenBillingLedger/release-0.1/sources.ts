@@ -1,13 +1,13 @@
 import type { IDataObject, IExecuteFunctions } from 'n8n-workflow';
-import { BillingError } from '../../lib/errors';
-import type { Run } from '../../lib/release-0.1/ledger/run';
-import { readLedger } from '../../lib/ledger/format-1/state';
+import { BillingError } from '../../../lib/errors';
+import type { Run } from '../../../lib/release-0.1/ledger/run';
+import { readLedger } from '../../../lib/ledger/format-1/state';
 import {
 	EARLIER_NODES,
 	type EarlierNode,
 	requiredNodeField,
 	requiredRows,
-} from '../shared/earlier-node';
+} from '../../shared/earlier-node';
 
 /** All are required: to read nothing in place of billing_seen would bill twice. */
 export const sourceFields = (...names: EarlierNode[]) =>

@@ -1,4 +1,4 @@
-import type { Operation } from '../shared/operation';
+import type { Operation } from '../../shared/operation';
 import { rowsOrNone } from './outputs';
 import { itemFrom, sourceFields } from './sources';
 

@@ -1,8 +1,8 @@
 import type { IExecuteFunctions } from 'n8n-workflow';
 import { count } from '../../lib/wording';
-import { describeError, finish } from '../shared/errors';
-import { showWarnings } from '../shared/hints';
-import type { Outcome, Outputs } from '../shared/items';
+import { describeError, finish } from './errors';
+import { showWarnings } from './hints';
+import type { Outcome, Outputs } from './items';
 
 /**
  * Does `work` for each input item in turn, and shows the warnings that it adds. A fault fails its

@@ -1,9 +1,9 @@
 import type { IExecuteFunctions, INodeProperties } from 'n8n-workflow';
 import { jsonParse } from 'n8n-workflow';
-import { summariseHeld } from '../../lib/ledger/format-1/read';
-import { listHeld as list, releaseHeld as release } from '../../lib/release-0.1/ledger/release';
-import { inputRows, toItems } from '../shared/items';
-import type { Operation } from '../shared/operation';
+import { summariseHeld } from '../../../lib/ledger/format-1/read';
+import { listHeld as list, releaseHeld as release } from '../../../lib/release-0.1/ledger/release';
+import { inputRows, toItems } from '../../shared/items';
+import type { Operation } from '../../shared/operation';
 import { rowsOrNone } from './outputs';
 
 const requestField = (description: string): INodeProperties => ({

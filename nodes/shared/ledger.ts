@@ -1,0 +1,26 @@
+import type { INodeCredentialDescription } from 'n8n-workflow';
+import type { Json } from '../../lib/collections';
+import { type Ledger, openLedger } from '../../lib/ledger/ledger';
+import { readLedgerCredential } from '../../lib/ledger/store/credential';
+import type { StripeClient } from '../../lib/stripe/client';
+import { connectToStore, LEDGER_CREDENTIAL } from './store';
+import { connectToStripe, type Context, stripeCredential } from './transport';
+
+export const optionalStripeCredential: INodeCredentialDescription = {
+	...stripeCredential,
+	displayName: 'Stripe Credential',
+	required: false,
+};
+
+/** `credential` spares a second decryption where the caller has it already. */
+export async function connectToLedger(context: Context, credential?: Json): Promise<Ledger> {
+	const data = credential ?? (await context.getCredentials<Json>(LEDGER_CREDENTIAL));
+	const { ledgerName: name, spaceBytes } = readLedgerCredential(data);
+	return openLedger(connectToStore(context, data), { name, spaceBytes });
+}
+
+/** An imported workflow names a credential that has no id until the user picks one. */
+export const optionalStripe = async (context: Context): Promise<StripeClient | undefined> =>
+	context.getNode().credentials?.[stripeCredential.name]?.id
+		? await connectToStripe(context)
+		: undefined;
