@@ -19,8 +19,10 @@ describe.each(names)('%s', (name) => {
 		expect(readFileSync(workflowPath(name), 'utf8')).toBe(render(name));
 	});
 
-	test('has no Code node and no credential', () => {
-		expect(nodes.filter((node) => node.type.endsWith('.code') || node.credentials)).toEqual([]);
+	test('has no Code node, no storage node and no credential of anyone', () => {
+		expect(nodes.filter(({ type }) => /\.(code|dataTable|postgres)$/.test(type))).toEqual([]);
+		const credentials = nodes.flatMap((node) => Object.values(node.credentials ?? {}));
+		expect(credentials.filter(({ id }) => id !== null)).toEqual([]);
 	});
 
 	test('refers only to nodes that it has', () => {
@@ -52,5 +54,25 @@ describe.each(names)('%s', (name) => {
 				.map((b) => [a.name, b.name]),
 		);
 		expect(pairs).toEqual([]);
+	});
+});
+
+describe('the one workflow', () => {
+	const { nodes, connections } = readWorkflow('hourly-metering');
+	const named = (name) => nodes.find((node) => node.name === name);
+
+	test('has at most 16 nodes, notes included', () => {
+		expect(nodes.length).toBeLessThanOrEqual(16);
+	});
+
+	test('saves prices from its only manual trigger, through Compute prices at a markup of 2', () => {
+		const manual = nodes.filter(({ type }) => type.endsWith('.manualTrigger'));
+		expect(manual.map(({ name }) => connections[name].main[0][0].node)).toEqual(['Compute prices']);
+		expect(named('Compute prices').parameters.globalMarkup).toBe(2);
+	});
+
+	test('fails a run only after its alerts are out, since n8n runs the higher branch first', () => {
+		const [, [alerts], [problem]] = connections['Finish run'].main;
+		expect(named(alerts.node).position[1]).toBeLessThan(named(problem.node).position[1]);
 	});
 });

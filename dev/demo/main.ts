@@ -6,30 +6,22 @@ import { packPackage } from '../n8n/package';
 import { installRuntime } from '../n8n/runtime';
 import { SECRET_HEADER, Stack } from '../n8n/stack';
 import { startSimulator } from '../simulator';
+import { shippedNames } from '../workflows/files';
 import { runMainJob } from './main-job';
 import { report } from './report';
 import { readUsageFile, SAMPLE_FILE } from './usage-file';
 
 const OWN_FILE_NOTE =
-	'Your models have example costs, and usage older than an hour is billed at the present time.\n';
+	'Your models have example costs, and older usage is billed at the present time.\n';
 
-/** Imports the other workflows too, and waits for Ctrl+C. Those that call outside stay unpublished. */
+/** Imports the examples too, unpublished since some call outside, and waits for Ctrl+C. */
 async function keepOpen(stack: Stack) {
-	for (const name of ['held-usage', 'margin-report']) await stack.publish(name);
-	for (const name of [
-		'daily-reconciliation',
-		'monthly-credits',
-		'alerts',
-		'price-watch',
-		'bill-agent-run',
-	]) {
-		await stack.import(name);
-	}
+	for (const name of shippedNames()) if (name.startsWith('examples/')) await stack.import(name);
 	const { url } = stack.n8n;
 	console.log(`
-Editor         ${url}   (${OWNER.email}, ${OWNER.password})
-Margin report  ${url}/webhook/token-billing/margin-report   (owner, ${stack.secret})
-Usage intake   ${url}/webhook/token-billing/usage   (${SECRET_HEADER}: ${stack.secret})
+Editor        ${url}   (${OWNER.email}, ${OWNER.password})
+Usage intake  ${url}/webhook/token-billing/usage   (${SECRET_HEADER}: ${stack.secret})
+Bill now      ${url}/webhook/token-billing/run   (POST, ${SECRET_HEADER}: ${stack.adminSecret})
 Press Ctrl+C to stop. Nothing is kept.`);
 	await new Promise(() => {});
 }
@@ -52,12 +44,12 @@ async function main() {
 		Stack.start(simulator.credential()),
 	);
 	try {
-		const job = await withProgress('Pricing, subscribing, sending usage and metering twice', () =>
+		const job = await withProgress('Pricing, subscribing, sending usage and billing twice', () =>
 			runMainJob(stack, simulator, file, { ownFile: ownFile !== undefined }),
 		);
-		const { text, faults } = report(job, file, simulator);
+		const { text, faults } = report(job, file);
 		console.log(`\n${ownFile ? OWN_FILE_NOTE : ''}${text}\n`);
-		console.log(faults.join('\n') || 'The simulated Stripe account holds exactly what was sent.');
+		console.log(faults.join('\n') || 'The simulated Stripe account invoices exactly what is due.');
 		process.exitCode = faults.length > 0 ? 1 : 0;
 		if (values['keep-open']) await keepOpen(stack);
 	} finally {

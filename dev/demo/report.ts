@@ -1,6 +1,4 @@
-import { Decimal, sum } from '../../lib/decimal';
-import type { SimulatorServer } from '../simulator';
-import type { MainJob } from './main-job';
+import { dueFor, type MainJob } from './main-job';
 import type { UsageFile } from './usage-file';
 
 /** Text to the left and numbers to the right. */
@@ -17,67 +15,41 @@ function table(header: string[], rows: unknown[][]): string {
 	return lines.map((line) => `  ${line.map(cell).join('  ').trimEnd()}`).join('\n');
 }
 
-function prices({ rateCard }: MainJob, simulator: SimulatorServer) {
-	const inStripe = simulator.account.prices
-		.all()
-		.map((price) => [price.lookup_key, price.unit_amount_decimal]);
-	return `Rate card CSV (USD per 1K tokens)\n${String(rateCard.rate_card_csv).trim().replace(/^/gm, '  ')}
+const prices = ({ rateCard }: MainJob) =>
+	`Rate card CSV (USD per 1K tokens)\n${String(rateCard.rate_card_csv).trim().replace(/^/gm, '  ')}`;
 
-Prices in Stripe\n${table(['lookup key', 'cents per token'], inStripe)}`;
-}
-
-function usage({ lines }: UsageFile, simulator: SimulatorServer) {
-	const unmatched = new Map(Object.entries(simulator.totals()));
-	const rows = lines.map(({ customer, model, tokenType, amount }) => {
-		const key = `${customer}|${model}|${tokenType}`;
-		const billed = unmatched.get(key) ?? 0;
-		unmatched.delete(key);
-		// A fraction of a unit waits in the ledger for further usage.
-		return [
-			customer,
-			model,
-			tokenType,
-			amount,
-			billed,
-			amount.floor().equals(billed) ? 'equal' : 'DIFFERS',
-		];
+function usage({ lines }: UsageFile) {
+	const rows = lines.map((line) => {
+		const { customer, model, tokenType, amount } = line;
+		return [customer, model, tokenType, amount.toFixed(), dueFor(line).toFixed(4)];
 	});
-	for (const [key, billed] of unmatched) rows.push([...key.split('|'), 0, billed, 'DIFFERS']);
-	return {
-		text: `Usage\n${table(['customer', 'model', 'type', 'sent', 'in Stripe', ''], rows)}`,
-		agrees: rows.every((row) => row.at(-1) === 'equal'),
-	};
+	return `Usage\n${table(['customer', 'model', 'type', 'sent', 'USD due'], rows)}`;
 }
+
+/** Stripe rounds the invoice's one line to a cent. */
+const agrees = ({ due, inStripe }: MainJob['invoices'][number]) =>
+	due.minus(inStripe).abs().lte('0.005');
 
 function invoices(job: MainJob) {
-	const rows = job.invoices.map(
-		({ stripe_customer_id: customer, subtotal, predicted_subtotal }) => {
-			const own = job.receipts.filter((receipt) => receipt.stripe_customer_id === customer);
-			const cost = sum(own.map((receipt) => String(receipt.cost)));
-			const margin = new Decimal(String(subtotal)).minus(cost);
-			return [customer, subtotal, predicted_subtotal, cost.toFixed(2), margin.toFixed(2)];
-		},
-	);
-	return `Upcoming invoices (USD)\n${table(['customer', 'Stripe', 'predicted', 'cost', 'margin'], rows)}`;
+	const rows = job.invoices.map((invoice) => {
+		const { customer, due, inStripe, cost } = invoice;
+		const amounts = [due, inStripe, cost, inStripe.minus(cost)].map((amount) => amount.toFixed(2));
+		return [customer, ...amounts, agrees(invoice) ? 'equal' : 'DIFFERS'];
+	});
+	return `Upcoming invoices (USD)\n${table(['customer', 'due', 'in Stripe', 'cost', 'margin', ''], rows)}`;
 }
 
 /** What the demo prints, and each way in which the result is not what was due. */
-export function report(job: MainJob, file: UsageFile, simulator: SimulatorServer) {
-	const { acknowledged, runs } = job;
-	const compared = usage(file, simulator);
+export function report(job: MainJob, file: UsageFile) {
+	const { acknowledged, newEvents, lastRun } = job;
 	const faults = [
 		...acknowledged.reasons.map((reason) => `Rejected: ${reason}`),
-		...(runs[1].error ? [runs[1].error.replaceAll('<br>', '\n')] : []),
-		...(compared.agrees ? [] : ['Stripe does not hold what was sent.']),
-		...(runs[1].newEvents === 0 ? [] : ['The second run billed more.']),
-		...(job.invoices.every(({ matches }) => matches)
-			? []
-			: ['An invoice differs from its prediction.']),
+		...lastRun.problems,
+		...lastRun.held.map(({ cause, records, reason }) => `Held as ${cause} (${records}): ${reason}`),
+		...(job.invoices.every(agrees) ? [] : ['An invoice differs from what is due.']),
+		...(newEvents[1] === 0 ? [] : ['The second run billed more.']),
 	];
 	const steps = `The intake accepted ${acknowledged.accepted} records and rejected ${acknowledged.rejected}.
-The first metering run posted ${runs[0].newEvents} events, and the second ${runs[1].newEvents}.`;
-	return {
-		text: [prices(job, simulator), steps, compared.text, invoices(job)].join('\n\n'),
-		faults,
-	};
+The first billing run posted ${newEvents[0]} events, and the second ${newEvents[1]}.`;
+	return { text: [prices(job), usage(file), steps, invoices(job)].join('\n\n'), faults };
 }

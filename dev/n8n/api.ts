@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { parse } from 'flatted';
 import type { IDataObject, INode, IRunExecutionData } from 'n8n-workflow';
 import type { WorkflowJson } from '../workflows/builder';
@@ -56,6 +57,12 @@ export class N8nApi {
 	async addCredential(type: string, name: string, data: object): Promise<CredentialRef> {
 		const { id } = await this.call<CredentialRef>('POST', '/credentials', { type, name, data });
 		return { id, name };
+	}
+
+	/** A key for the public API. `expiresAt` is in Unix seconds. */
+	async addApiKey(scopes: string[], expiresAt: number | null = null): Promise<string> {
+		const key = { label: randomUUID(), scopes, expiresAt };
+		return (await this.call<{ rawApiKey: string }>('POST', '/api-keys', key)).rawApiKey;
 	}
 
 	async addWorkflow(workflow: WorkflowJson): Promise<string> {

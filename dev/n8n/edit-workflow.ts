@@ -56,9 +56,10 @@ export function edited(original: WorkflowJson, edits: Edits): WorkflowJson {
 		Object.assign(named(name).parameters, parameters);
 	}
 	for (const node of workflow.nodes) {
-		const type = credentialTypeOf(node);
-		const credential = type && edits.credentials?.[type];
-		if (credential) node.credentials = { [type]: credential };
+		for (const type of [...Object.keys(node.credentials ?? {}), credentialTypeOf(node)]) {
+			const credential = type && edits.credentials?.[type];
+			if (credential) node.credentials = { ...node.credentials, [type]: credential };
+		}
 	}
 	return workflow;
 }

@@ -1,13 +1,17 @@
 import { randomBytes } from 'node:crypto';
-import type { Intake } from '../../lib/release-0.1/ledger/intake';
+import { parseJson } from '../../lib/json';
+import { SCOPES } from '../../lib/ledger/store/data-tables/api';
+import { DataTablesStore } from '../../lib/ledger/store/data-tables/data-tables-store';
+import type { Acknowledgement } from '../../lib/ledger/intake';
+import type { Canvas } from '../workflows/builder';
 import { readWorkflow } from '../workflows/files';
-import type { CredentialRef } from './api';
+import type { CredentialRef, Execution } from './api';
 import { edited, type Edits } from './edit-workflow';
 import { type N8n, type N8nOptions, startN8n } from './instance';
 
 export const SECRET_HEADER = 'X-Billing-Secret';
 
-interface Call {
+export interface Call {
 	method?: string;
 	/** An object is sent as JSON. */
 	body?: unknown;
@@ -16,17 +20,25 @@ interface Call {
 
 /** A running n8n with the package installed, and credentials that point at a simulator. */
 export class Stack {
+	/** The intake secret. The workflows of release 0.1 take it on every route. */
 	readonly secret = randomBytes(16).toString('hex');
+	readonly adminSecret = randomBytes(16).toString('hex');
 	readonly credentials: Record<string, CredentialRef> = {};
 	private published: string[] = [];
 
-	private constructor(readonly n8n: N8n) {}
+	private constructor(
+		readonly n8n: N8n,
+		/** Has the ledger's scopes and no other. */
+		private readonly apiKey: string,
+	) {}
 
 	static async start(stripeCredential: object, options?: N8nOptions): Promise<Stack> {
-		const stack = new Stack(await startN8n(options));
-		const { secret } = stack;
+		const n8n = await startN8n(options);
 		try {
+			const stack = new Stack(n8n, await n8n.api.addApiKey(SCOPES));
+			const { secret } = stack;
 			await stack.addCredential('stripeRestrictedKeyApi', 'Stripe simulator', stripeCredential);
+			await stack.addCredential('tokenBillingLedgerApi', 'Ledger', stack.ledgerCredential);
 			await stack.addCredential('httpHeaderAuth', 'Intake secret', {
 				name: SECRET_HEADER,
 				value: secret,
@@ -35,11 +47,25 @@ export class Stack {
 				user: 'owner',
 				password: secret,
 			});
+			return stack;
 		} catch (error) {
-			await stack.n8n.stop();
+			await n8n.stop();
 			throw error;
 		}
-		return stack;
+	}
+
+	get ledgerCredential() {
+		const { n8n, apiKey, secret: intakeSecret, adminSecret } = this;
+		return { baseUrl: n8n.url, apiKey, intakeSecret, adminSecret };
+	}
+
+	/** The ledger's tables, reached from this process as the nodes reach them from n8n's. */
+	store(): DataTablesStore {
+		return new DataTablesStore(async ({ method, path, body }) => {
+			const headers = { 'X-N8N-API-KEY': this.apiKey, 'content-type': 'application/json' };
+			const reply = await fetch(`${this.n8n.url}/api/v1${path}`, { method, headers, body });
+			return { status: reply.status, body: parseJson(await reply.text()) };
+		});
 	}
 
 	/** From now on, imported workflows get this credential wherever they ask for its type. */
@@ -51,6 +77,15 @@ export class Stack {
 	async import(name: string, edits: Edits = {}): Promise<string> {
 		const credentials = { ...this.credentials, ...edits.credentials };
 		return await this.n8n.api.addWorkflow(edited(readWorkflow(name), { ...edits, credentials }));
+	}
+
+	/** Runs a workflow of the caller's own, with the credentials picked. A failure throws. */
+	async runOnce(canvas: Canvas): Promise<Execution> {
+		const { api } = this.n8n;
+		const workflow = edited(canvas.toJSON(), { credentials: this.credentials });
+		const execution = await api.run(await api.addWorkflow(workflow));
+		if (execution.error) throw new Error(execution.error);
+		return execution;
 	}
 
 	/** Imports a shipped workflow, and switches on its webhooks and schedules. */
@@ -67,7 +102,7 @@ export class Stack {
 		}
 	}
 
-	/** Calls a shipped webhook, such as `held`, with the secret header. */
+	/** Calls a shipped webhook, such as `usage`, with the intake secret. */
 	webhook(
 		path: string,
 		{ body, method = body === undefined ? 'GET' : 'POST', headers }: Call = {},
@@ -85,6 +120,6 @@ export class Stack {
 		const reply = await this.webhook('usage', { body, headers });
 		const text = await reply.text();
 		if (reply.status !== 200) throw new Error(`The intake answered ${reply.status}: ${text}`);
-		return JSON.parse(text) as Intake['reply'];
+		return JSON.parse(text) as Acknowledgement;
 	}
 }

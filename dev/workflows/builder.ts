@@ -8,7 +8,7 @@ const ROW_HEIGHT = 192;
 export type Cell = [column: number, row: number];
 
 export type NodeSpec = Pick<INode, 'type' | 'typeVersion'> &
-	Partial<Pick<INode, 'executeOnce' | 'alwaysOutputData' | 'onError' | 'retryOnFail' | 'maxTries' | 'waitBetweenTries'>> & {
+	Partial<Pick<INode, 'credentials' | 'executeOnce' | 'alwaysOutputData' | 'onError' | 'retryOnFail' | 'maxTries' | 'waitBetweenTries'>> & {
 		parameters: object;
 	};
 
@@ -45,7 +45,7 @@ export class Canvas {
 			...spec,
 			position: [snap(column * COLUMN_WIDTH), snap(row * ROW_HEIGHT)],
 			parameters: parameters as INodeParameters,
-			...(/webhook$|BillingTrigger$|formTrigger$/.test(spec.type) && { webhookId: id }),
+			...(/(webhook|(Billing|Ledger|form)Trigger)$/.test(spec.type) && { webhookId: id }),
 		});
 		return this;
 	}

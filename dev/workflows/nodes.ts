@@ -6,11 +6,40 @@ export const builtIn = (type: string, typeVersion: number, parameters: object = 
 	parameters,
 });
 
-export const ours = (type: string, parameters: object = {}): NodeSpec => ({
+export const ours = (type: string, parameters: object = {}, typeVersion = 1): NodeSpec => ({
 	type: `n8n-nodes-token-billing.${type}`,
-	typeVersion: 1,
+	typeVersion,
 	parameters,
 });
+
+// The names that n8n gives new credentials. With no id, one that is picked in any node replaces it
+// in all. Without a name, n8n would fill in only those nodes that have no other credential yet.
+const LEDGER = { tokenBillingLedgerApi: { id: null, name: 'Token Billing Ledger account' } };
+const STRIPE = { stripeRestrictedKeyApi: { id: null, name: 'Stripe Restricted Key account' } };
+
+export const withStripe = (spec: NodeSpec): NodeSpec => ({ ...spec, credentials: { ...spec.credentials, ...STRIPE } });
+
+export const ledger = (resource: string, operation: string, parameters: object = {}): NodeSpec => ({
+	...ours('tokenBillingLedger', { resource, operation, ...parameters }, 2),
+	credentials: LEDGER,
+});
+
+export const ledgerTrigger = (): NodeSpec => ({ ...ours('tokenBillingLedgerTrigger'), credentials: LEDGER });
+
+/** One made-up model, so that a workflow runs as it is imported. */
+export const examplePrices = () =>
+	ours(
+		'computeTokenPrices',
+		{
+			source: 'manual',
+			costs: { values: [{ model_id: 'example-model', provider: 'example', input: '0.16', output: '0.24' }] },
+			globalMarkup: 2,
+			options: {},
+		},
+		2,
+	);
+
+export const stopWith = (errorMessage: string) => builtIn('stopAndError', 1, { errorMessage });
 
 /** Runs the node once, however many items reach it. */
 export const once = (spec: NodeSpec): NodeSpec => ({ ...spec, executeOnce: true });
@@ -20,9 +49,6 @@ export const step = (spec: NodeSpec): NodeSpec => ({ ...once(spec), alwaysOutput
 
 /** An expression for a field of the one item that an earlier node gave. */
 export const fieldOf = (node: string, field: string) => `={{ $('${node}').first().json.${field} }}`;
-
-export const listSubscriptions = () =>
-	ours('stripeUsageBilling', { resource: 'subscription', operation: 'getAll', returnAll: true });
 
 export const manualTrigger = () => builtIn('manualTrigger', 1);
 
@@ -36,20 +62,6 @@ export const settings = (values: Record<string, string | number | boolean>) =>
 		},
 		options: {},
 	});
-
-/** A webhook that needs a secret header, and is answered by a Respond to Webhook node. */
-export const webhook = (httpMethod: string, path: string, extra: object = {}) =>
-	builtIn('webhook', 2, {
-		httpMethod,
-		path: `token-billing/${path}`,
-		authentication: 'headerAuth',
-		responseMode: 'responseNode',
-		options: {},
-		...extra,
-	});
-
-export const respondWithJson = (responseBody: string, options: object = {}) =>
-	builtIn('respondToWebhook', 1.1, { respondWith: 'json', responseBody, options });
 
 export const ifTrue = (expression: string) =>
 	builtIn('if', 2.2, {

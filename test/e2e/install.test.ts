@@ -36,8 +36,8 @@ async function expectMainJob(n8nOptions) {
 	const stack = await Stack.start(simulator.credential(), n8nOptions);
 	try {
 		const job = await runMainJob(stack, simulator, file);
-		expect(report(job, file, simulator).faults).toEqual([]);
-		expect(job.runs.map(({ newEvents }) => newEvents > 0)).toEqual([true, false]);
+		expect(report(job, file).faults).toEqual([]);
+		expect(job.newEvents.map((count) => count > 0)).toEqual([true, false]);
 	} finally {
 		await stack.n8n.stop();
 	}
@@ -66,7 +66,6 @@ test('the tarball holds what users need, and nothing else', async () => {
 			...['usage-intake', 'hourly-metering', 'data-structure', 'data-structure-sample'].map(
 				(name) => `workflows/make/${name}.json`,
 			),
-			'workflows/postgres/schema.sql',
 		].sort(),
 	);
 });
