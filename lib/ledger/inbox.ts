@@ -3,7 +3,7 @@ import { BillingError } from '../errors';
 import { toIso } from '../time';
 import type { CustomerLink, RejectedUsage, Usage } from '../usage/types';
 import { type Columns, decode, encode, fromColumns, toColumns } from './books/codec';
-import type { Decision } from './books/holds';
+import type { Decision, Hold } from './books/holds';
 import type { Transaction } from './books/transaction';
 import type { Ledger } from './ledger';
 import { LOTS_PER_BATCH, RECORDS_PER_BATCH, ROWS_PER_LOT } from './limits';
@@ -29,6 +29,10 @@ export interface Delivery {
 	once?: string;
 	decision?: Decision;
 	reservation?: Reservation;
+	/** It was held elsewhere, and stays so. */
+	heldAs?: Pick<Hold, 'cause' | 'reason'>;
+	/** Where it was first received elsewhere. */
+	receivedMs?: number;
 }
 
 export type ReceivedDelivery = Delivery & { receivedMs: number };
@@ -38,9 +42,9 @@ type Stored = Omit<Delivery, 'usage'> & { usage: Columns<Usage> };
 export const nameIn = (usage: Usage) => usage.stripe_customer_id ?? usage.customer_ref ?? '';
 
 /** Stores all of them or none. */
-export async function deliver(ledger: Ledger, deliveries: Delivery[], receivedMs = ledger.now()) {
+export async function deliver(ledger: Ledger, deliveries: Delivery[], now = ledger.now()) {
 	const rows = [];
-	for (const { usage, ...rest } of deliveries) {
+	for (const { usage, receivedMs = now, ...rest } of deliveries) {
 		const names = new Set(usage.map(nameIn));
 		rows.push({
 			received_at: toIso(receivedMs),

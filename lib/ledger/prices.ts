@@ -17,6 +17,7 @@ import { type FreeTokens, type PriceTable, PriceTables } from './books/price-tab
 import { inspect, transact, type Transaction } from './books/transaction';
 import { isRunning } from './invoicing/route';
 import type { Ledger } from './ledger';
+import { takeOverPrices } from './takeover/prices';
 
 const MAX_FREE_TOKENS = 1e13;
 
@@ -75,7 +76,8 @@ function tableFor(
 	};
 }
 
-const contentOf = ({ savedMs, ...table }: PriceTable) => JSON.stringify(table);
+const contentOf = ({ savedMs, isTakenOver, recalled, ...table }: PriceTable) =>
+	JSON.stringify(table);
 
 /** Stripe cannot move a subscription to another currency, nor between prices and a pricing plan. */
 async function checkSubscribersCanFollow(
@@ -118,12 +120,18 @@ export async function savePrices(
 ) {
 	const prices = readPriceBook(rows);
 	await transact(ledger, openBook);
+	const { meter } = (await takeOverPrices(ledger)) ?? {};
+	const named = {
+		...settings,
+		layout: settings.layout ?? meter?.layout,
+		eventName: settings.eventName ?? meter?.eventName,
+	};
 	if (stripe) await checkAccount(ledger, stripe);
 	return await transact(ledger, async (transaction) => {
 		const book = await openBook(transaction);
 		const { all } = await PriceTables.open(transaction);
 		const last = all.at(-1);
-		const fresh = tableFor(prices, settings, last, transaction.now);
+		const fresh = tableFor(prices, named, last, transaction.now);
 		const table = last && contentOf(last) === contentOf(fresh) ? last : fresh;
 		const warnings = checkLimits(cardFor(table, prices), 'flexible');
 		if (table !== last) await checkSubscribersCanFollow(transaction, table, prices.currency);
@@ -141,10 +149,11 @@ export async function savePrices(
 }
 
 /** The prices in force at a time, by default now. */
-export const getPrices = (ledger: Ledger, atMs = Infinity) =>
-	inspect(ledger, async (transaction) => {
-		const tables = await PriceTables.open(transaction);
-		return rowsOfTable(
-			tables.all.findLast(({ savedMs }) => savedMs <= atMs) ?? tables.all[0] ?? tables.latest,
-		);
-	});
+export async function getPrices(ledger: Ledger, atMs = Infinity) {
+	const fault = await takeOverPrices(ledger);
+	if (fault) throw fault;
+	const tables = await inspect(ledger, PriceTables.open);
+	return rowsOfTable(
+		tables.all.findLast(({ savedMs }) => savedMs <= atMs) ?? tables.all[0] ?? tables.latest,
+	);
+}

@@ -60,6 +60,7 @@ const isFlat = ({ tiers }: { tiers: unknown[] }) => tiers.length === 1;
 export function replacementFor(state: State, offer: Offer, tab: Tab, item: Item) {
 	const offered = offer.get(item.meter);
 	if (!offered?.price || hasOwnPrice(tab, item) || !canChange(state, tab)) return undefined;
+	if (periodAt(tab, clockOf(tab, state.now)).keptPrices?.[item.meter]) return undefined;
 	const wanted = wantedFor(tab, offered);
 	if (item.basedOn === wanted.id && (item.includedTokens ?? 0) === wanted.includedTokens)
 		return undefined;

@@ -115,7 +115,11 @@ export class Comparison {
 		for (const meter of new Set([...this.period.lines, ...counted].map((one) => one.meter))) {
 			const on = <T extends { meter: string }>(all: T[]) =>
 				all.filter((one) => one.meter === meter);
-			this.compareMeter(meter, on(this.period.lines), on(counted));
+			const expected = on(this.period.lines);
+			// The ledger cannot say what belongs on an item that release 0.1 replaced.
+			const isKnown = ({ price }: Counted) =>
+				!this.period.isPartial || expected.some((line) => !line.model || line.price === price);
+			this.compareMeter(meter, expected, on(counted).filter(isKnown));
 		}
 	}
 
@@ -125,7 +129,7 @@ export class Comparison {
 		);
 		const amount = sum(counted.map((one) => one.amount));
 		if (short.gt(sum(counted.map(({ slack }) => slack)))) this.recover(expected, counted, short);
-		else if (short.isNegative()) {
+		else if (short.isNegative() && !this.period.isPartial) {
 			const extra = amount.minus(this.expectedAmount(expected));
 			const text = `${this.names} has ${short.neg()} more units on the meter ${meter} than the ledger sent`;
 			const fix =
@@ -146,6 +150,7 @@ export class Comparison {
 
 	/** Stripe rounds each line once. */
 	private compareAmounts(expected: Line[], invoiced: Decimal, lineCount: number, meter = ''): void {
+		if (this.period.isPartial) return;
 		const { currency } = this.owner.tab;
 		const wanted = this.expectedAmount(expected);
 		if (

@@ -27,7 +27,11 @@ export const refOf = (invoice: Stripe.Invoice, amount: Decimal): InvoiceRef => (
 
 /** Cancelling a subscription stops its drafts for good, and their usage would be on no invoice. */
 const isStranded = (tab: Tab, invoice: Stripe.Invoice) =>
-	tab.endedMs !== undefined && invoice.status === 'draft' && invoice.auto_advance === false;
+	tab.endedMs !== undefined &&
+	invoice.status === 'draft' &&
+	invoice.auto_advance === false &&
+	// One from before an upgrade may have been left on purpose.
+	!tab.periods.some(({ isInherited, endMs }) => isInherited && endMs >= tab.endedMs!);
 
 export async function readInvoices(
 	stripe: StripeClient,

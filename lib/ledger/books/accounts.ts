@@ -2,6 +2,7 @@
 // Money is a decimal string in major units. For each tab, this always holds:
 //   what its periods are due = their lines + adjustments + closing invoices + held charges + owed
 // apart from what a prepaid customer's wallet has taken over from `owed`.
+// The exception is usage that release 0.1 posted, which is due and is never owed.
 import { hash } from 'crypto';
 import type { IncludedRule } from '../../billing/plans/included';
 import type { Subscription } from '../../billing/subscriptions/subscription';
@@ -66,6 +67,10 @@ export interface Period {
 	isChanged?: boolean;
 	/** Release 0.1 billed it to its end, so a shortfall is the operator's to decide. */
 	isInherited?: boolean;
+	/** Its invoice may have usage that 0.1 posted and that is on none of `lines`. */
+	isPartial?: boolean;
+	/** By meter, the older Stripe prices that 0.1 left it on. They rate the whole period. */
+	keptPrices?: Record<string, string>;
 	hasCredit?: boolean;
 	audit?: { tries: number; triedMs: number };
 	auditedMs?: number;

@@ -48,6 +48,19 @@ export interface RunState {
 	isStopped?: boolean;
 }
 
+/** Where a ledger of release 0.1 was kept. */
+export type Source = 'tables' | 'postgres';
+
+/** How far the takeover of such a ledger has come. */
+export interface Takeover {
+	/** When that ledger was first used, and when its runs were stopped. */
+	openedMs: number;
+	fencedMs: number;
+	step: 'ids' | 'receipts' | 'inbox' | 'complete';
+	/** Where the step's next page starts. */
+	after: string;
+}
+
 /** What there is one of in a ledger. */
 export interface Book {
 	/** Marks the event name in Stripe as this ledger's. */
@@ -57,6 +70,7 @@ export interface Book {
 	/** When prices were last saved, whether or not they had changed. */
 	pricesSavedMs: number;
 	tie?: Tie;
+	takeovers?: Partial<Record<Source, Takeover>>;
 	lastRunMs: number;
 	/** The latest runs, by their execution's id. */
 	runs: Record<string, RunState>;

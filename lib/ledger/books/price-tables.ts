@@ -20,6 +20,10 @@ export interface PriceTable {
 	free: FreeTokens;
 	/** A Stripe credit grant for each period, in major units. */
 	monthlyCredit: string;
+	/** It came from billing_prices. */
+	isTakenOver?: boolean;
+	/** On the first table: single prices from before it, which only 0.1's receipts tell of. */
+	recalled?: object[];
 }
 
 export const PRICE_TABLES: Kind<PriceTable[]> = {
@@ -39,6 +43,7 @@ export const noPrices = () =>
 /** Every price table that was ever saved, oldest first. */
 export class PriceTables {
 	private readonly books = new Map<number, { book: PriceBook; prices: Map<string, Price> }>();
+	private recalledIds?: Map<string, number>;
 
 	constructor(readonly all: PriceTable[]) {}
 
@@ -57,7 +62,19 @@ export class PriceTables {
 	}
 
 	byId(id: number): PriceTable {
+		const [first] = this.all;
+		const row = first?.recalled?.[id - 1];
+		if (first && row) return { ...first, savedMs: id, rows: [row] };
 		return this.all.findLast(({ savedMs }) => savedMs === id) ?? this.latest;
+	}
+
+	/** A table of one earlier price. It has an id, and is never in force. */
+	recall(row: object): PriceTable {
+		const recalled = ((this.all[0] ?? this.latest).recalled ??= []);
+		this.recalledIds ??= new Map(recalled.map((one, at) => [JSON.stringify(one), at + 1]));
+		const id = this.recalledIds.get(JSON.stringify(row)) ?? recalled.push(row);
+		this.recalledIds.set(JSON.stringify(row), id);
+		return this.byId(id);
 	}
 
 	bookOf(table: PriceTable): PriceBook {

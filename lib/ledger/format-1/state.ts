@@ -21,7 +21,23 @@ export function parseStored<T extends { format: 1 }>(text: string, what: string)
 	);
 }
 
+/** No commit of 0.1 replaces this version, and no run of 0.1 starts from it. */
+export const FENCED_VERSION = -1;
+
+/** What the row holds once a takeover is complete. Release 0.1 itself refuses it too. */
+export const TAKEN_OVER = '{"format":2}';
+
+/** The state that 0.1 left. */
+export const readFenced = (row: Json | undefined, now: number): LedgerState =>
+	readLedger({ state: row?.state === TAKEN_OVER ? '' : row?.state }, now).state;
+
 export function readLedger(row: Json | undefined, now: number): Ledger {
+	if (Number(row?.version) === FENCED_VERSION) {
+		throw new BillingError(
+			'The new hourly workflow has taken over this ledger, and now does the billing',
+			'Unpublish this workflow. No usage is lost or billed twice while it stays published.',
+		);
+	}
 	const state: LedgerState = row?.state
 		? parseStored(String(row.state), 'The row in billing_ledger')
 		: { format: 1, opened_at: toIso(now), events: [], remainders: {}, journal: null, tally: null };

@@ -35,7 +35,8 @@ function addSegment(state: State, { table, on }: Required<HourOfUsage>, used: Us
 	const { tab, period } = on;
 	const { model, tokenType, quantity } = used;
 	const slot = slotFor(state, tab, model, tokenType);
-	const ownPrice = slot?.item && slot.price && hasOwnPrice(tab, slot.item) ? slot.price : undefined;
+	const isOwn = slot?.item && slot.price && hasOwnPrice(tab, slot.item);
+	const ownPrice = period.keptPrices?.[slot?.meter ?? ''] ?? (isOwn ? slot.price : undefined);
 	const same = period.usage.filter(
 		(one) => one[0] === table.savedMs && one[1] === model && one[2] === tokenType,
 	);

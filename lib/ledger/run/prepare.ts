@@ -7,7 +7,7 @@ import { syncWithStripe } from '../account/sync';
 import { checkAccount } from '../account/tie';
 import { auditInvoices } from '../audit/audit';
 import { reconcile } from '../audit/reconcile';
-import { noteProblem, openBook, runIn } from '../books/book';
+import { type Book, noteProblem, openBook, runIn } from '../books/book';
 import { inspect, transact } from '../books/transaction';
 import { readCustomers } from '../customers';
 import type { Ledger } from '../ledger';
@@ -15,6 +15,8 @@ import { freezeEvents } from '../post/freeze';
 import { StoreError } from '../store/errors';
 import { applyAmendment } from '../take/amend';
 import { takeBatch } from '../take/take';
+import { takeOver } from '../takeover/data-tables';
+import { takeOverPrices } from '../takeover/prices';
 import { prunePages } from './prune';
 
 /** One execution of the workflow. Without Stripe, a ledger that never had it routes unchecked. */
@@ -31,14 +33,18 @@ async function takeAll(ledger: Ledger, { id }: Run): Promise<void> {
 	while (!(await applyAmendment(ledger, id, customers)));
 }
 
-async function begin(ledger: Ledger, run: Run): Promise<void> {
+async function begin(ledger: Ledger, run: Run, book: Book): Promise<void> {
 	const { id, stripe } = run;
-	await prunePages(ledger);
+	await prunePages(ledger, book.takeovers?.tables);
 	await transact(ledger, async (transaction) =>
 		runIn(await openBook(transaction), id, transaction.now),
 	);
+	const fault = await takeOverPrices(ledger);
+	if (fault) throw fault;
 	await checkAccount(ledger, stripe);
 	if (stripe) await syncWithStripe(ledger, stripe, id);
+	// Only now, so that release 0.1 goes on billing until this workflow is known to reach Stripe.
+	await takeOver(ledger, stripe, book);
 	await takeAll(ledger, run);
 	if (!stripe) return;
 	await auditInvoices(ledger, stripe, id);
@@ -63,12 +69,9 @@ async function nextEvents(ledger: Ledger, { id, stripe }: Run): Promise<Prepared
  * A fault of Stripe or of the set-up ends the run quietly here, and `finishRun` reports it.
  */
 export async function prepareBatch(ledger: Ledger, run: Run): Promise<PreparedEvent[]> {
-	const isPrepared = await inspect(
-		ledger,
-		async (transaction) => runIn(await openBook(transaction), run.id, transaction.now).isPrepared,
-	);
+	const book = await inspect(ledger, openBook);
 	try {
-		if (!isPrepared) await begin(ledger, run);
+		if (!runIn(book, run.id, ledger.now()).isPrepared) await begin(ledger, run, book);
 		return await nextEvents(ledger, run);
 	} catch (error) {
 		if (!(error instanceof BillingError) || error instanceof StoreError) throw error;

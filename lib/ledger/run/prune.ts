@@ -5,6 +5,7 @@ import { roundToChargeable } from '../../pricing/currency';
 import { DAY_MS } from '../../time';
 import { awaitsAudit } from '../audit/audit';
 import type { Tab } from '../books/accounts';
+import type { Takeover } from '../books/book';
 import { DAYS, HOURS } from '../books/entries';
 import { RECEIPTS } from '../books/events';
 import type { Head } from '../books/head';
@@ -21,6 +22,9 @@ import {
 	RETENTION_MS,
 } from '../limits';
 import { LINKS } from '../take/links';
+import { ADOPTED } from '../takeover/adopted';
+import { OLD_IDS } from '../takeover/ids';
+import { pruneOldTables } from '../takeover/prune';
 
 /** Above this share of the space, single records give way. */
 const ROOMY = 0.5;
@@ -32,6 +36,8 @@ const RETENTIONS: Array<[Kind<unknown>, number]> = [
 	[RECORDS, RETENTION_MS],
 	[HOURS, RETENTION_MS],
 	[RECEIPTS, RETENTION_MS],
+	[OLD_IDS, RETENTION_MS],
+	[ADOPTED, PERIOD_RETENTION_MS],
 	[DAYS, HISTORY_RETENTION_MS],
 	[MONTHS, HISTORY_RETENTION_MS],
 	[LINKS, 2 * DAY_MS],
@@ -52,10 +58,12 @@ const dropOlder = ({ store, tables, now }: Ledger, { name }: Kind<unknown>, ageM
 		['to_ms', 'lt', now() - ageMs],
 	]);
 
-export async function prunePages(ledger: Ledger): Promise<void> {
+export async function prunePages(ledger: Ledger, takeover?: Takeover): Promise<void> {
 	for (const [kind, ageMs] of RETENTIONS) await dropOlder(ledger, kind, ageMs);
+	const isTight = async () => (await usedBytes(ledger)) > ledger.spaceBytes * ROOMY;
+	if (takeover) await pruneOldTables(ledger, takeover, await isTight());
 	let ageMs = RETENTION_MS;
-	while (ageMs > MIN_RECORD_RETENTION_MS && (await usedBytes(ledger)) > ledger.spaceBytes * ROOMY) {
+	while (ageMs > MIN_RECORD_RETENTION_MS && (await isTight())) {
 		ageMs = Math.max(MIN_RECORD_RETENTION_MS, ageMs - STEP_MS);
 		await dropOlder(ledger, RECORDS, ageMs);
 	}

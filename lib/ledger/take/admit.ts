@@ -48,6 +48,8 @@ export const REASONS = {
 		'A record with this id was billed with other counts. Release it with the decision "replace" to correct the first, "bill_now" to bill both, or "discard".',
 	irreplaceable:
 		'The first record with this id is no longer kept singly, so it cannot be replaced. Correct its hour, and release this with the decision "discard".',
+	billedBefore:
+		'Release 0.1 billed an earlier record with this id, and kept neither its customer nor its counts. Release it with the decision "bill_now" if it is new usage, or "discard" if it is a repeat.',
 	too_old: `It is older than the ${RETENTION_MS / DAY_MS} days for which ids are kept, so it may have been billed before. Release it with the decision "bill_now" or "discard".`,
 	in_future:
 		'Its timestamp is in the future. It is billed when that time comes, or release it with the decision "bill_now".',

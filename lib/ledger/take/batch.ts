@@ -36,6 +36,7 @@ export interface Parcel extends Terms {
 	heldMs?: number;
 	/** The operator has said that it counts, whatever was billed under its id. */
 	isNew?: boolean;
+	heldAs?: Refusal;
 }
 
 interface Arrival {
@@ -81,6 +82,7 @@ export class Batch {
 			return usage.map((one) => this.identify(one, wanted));
 		});
 		this.seen = await Seen.read(transaction, wanted);
+		await this.seen.readOld(transaction, arrivals);
 		parcels.forEach((parcel, index) => {
 			if (parcel.once && !this.isFirst(parcel.once)) return;
 			for (const { reason, data } of parcel.rejected ?? []) {
@@ -132,6 +134,10 @@ export class Batch {
 		if (fingerprint && !parcel.isNew) {
 			const growth = seen.growthOf(fingerprint, usage);
 			if (growth === 'none' || seen.isRepeat(fingerprint, digest)) return void this.repeated++;
+			const oldMs = seen.billedBefore(fingerprint);
+			// Release 0.1 kept no customer or counts with an id, so only the time tells a repeat.
+			if (oldMs && Date.parse(usage.timestamp) <= oldMs) return void this.repeated++;
+			if (oldMs) return this.holdConflict(arrival, digest, parcel, REASONS.billedBefore);
 			if (growth) due = dated(growth, parcel.receivedMs);
 			else if (seen.has(fingerprint)) return this.holdConflict(arrival, digest, parcel);
 			else if (overlap?.yieldsTo.some((key) => seen.has(keyPrint(key)))) {
@@ -140,7 +146,8 @@ export class Batch {
 			}
 		}
 		if (parcel.decision === 'delivered') return this.remember(arrival, digest);
-		const admitted = admit(this.state, this.customers, { ...arrival, usage: due }, parcel);
+		const admitted =
+			parcel.heldAs ?? admit(this.state, this.customers, { ...arrival, usage: due }, parcel);
 		if ('cause' in admitted) return this.hold(arrival, digest, admitted, parcel);
 		// A record of zeros may come again with its counts, so its id stays free.
 		if (admitted.lines.length === 0) return;
@@ -184,14 +191,15 @@ export class Batch {
 		});
 	}
 
-	private holdConflict(arrival: Arrival, digest: string, parcel: Parcel): void {
+	private holdConflict(arrival: Arrival, digest: string, parcel: Parcel, why?: string): void {
 		const { usage } = arrival;
 		const rated = this.state.tables.rate(usage, Date.parse(usage.timestamp));
 		const isPriced = !(rated instanceof BillingError);
 		// An estimate or a record of zeros that follows the real counts says nothing new.
 		if (usage.estimated || (isPriced && rated.lines.length === 0)) return void this.repeated++;
 		const worth = isPriced && worthOf(this.state, rated);
-		const reason = parcel.decision === 'replace' ? REASONS.irreplaceable : REASONS.conflict;
+		const reason =
+			why ?? (parcel.decision === 'replace' ? REASONS.irreplaceable : REASONS.conflict);
 		this.hold(arrival, digest, { cause: 'conflict', reason, ...worth }, parcel);
 	}
 

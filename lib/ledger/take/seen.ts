@@ -3,6 +3,10 @@ import { amountsOf, type Usage } from '../../usage/types';
 import { HELD_MARKS } from '../books/holds';
 import { FINGERPRINT_LENGTH, IDS, type Level, MARK_LENGTH } from '../books/records';
 import type { Transaction } from '../books/transaction';
+import { fingerprint as oldFingerprint } from '../format-1/seen';
+import { OldIds } from '../takeover/ids';
+
+type Identified = { usage: Usage; fingerprint?: string };
 
 export const levelOf = (usage: Usage): Level =>
 	Object.fromEntries(amountsOf(usage).map(([field, amount]) => [field, String(amount)]));
@@ -13,6 +17,7 @@ export class Seen {
 	private readonly digests = new Map<string, string[]>();
 	private readonly levels = new Map<string, Level>();
 	private readonly held = new Set<string>();
+	private readonly oldMs = new Map<string, number>();
 
 	static async read(transaction: Transaction, wanted: Set<string>): Promise<Seen> {
 		const seen = new Seen();
@@ -31,6 +36,27 @@ export class Seen {
 				if (wanted.has(mark.slice(0, FINGERPRINT_LENGTH))) seen.held.add(mark);
 		}
 		return seen;
+	}
+
+	/** Adds what release 0.1 billed under the same ids. */
+	async readOld(transaction: Transaction, records: Identified[][]): Promise<void> {
+		const named: Array<[old: string, own: string]> = [];
+		const old = await OldIds.read(transaction, () => {
+			for (const { usage, fingerprint } of records.flat()) {
+				if (usage.id && fingerprint) named.push([oldFingerprint('usage', usage.id), fingerprint]);
+			}
+			return new Set(named.map(([one]) => one));
+		});
+		for (const [one, own] of named) {
+			const seenMs = old?.seenMs.get(one);
+			if (seenMs) this.oldMs.set(own, seenMs);
+			for (const level of old?.levels.get(one) ?? []) this.raise(own, level);
+		}
+	}
+
+	/** A time that the record which 0.1 billed under this id was not later than. */
+	billedBefore(fingerprint: string): number | undefined {
+		return this.oldMs.size > 0 ? this.oldMs.get(fingerprint) : undefined;
 	}
 
 	has(fingerprint: string): boolean {
