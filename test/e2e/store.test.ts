@@ -55,7 +55,7 @@ describe('Data Tables on SQLite', () => {
 			const baseUrl = `http://127.0.0.1:${other.address().port}`;
 			await once(other.close(), 'close');
 			for (const one of verdicts) expect(one).toMatch(/^Error: .*does not lead to n8n.*no path/);
-			expect(await verdict({ baseUrl })).toMatch(/^Error: .*cannot be reached \(ECONNREFUSED\)/);
+			expect(await verdict({ baseUrl })).toMatch(/^Error: .*cannot be reached.*ECONNREFUSED/);
 		});
 
 		test('names the fix for a wrong key, a missing scope and a key that expires', async () => {

@@ -107,10 +107,9 @@ export function useDataTablesApi() {
 	const apiKey = 'test-key';
 	const server = createServer(async (request, response) => {
 		const call = { method: request.method, path: request.url.replace('/api/v1', '') };
-		const { status, body } =
-			request.headers['x-n8n-api-key'] === apiKey
-				? await api.send({ ...call, body: await text(request) })
-				: { status: 401, body: { message: 'unauthorized' } };
+		const { status, body } = request.headers['x-n8n-api-key']?.startsWith(apiKey)
+			? await api.send({ ...call, body: await text(request) })
+			: { status: 401, body: { message: 'unauthorized' } };
 		if (status === 0) request.socket.destroy();
 		else
 			response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(body));

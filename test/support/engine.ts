@@ -31,7 +31,7 @@ const credentialsHelper = (credentials) => ({
  */
 export function startChain(
 	steps,
-	{ credential = undefined, ledger = undefined, timezone = 'UTC' } = {},
+	{ credential = undefined, ledger = undefined, timezone = 'UTC', executionId = '1' } = {},
 ) {
 	const credentials = {
 		...(credential && { stripeRestrictedKeyApi: credential }),
@@ -79,7 +79,7 @@ export function startChain(
 		settings: { executionOrder: 'v1', timezone },
 	});
 	const additionalData = {
-		executionId: '1',
+		executionId,
 		currentNodeExecutionIndex: 0,
 		credentialsHelper: credentialsHelper(credentials),
 		hooks: new ExecutionLifecycleHooks('manual', '1', { id: 'test', nodes, connections }),

@@ -57,9 +57,10 @@ export function apiError(reply: ApiReply): StoreError {
 	const { status } = reply;
 	const message = messageOf(reply);
 	if (status === 0) {
+		// n8n puts a text of its own in place of a message that has such a code.
 		return new StoreError(
-			`n8n's API cannot be reached (${String(reply.body)})`,
-			`${URL_FIX} If n8n has a proxy or SSRF protection, exempt that address.`,
+			"n8n's API cannot be reached",
+			`The call ended with ${String(reply.body)}. ${URL_FIX} If n8n has a proxy or SSRF protection, exempt that address.`,
 		);
 	}
 	if (status === 401) {

@@ -53,7 +53,7 @@ test.each([
 });
 
 test.each([
-	[{ status: 0, body: 'ECONNREFUSED' }, /cannot be reached \(ECONNREFUSED\).*reaches itself/],
+	[{ status: 0, body: 'ECONNREFUSED' }, /cannot be reached.*ECONNREFUSED.*reaches itself/],
 	[{ status: 302, body: '' }, /does not lead to n8n's API/],
 	[{ status: 401, body: {} }, /wrong or has expired.*N8N_PUBLIC_API_DISABLED/],
 	[{ status: 403, body: {} }, /lacks a scope.*dataTableRow:update/],
