@@ -4,7 +4,7 @@ import { BillingError, quote } from '../errors';
 import { type Layout, SPEND_UNITS_PER_MAJOR, spendUnits } from './layout';
 import { roundToMinorUnit } from './currency';
 import type { Price } from './price-book';
-import { amountFor, tierTotal } from './tiers';
+import { tierTotal } from './tiers';
 
 /** Tokens at one price. A `RatedLine` is one. */
 export interface PricedQuantity {
@@ -43,10 +43,6 @@ export const totalByPrice = (usage: readonly PricedQuantity[]): PricedQuantity[]
 		price,
 		quantity: sum(same.map(({ quantity }) => quantity)),
 	}));
-
-/** What the provider and the overhead come to. */
-export const costOf = ({ price, quantity }: PricedQuantity): Decimal =>
-	amountFor(quantity, price.costPer1k.plus(price.overheadPer1k));
 
 /** Tiers need the period's running total, which a spend meter has only with the ledger. */
 export function checkUntiered(price: Price): void {

@@ -17,8 +17,7 @@ export const tierFields: INodeProperties[] = [
 			{
 				name: 'Volume',
 				value: 'volume',
-				description:
-					"All tokens take the price of the month's last tier. Tiers need Meter per Price.",
+				description: "All tokens take the price of the month's last tier",
 			},
 		],
 	},
