@@ -12,6 +12,11 @@ import { alertRoutes } from './metering/alerts';
 import { meterEventRoutes } from './metering/meter-events';
 import { meterRoutes } from './metering/meters';
 import { summaryRoutes } from './metering/summaries';
+import { checkoutRoutes } from './payments/checkout';
+import { creditTransactionRoutes } from './payments/credit-transactions';
+import { paymentRoutes } from './payments/intents';
+import { reversalRoutes } from './payments/reversals';
+import { taxRoutes } from './payments/tax';
 import { cadenceRoutes } from './plans/cadences';
 import { intentRoutes } from './plans/intents';
 import { licenseFeeRoutes } from './plans/license-fees';
@@ -44,6 +49,11 @@ export const ROUTES: Route[] = [
 	...oneOffRoutes,
 	...invoiceItemRoutes,
 	...creditGrantRoutes,
+	...creditTransactionRoutes,
+	...checkoutRoutes,
+	...paymentRoutes,
+	...reversalRoutes,
+	...taxRoutes,
 	...meteredItemRoutes,
 	...rateCardRoutes,
 	...licenseFeeRoutes,

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { jsonReply } from './api/messages';
+import { HOSTED_PATH, hostedPage } from './payments/hosted-pages';
 import { Simulator } from './simulator';
 
 const TICK_MS = 100;
@@ -41,6 +42,11 @@ export class SimulatorServer extends Simulator {
 
 	private async serve(request: IncomingMessage, body: string, response: ServerResponse) {
 		const { method = '', url: path = '', headers } = request;
+		this.gateway.account.hostedUrl = `${this.url}${HOSTED_PATH}`;
+		if (path.startsWith(HOSTED_PATH)) {
+			const page = hostedPage(this.account, method, path, body);
+			return void response.writeHead(page.status, page.headers).end(page.text);
+		}
 		const reply = await this.gateway
 			.exchange({ method, path, headers, body })
 			.catch((error: Error) => {

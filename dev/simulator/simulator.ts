@@ -15,6 +15,8 @@ import { previewInvoice } from './invoicing/invoices';
 import { oneOffInvoice } from './invoicing/one-off';
 import type { AcceptedEvent } from './metering/event-store';
 import { createMeter, type NewMeter } from './metering/meters';
+import { completeSession, type Payer, settleSession } from './payments/complete';
+import { addDispute, addRefund } from './payments/reversals';
 import { subscribeToLivePlan } from './plans/intents';
 
 export interface SimulatorOptions extends Partial<Settings> {
@@ -166,6 +168,26 @@ export class Simulator {
 	/** Raises `invoice.paid` or `invoice.payment_failed` for an open invoice, whatever the card. */
 	collectInvoice(id: string, outcome: 'paid' | 'payment_failed') {
 		settle(this.account, this.account.invoices.get(id), outcome);
+	}
+
+	/** Does what a customer does on a Checkout page, and gives the address that they are sent to. */
+	completeCheckout(session: string, payer?: Payer) {
+		return completeSession(this.account, this.account.sessions.get(session), payer);
+	}
+
+	/** Ends the bank payment of a session that was completed with `isDelayed`. */
+	settleCheckout(session: string, outcome: 'succeeded' | 'failed') {
+		settleSession(this.account, this.account.sessions.get(session), outcome);
+	}
+
+	/** Set `status` on what this gives to make the refund fail. */
+	refund(paymentIntent: string, minorUnits?: number) {
+		return addRefund(this.account, paymentIntent, minorUnits);
+	}
+
+	/** Set `status` on what this gives to `won` or `lost` to decide it. */
+	dispute(paymentIntent: string) {
+		return addDispute(this.account, paymentIntent);
 	}
 
 	/** Waits until every webhook that is due has been answered, and gives all that were sent. */

@@ -11,6 +11,9 @@ import type { CreditGrant } from '../invoicing/credit-grants';
 import type { InvoiceItem } from '../invoicing/invoice-items';
 import type { Invoice } from '../invoicing/invoices';
 import type { Alert } from '../metering/alerts';
+import type { Session } from '../payments/checkout';
+import type { PaymentIntent, SetupIntent } from '../payments/intents';
+import type { Reversal } from '../payments/reversals';
 import type { Cadence } from '../plans/cadences';
 import type { CatalogueObject } from '../plans/catalogue-object';
 import type { Intent } from '../plans/intents';
@@ -58,6 +61,14 @@ export class Account {
 	readonly invoices = new Collection<Invoice>('invoice', this.objects);
 	readonly invoiceItems = new Collection<InvoiceItem>('Invoice Item', this.objects);
 	readonly creditGrants = new Collection<CreditGrant>('credit grant', this.objects);
+
+	readonly sessions = new Collection<Session>('checkout.session', this.objects);
+	readonly paymentIntents = new Collection<PaymentIntent>('payment_intent', this.objects);
+	readonly setupIntents = new Collection<SetupIntent>('setupintent', this.objects);
+	readonly refunds = new Collection<Reversal>('refund', this.objects);
+	readonly disputes = new Collection<Reversal>('dispute', this.objects);
+	/** Where Checkout and the portal are served. */
+	hostedUrl = 'https://checkout.stripe.example';
 
 	readonly meteredItems = new Collection<MeteredItem>('metered item', this.objects);
 	readonly rateCards = new Collection<RateCard>('rate card', this.objects);
