@@ -59,7 +59,7 @@ export async function deliver(ledger: Ledger, deliveries: Delivery[], now = ledg
 
 /** A row that was damaged by hand becomes a reject, so that it stays in sight and stops no run. */
 export async function readDelivery(
-	{ tables }: Ledger,
+	{ tables }: Pick<Ledger, 'tables'>,
 	row: StoredRow<Tables['inbox']>,
 ): Promise<ReceivedDelivery> {
 	const receivedMs = Date.parse(row.received_at) || 0;

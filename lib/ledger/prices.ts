@@ -11,6 +11,7 @@ import { parseInRange } from '../tables';
 import { toIso } from '../time';
 import { applyTable, cardFor } from './account/apply';
 import { checkAccount } from './account/tie';
+import { type PaymentSettings, readTerms, TERMS } from './balance/terms';
 import { Accounts } from './books/accounts';
 import { openBook } from './books/book';
 import { type FreeTokens, type PriceTable, PriceTables } from './books/price-tables';
@@ -21,7 +22,7 @@ import { takeOverPrices } from './takeover/prices';
 
 const MAX_FREE_TOKENS = 1e13;
 
-export interface PriceSettings {
+export interface PriceSettings extends PaymentSettings {
 	/** These three stay as they are stored unless they are given. A new ledger gets the Spend Meter. */
 	layout?: Layout;
 	eventName?: string;
@@ -133,6 +134,7 @@ export async function savePrices(
 		const last = all.at(-1);
 		const fresh = tableFor(prices, named, last, transaction.now);
 		const table = last && contentOf(last) === contentOf(fresh) ? last : fresh;
+		Object.assign(await transaction.open(TERMS), readTerms(settings, prices.currency));
 		const warnings = checkLimits(cardFor(table, prices), 'flexible');
 		if (table !== last) await checkSubscribersCanFollow(transaction, table, prices.currency);
 		const takeOver = settings.takeOverEventName;

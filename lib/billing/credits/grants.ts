@@ -8,10 +8,10 @@ import { amountOfMinor, isoOfSeconds } from '../stripe-values';
 import type { Subscription } from '../subscriptions/subscription';
 import { writeOnce } from '../write-once';
 
-const GRANTS = '/v1/billing/credit_grants';
+export const GRANTS = '/v1/billing/credit_grants';
 
 /** The metadata key that says what a grant is for. Stripe accounts hold it, so it must never change. */
-const GRANTED_FOR = 'token_billing_granted_for';
+export const GRANTED_FOR = 'token_billing_granted_for';
 
 /** Credit applies when the invoice is finalised, which can be 72 hours after its period. */
 const EXPIRY_MARGIN_MS = 4 * DAY_MS;
@@ -36,7 +36,7 @@ export const monetary = (amount: Decimal, currency: string) =>
 export const FOR_USAGE = { scope: { price_type: 'metered' } } as const;
 
 /** A grant that was voided still counts as given, since someone meant to take it back. */
-async function grantOnce(
+export async function writeGrant(
 	stripe: StripeClient,
 	{ customer, currency }: Payer,
 	purpose: string,
@@ -47,10 +47,10 @@ async function grantOnce(
 		customer,
 		amount: monetary(amount, currency),
 		applicability_config: FOR_USAGE,
-		metadata: { [GRANTED_FOR]: purpose },
 		...fields,
+		metadata: { ...fields.metadata, [GRANTED_FOR]: purpose },
 	};
-	const { object: grant, created } = await writeOnce(stripe, {
+	return await writeOnce(stripe, {
 		identity: ['grant', customer, purpose],
 		find: async () =>
 			(await stripe.list<Grant>(GRANTS, { customer })).find(
@@ -58,6 +58,11 @@ async function grantOnce(
 			),
 		create: (idempotencyKey) => stripe.post<Grant>(GRANTS, params, { idempotencyKey }),
 	});
+}
+
+async function grantOnce(...order: Parameters<typeof writeGrant>) {
+	const [, { currency }] = order;
+	const { object: grant, created } = await writeGrant(...order);
 	return {
 		result: created ? 'granted' : 'unchanged',
 		credit_grant_id: grant.id,

@@ -186,8 +186,11 @@ const SHARDS = 32;
 
 const ACCOUNTS: Kind<Account[]> = { name: 'accounts', empty: () => [] };
 
-const shardOf = (customer: string): string =>
+export const shardOf = (customer: string): string =>
 	String(parseInt(hash('sha256', customer).slice(0, 2), 16) % SHARDS);
+
+export const openShard = (transaction: Transaction, shard: string) =>
+	transaction.open(ACCOUNTS, shard);
 
 /** One customer's account, at the cost of one read. */
 export const openAccount = async (transaction: Transaction, customer: string) =>

@@ -2,18 +2,21 @@
 import { hash } from 'crypto';
 import { BillingError, explain } from '../../errors';
 import { toIso } from '../../time';
+import { alertLowBalances } from '../balance/low-balance';
 import { type Alert, ALERTS, setAlerts, type StoredAlert } from '../books/alerts';
 import { noteProblem, openBook, runIn } from '../books/book';
 import { openState, type State } from '../books/state';
 import { inspect, transact } from '../books/transaction';
 import { type HeldSummary, summariseHolds } from '../held';
 import type { Ledger } from '../ledger';
+import { collectSessions } from '../payments/collect';
 import { StoreError } from '../store/errors';
 import { updateConditions } from './conditions';
 import { grantMonthlyCredit } from './credit';
 import type { Run } from './prepare';
 import { pruneLeftovers, pruneState, usedBytes } from './prune';
 import { invoiceRemainders } from './remainders';
+import { readWallets, writeWallets } from './wallets';
 
 /** A further source of alerts. It raises them on `state.alerts`, and may be run more than once. */
 export type Check = (state: State) => Promise<void> | void;
@@ -53,6 +56,11 @@ const problemAlert = (text: string): Alert => ({
 	fix: '',
 });
 
+function explainFault(error: unknown): string {
+	if (!(error instanceof BillingError) || error instanceof StoreError) throw error;
+	return explain(error);
+}
+
 async function finishInStripe(ledger: Ledger, { id, stripe }: Run): Promise<string | undefined> {
 	const { isStopped, tie } = await inspect(ledger, async (transaction) => {
 		const book = await openBook(transaction);
@@ -67,12 +75,14 @@ async function finishInStripe(ledger: Ledger, { id, stripe }: Run): Promise<stri
 				'Pick the same Stripe credential in Finish run as in Prepare batch.',
 			);
 		}
-		await invoiceRemainders(ledger, stripe, id);
+		const fault = await collectSessions(ledger, stripe, id).catch(explainFault);
 		await grantMonthlyCredit(ledger, stripe, id);
-		return undefined;
+		const hasWallets = await readWallets(ledger, stripe, id);
+		await invoiceRemainders(ledger, stripe, id);
+		if (hasWallets) await writeWallets(ledger, stripe, id);
+		return fault ? `Payments through Checkout wait for the next run. ${fault}` : undefined;
 	} catch (error) {
-		if (!(error instanceof BillingError) || error instanceof StoreError) throw error;
-		return explain(error);
+		return explainFault(error);
 	}
 }
 
@@ -92,6 +102,7 @@ export async function finishRun(
 		if (!tally.isStopped) book.lastRunMs = now;
 		pruneState(state);
 		updateConditions(state, bytes);
+		await alertLowBalances(state);
 		setAlerts(alerts, 'run_problem', tally.problems.map(problemAlert), now);
 		for (const check of checks) await check(state);
 

@@ -7,7 +7,8 @@ import { fromMinorUnits, roundToChargeable } from '../../pricing/currency';
 import type { StripeClient } from '../../stripe/client';
 import { awaitsAudit } from '../audit/audit';
 import { refOf } from '../audit/invoices';
-import type { Adjustment, Closing, Tab } from '../books/accounts';
+import { settleInWallet } from '../balance/remainder';
+import type { Account, Adjustment, Closing, Tab } from '../books/accounts';
 import { noteProblem, runIn } from '../books/book';
 import { openState, type State } from '../books/state';
 import { transact } from '../books/transaction';
@@ -43,8 +44,9 @@ function close({ now }: State, tab: Tab, key: string): void {
 	if (!amount.isZero()) tab.closings.push({ key, amount: amount.toFixed(), createdMs: now });
 }
 
-function decide(state: State, tab: Tab): void {
+function decide(state: State, tab: Tab, account: Account): void {
 	if (tab.id === UNCHECKED || tab.waiting.length > 0 || !tab.adjustments.every(isWritten)) return;
+	if (!settleInWallet(state, account, tab)) return;
 	const key = `${state.book.id}-${state.transaction.newKey()}`;
 	if (isRunning(tab, state.now)) {
 		if (!tab.pricingPlan) return adjust(tab, key);
@@ -112,8 +114,9 @@ async function writeRound(ledger: Ledger, stripe: StripeClient, runId: string): 
 		const state = await openState(transaction);
 		if (!state.book.tie) return [];
 		const name = appliedTable(state).cardName;
-		return state.accounts.tabs().flatMap(([tab, { customer }]): Write[] => {
-			decide(state, tab);
+		return state.accounts.tabs().flatMap(([tab, account]): Write[] => {
+			const { customer } = account;
+			decide(state, tab, account);
 			return [
 				...tab.adjustments
 					.filter((one) => !isWritten(one))

@@ -1,3 +1,4 @@
+import { noteReleased } from '../balance/released';
 import { runIn } from '../books/book';
 import { openState } from '../books/state';
 import { transact } from '../books/transaction';
@@ -17,6 +18,7 @@ export const takeBatch = (ledger: Ledger, runId: string, customers: Customers): 
 		const state = await openState(transaction);
 		const run = runIn(state.book, runId, state.now);
 		const { deliveries, isDrained } = await claimDeliveries(transaction, run.startedMs);
+		await noteReleased(transaction, deliveries);
 		const links = deliveries.flatMap((delivery) => delivery.links ?? []);
 		const retried = await retryHolds(state, { customers, runId, hasNewLinks: links.length > 0 });
 		const parcels = [...retried.parcels, ...deliveries];

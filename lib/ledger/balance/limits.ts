@@ -1,0 +1,77 @@
+// What is left of each limit that a customer has, before reservations.
+import { DateTime } from 'luxon';
+import { type Decimal, sum, ZERO } from '../../decimal';
+import { DAY_MS, startOfDay } from '../../time';
+import { countsTokens } from '../../usage/rate-class';
+import type { Period } from '../books/accounts';
+import type { Entry } from '../books/entries';
+import { clockOf, periodAt } from '../invoicing/periods';
+import type { Ledger } from '../ledger';
+import { balanceOf, heldAmount, prepaidTab, runningTab } from './balance';
+import type { Budget } from './identity';
+import { addUp, type Spend, spendByCustomer, spendIn } from './spending';
+import type { Standing } from './standing';
+
+const LONGEST_MONTH_MS = 32 * DAY_MS;
+
+export interface Limit {
+	reason: 'no_credit' | Budget;
+	unit: keyof Spend;
+	left: Decimal;
+}
+
+const heldIn = ({ state, identity, tally }: Standing) =>
+	heldAmount(state.holds, identity.customer).plus(tally.held);
+
+/** The prepaid balance, with all acknowledged usage taken off. */
+export const liveBalance = (standing: Standing): Decimal =>
+	balanceOf(standing.state, standing.tally.account).minus(heldIn(standing));
+
+/** The journal is summed for all customers at once, and only when somebody has such a budget. */
+async function spentSince(ledger: Ledger, standing: Standing, unit: 'day' | 'month') {
+	const { snapshot, state, identity, tally } = standing;
+	const start = DateTime.fromMillis(state.now, { zone: 'utc' }).startOf(unit);
+	const span = { fromMs: start.toMillis(), toMs: startOfDay(state.now) };
+	const isCounted = ({ timeMs, subscription }: Entry) =>
+		timeMs >= span.fromMs && !subscription === identity.isFree;
+	const name = `spent ${span.fromMs} ${span.toMs} ${identity.isFree}`;
+	const booked = await snapshot.part(ledger, name, (transaction) =>
+		spendByCustomer(transaction, state.tables, span, isCounted),
+	);
+	const waiting = spendIn(state.tables, tally.entries.filter(isCounted));
+	return addUp([waiting, booked.get(identity.customer) ?? { amount: ZERO, tokens: ZERO }]);
+}
+
+const spentIn = ({ due, usage }: Period): Spend => ({
+	amount: sum([due]),
+	tokens: sum(usage.filter(([, , type]) => countsTokens(type)).map(([, , , quantity]) => quantity)),
+});
+
+/** A month is the billing period, or the calendar's where there is none or it is longer. */
+async function spentThisMonth(ledger: Ledger, standing: Standing): Promise<Spend> {
+	const { state, tally, identity } = standing;
+	const tab = identity.isFree ? undefined : runningTab(tally.account, state.now);
+	const period = tab && periodAt(tab, clockOf(tab, state.now));
+	const isMonthly = period && period.endMs - period.startMs <= LONGEST_MONTH_MS;
+	return isMonthly ? spentIn(period) : await spentSince(ledger, standing, 'month');
+}
+
+export async function limitsOf(ledger: Ledger, standing: Standing): Promise<Limit[]> {
+	const { identity, tally, state } = standing;
+	const { daily_budget, monthly_budget, monthly_tokens } = identity.budgets;
+	const today = daily_budget && (await spentSince(ledger, standing, 'day'));
+	const month = (monthly_budget ?? monthly_tokens) && (await spentThisMonth(ledger, standing));
+	const limits: Limit[] = [];
+	const add = (reason: Budget, unit: keyof Spend, spent?: Spend) => {
+		const budget = identity.budgets[reason];
+		const held = unit === 'amount' ? heldIn(standing) : 0;
+		if (budget && spent) limits.push({ reason, unit, left: budget.minus(spent[unit]).minus(held) });
+	};
+	if (!identity.isFree && prepaidTab(tally.account, state.now)) {
+		limits.push({ reason: 'no_credit', unit: 'amount', left: liveBalance(standing) });
+	}
+	add('monthly_budget', 'amount', month);
+	add('monthly_tokens', 'tokens', month);
+	add('daily_budget', 'amount', today);
+	return limits;
+}

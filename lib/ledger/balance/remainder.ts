@@ -1,0 +1,48 @@
+// Credit pays metered lines only. So what no meter can carry is settled in a prepaid customer's
+// wallet, and only what that cannot cover goes on an invoice.
+import { Decimal } from '../../decimal';
+import { chargeableDigits } from '../../pricing/currency';
+import { DAY_MS, HOUR_MS } from '../../time';
+import type { Account, Tab } from '../books/accounts';
+import type { State } from '../books/state';
+import type { Wallet } from '../books/wallet';
+import { addOwed } from '../invoicing/lines';
+import { clockOf, endOf } from '../invoicing/periods';
+import { isPrepaid, unspentOf } from './balance';
+
+const LAST_HOURS_MS = 6 * HOUR_MS;
+
+/**
+ * The balance has a correction at once. Stripe allows a customer 100 unused grants, so it gets them
+ * once a day, and without delay when the invoice is near.
+ */
+function giveBack({ now, book, transaction }: State, tab: Tab, wallet: Wallet, amount: Decimal) {
+	const isNearEnd = Math.min(tab.periodEndMs, endOf(tab)) - clockOf(tab, now) <= LAST_HOURS_MS;
+	if (!isNearEnd && now - (wallet.returnedMs ?? 0) < DAY_MS) return;
+	const purpose = `correction:${book.id}-${transaction.newKey()}`;
+	wallet.toGrant.push({ purpose, name: 'Corrections and free tokens', amount: amount.toFixed() });
+	wallet.returnedMs = now;
+	addOwed(tab, amount);
+}
+
+/** Says whether the tab owes something that must be invoiced as any other customer's would. */
+export function settleInWallet(state: State, account: Account, tab: Tab): boolean {
+	if (!isPrepaid(tab)) return true;
+	const { wallet } = account;
+	if (wallet?.currency !== tab.currency) return true;
+	if (!wallet.readMs) return false;
+	const whole = (amount: Decimal) =>
+		amount.toDecimalPlaces(chargeableDigits(tab.currency), Decimal.ROUND_DOWN);
+	const owed = new Decimal(tab.owed);
+	if (owed.lt(0)) {
+		if (!whole(owed).isZero()) giveBack(state, tab, wallet, whole(owed).neg());
+		return false;
+	}
+	if (owed.isZero()) return true;
+	addOwed(tab, owed.neg());
+	const unspent = unspentOf(state, account, wallet);
+	const taken = whole(Decimal.min(owed, unspent));
+	addOwed(tab, owed.minus(taken));
+	wallet.toTakeBack = taken.plus(wallet.toTakeBack).toFixed();
+	return owed.gt(unspent);
+}

@@ -1,0 +1,75 @@
+// Makes Stripe's grants agree with the wallets. Each step is stored before it is sent.
+import { LEDGER } from '../../billing/checkout/metadata';
+import { drawnFrom, expireGrant } from '../../billing/credits/balances';
+import { FOR_USAGE, writeGrant } from '../../billing/credits/grants';
+import { removeWhere } from '../../collections';
+import { Decimal, sum } from '../../decimal';
+import { fromMinorUnits } from '../../pricing/currency';
+import type { StripeClient } from '../../stripe/client';
+import { MINUTE_MS } from '../../time';
+import type { Account } from '../books/accounts';
+import type { State } from '../books/state';
+import type { Grant, Wallet } from '../books/wallet';
+import { appliedTable } from '../invoicing/lines';
+import { runningTab } from './balance';
+import { awaitsInvoice, noteGrant } from './read-credit';
+
+/** A grant pays an invoice only if it took effect by the period's end. */
+const PERIOD_END_MARGIN_MS = 10 * MINUTE_MS;
+
+const pricesOf = ({ now }: State, account: Account): string[] =>
+	runningTab(account, now)?.items.map(({ price }) => price) ?? [];
+
+/** Under the Spend Meter a grant names its one price, and so pays no other product's invoice. */
+function scopeOf(state: State, account: Account) {
+	const prices = appliedTable(state).meter.layout === 'spendMeter' ? pricesOf(state, account) : [];
+	return prices.length > 0 ? { scope: { prices: prices.map((id) => ({ id })) } } : FOR_USAGE;
+}
+
+export async function writeDueGrants(state: State, stripe: StripeClient, account: Account) {
+	const { customer, wallet } = account;
+	for (const { purpose, name, amount } of [...(wallet?.toGrant ?? [])]) {
+		const payer = { customer, currency: wallet!.currency };
+		const { object } = await writeGrant(stripe, payer, purpose, new Decimal(amount), {
+			name,
+			category: 'paid',
+			applicability_config: scopeOf(state, account),
+			metadata: { [LEDGER]: state.book.id },
+		});
+		noteGrant(state, wallet!, object);
+	}
+}
+
+/** Picks the grants to replace: enough for what is taken back, and any that the prices have left. */
+export function chooseExpiring(state: State, account: Account, wallet: Wallet): void {
+	const isBusy = wallet.expiring.length > 0 || !wallet.readMs;
+	if (isBusy || awaitsInvoice(account, state.now, PERIOD_END_MARGIN_MS)) return;
+	const prices = pricesOf(state, account);
+	const covers = (grant: Grant) => prices.every((id) => grant.prices?.includes(id) ?? true);
+	const live = wallet.grants.filter(({ left, expiresMs }) => left !== '0' && !expiresMs);
+	const chosen = live.filter((grant) => grant.isOwn && !covers(grant));
+	for (const grant of live.filter(covers).sort((a, b) => b.createdMs - a.createdMs)) {
+		if (sum(chosen.map(({ left }) => left)).lt(wallet.toTakeBack)) chosen.push(grant);
+	}
+	wallet.expiring = chosen.map(({ id }) => id);
+}
+
+/** What a grant had left is read after it has ended, when no invoice can change that any more. */
+export async function expireChosen(state: State, stripe: StripeClient, account: Account) {
+	const { customer, wallet } = account;
+	if (!wallet || awaitsInvoice(account, state.now)) return;
+	for (const id of [...wallet.expiring]) {
+		const raw = await expireGrant(stripe, id);
+		const drawn = (await drawnFrom(stripe, customer)).get(id) ?? 0;
+		const minor = raw.voided_at ? 0 : (raw.amount.monetary?.value ?? 0) - drawn;
+		const freed = fromMinorUnits(minor, wallet.currency);
+		const taken = Decimal.min(freed, wallet.toTakeBack);
+		wallet.toTakeBack = new Decimal(wallet.toTakeBack).minus(taken).toFixed();
+		if (freed.gt(taken)) {
+			const amount = freed.minus(taken).toFixed();
+			wallet.toGrant.push({ purpose: `rest:${id}`, name: 'Prepaid credit, carried over', amount });
+		}
+		removeWhere(wallet.expiring, (one) => one === id);
+		noteGrant(state, wallet, raw, raw.amount.monetary?.value);
+	}
+}
