@@ -44,6 +44,8 @@ export interface Hold {
 	amount?: string;
 	currency?: string;
 	heldMs: number;
+	/** The times of its oldest and newest record. */
+	usedMs?: [from: number, to: number];
 	/** The state of its cause when it was held. It is tried again only once that differs. */
 	waitsFor?: string;
 	/** One of its records. Once that can be priced, or has a customer, all of them do. */
@@ -118,6 +120,8 @@ function fill(transaction: Transaction, holds: Hold[], items: Group, withRoom?: 
 		content.unread.push(...part.filter((one) => !one.usage).map((one) => one.unread ?? null));
 		transaction.opened(HELD_MARKS, hold.key).push(...part.flatMap((one) => one.mark ?? []));
 		if (amount) hold.amount = sum([hold, ...part].map((one) => one.amount ?? 0)).toFixed();
+		const times = [...(hold.usedMs ?? []), ...added.map((one) => Date.parse(one.timestamp))];
+		if (times.length > 0) hold.usedMs = [Math.min(...times), Math.max(...times)];
 		hold.heldMs = Math.min(hold.heldMs, heldMs);
 		hold.records += part.length;
 		start += part.length;

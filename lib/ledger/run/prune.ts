@@ -1,5 +1,5 @@
 // Only what is settled is pruned. Deleting works even while the tables are full.
-import { removeWhere } from '../../collections';
+import { groupBy, removeWhere } from '../../collections';
 import { Decimal } from '../../decimal';
 import { roundToChargeable } from '../../pricing/currency';
 import { DAY_MS } from '../../time';
@@ -10,6 +10,7 @@ import { DAYS, HOURS } from '../books/entries';
 import { RECEIPTS } from '../books/events';
 import type { Head } from '../books/head';
 import { MONTHS } from '../books/months';
+import type { Cause, Hold } from '../books/holds';
 import { IDS, RECORDS } from '../books/records';
 import type { State } from '../books/state';
 import type { Kind } from '../books/transaction';
@@ -17,6 +18,7 @@ import { UNCHECKED } from '../invoicing/lines';
 import type { Ledger } from '../ledger';
 import {
 	HISTORY_RETENTION_MS,
+	LEAD_IN_MS,
 	MIN_RECORD_RETENTION_MS,
 	PERIOD_RETENTION_MS,
 	RETENTION_MS,
@@ -30,6 +32,8 @@ import { pruneOldTables } from '../takeover/prune';
 const ROOMY = 0.5;
 const STEP_MS = 4 * DAY_MS;
 const ALERT_RETENTION_MS = 30 * DAY_MS;
+
+const MENDED_BY_THEMSELVES: Cause[] = ['no_price', 'no_customer', 'two_subscriptions', 'rejected'];
 
 const RETENTIONS: Array<[Kind<unknown>, number]> = [
 	[IDS, RETENTION_MS],
@@ -89,6 +93,20 @@ const isSettled = (tab: Tab) =>
 	tab.periods.length + tab.waiting.length + tab.adjustments.length + tab.closings.length === 0 &&
 	roundToChargeable(new Decimal(tab.owed), tab.currency).isZero();
 
+/** Once its cause is mended, held usage counts in its own period, with that period's tiers. */
+function waitedOn(holds: Hold[]) {
+	const waiting = holds.filter(({ cause }) => MENDED_BY_THEMSELVES.includes(cause));
+	const byCustomer = groupBy(waiting, (one) =>
+		one.customer.startsWith('cus_') ? one.customer : '',
+	);
+	return (customer: string, fromMs: number, toMs: number) =>
+		[customer, ''].some((whose) =>
+			byCustomer
+				.get(whose)
+				?.some(({ usedMs }) => usedMs && usedMs[0] < toMs && usedMs[1] >= fromMs - LEAD_IN_MS),
+		);
+}
+
 export function pruneState({ accounts, alerts, holds, events, book, now }: State): void {
 	const beforeMs = now - PERIOD_RETENTION_MS;
 	// A ledger this young still takes usage of any age, and must go on counting its periods.
@@ -96,18 +114,21 @@ export function pruneState({ accounts, alerts, holds, events, book, now }: State
 	const inUse = new Set(
 		[...events, ...holds.map((one) => one.charge ?? one.event)].map((one) => one?.subscription),
 	);
+	const isWaitedOn = waitedOn(holds);
 	for (const account of isYoung ? [] : accounts.all()) {
+		const isOver = (startMs: number, endMs = now) =>
+			endMs < beforeMs && !isWaitedOn(account.customer, startMs, endMs);
 		for (const tab of account.tabs.filter(({ id }) => !inUse.has(id))) {
 			removeWhere(
 				tab.periods,
-				(one) => one.endMs < beforeMs && (!awaitsAudit(one) || tab.id === UNCHECKED),
+				(one) => isOver(one.startMs, one.endMs) && (!awaitsAudit(one) || tab.id === UNCHECKED),
 			);
 			removeWhere(tab.adjustments, (one) => !!one.isClosed && one.periodEndMs < beforeMs);
 			removeWhere(tab.closings, (one) => !!one.invoice && one.createdMs < beforeMs);
 		}
 		removeWhere(
 			account.tabs,
-			(tab) => (tab.endedMs ?? now) < beforeMs && isSettled(tab) && !inUse.has(tab.id),
+			(tab) => isOver(tab.startedMs, tab.endedMs) && isSettled(tab) && !inUse.has(tab.id),
 		);
 		if (account.tabs.length === 0 && !account.wallet) accounts.remove(account);
 	}
