@@ -112,6 +112,7 @@ simulatorOnly('with the simulator', () => {
 		expect(await account.stripe.subscriptions.retrieve(subscription.id)).toMatchObject({
 			status: 'canceled',
 			ended_at: cancel_at,
+			billing_cycle_anchor: cancel_at,
 		});
 	});
 

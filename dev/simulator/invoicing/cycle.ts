@@ -26,7 +26,7 @@ export class Cycle {
 	/** The first period runs from `start` to the next boundary, so it may be short. */
 	constructor(
 		private readonly recurring: Pick<Recurring, 'interval' | 'interval_count'>,
-		private anchor: number,
+		public anchor: number,
 		private readonly start: number,
 		private readonly dayOfMonth?: number,
 	) {

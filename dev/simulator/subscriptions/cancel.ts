@@ -27,8 +27,11 @@ export function planCancellation(
 	const { schedule } = subscription.internal;
 	const { cycle } = schedule;
 	cycle.stop = Infinity;
-	const cancelAt = atPeriodEnd || typeof time === 'string' ? cycle.current.end : (time ?? null);
+	const { end } = cycle.current;
+	const cancelAt = atPeriodEnd || typeof time === 'string' ? end : (time ?? null);
 	cycle.stop = cancelAt ?? Infinity;
+	// Stripe moves the anchor to a date that cuts the current period short.
+	subscription.billing_cycle_anchor = cycle.stop < end ? cycle.stop : cycle.anchor;
 	subscription.cancel_at = cancelAt;
 	subscription.cancel_at_period_end = atPeriodEnd ?? false;
 	subscription.canceled_at = cancelAt && now;

@@ -22,7 +22,7 @@ import type { Tie } from '../books/book';
 import { addEntries } from '../books/entries';
 import type { State } from '../books/state';
 import { rerate } from '../invoicing/booking';
-import { alignPeriods } from '../invoicing/periods';
+import { alignPeriods, restorePeriodEnding } from '../invoicing/periods';
 import { emptyTab } from '../invoicing/stand-in';
 import { learnTariff } from '../invoicing/tariffs';
 import { PERIOD_RETENTION_MS } from '../limits';
@@ -132,10 +132,12 @@ export class SubscriptionReader {
 			...terms
 		} = subscription;
 		const known = accounts.tab(customer, terms.id);
+		const formerCancelAtMs = known?.cancelAtMs;
 		const tab: Tab = known ? Object.assign(known, terms) : { ...emptyTab(now), ...terms };
 		if (!known) accounts.ensure(customer).tabs.push(tab);
 		const isOverdue = tab.status === 'past_due' || tab.status === 'unpaid';
 		tab.overdueSinceMs = isOverdue ? (tab.overdueSinceMs ?? now) : undefined;
+		restorePeriodEnding(tab, formerCancelAtMs);
 		alignPeriods(tab);
 		return tab;
 	}

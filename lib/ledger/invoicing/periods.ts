@@ -63,6 +63,14 @@ export function periodAt(tab: Tab, atMs: number): Period {
 export const periodStarting = (tab: Tab, startMs: number): Period =>
 	tab.periods.find((period) => period.startMs === startMs) ?? periodAt(tab, startMs);
 
+/** A cancellation that is moved or taken back no longer cuts its period short. */
+export function restorePeriodEnding(tab: Tab, formerCancelAtMs: number | undefined): void {
+	const period = tab.periods.find(({ endMs }) => endMs === formerCancelAtMs);
+	if (!period || formerCancelAtMs === tab.cancelAtMs || formerCancelAtMs === tab.endedMs) return;
+	const trialEndMs = period.isTrial ? tab.trialEndMs : undefined;
+	period.endMs = trialEndMs ?? cycleAround(tab.cycle, period.startMs)[1];
+}
+
 /** Makes the periods agree with the one that Stripe calls current, which a user can cut short. */
 export function alignPeriods(tab: Tab): Period | undefined {
 	const { periods, periodStartMs, periodEndMs, endedMs } = tab;
@@ -72,10 +80,13 @@ export function alignPeriods(tab: Tab): Period | undefined {
 	}
 	const current =
 		periods.find(({ endMs }) => endMs === periodEndMs) ??
+		// The start of a period that a cancellation cuts short cannot be told from its end.
+		(periodEndMs === tab.cancelAtMs ? periodAt(tab, periodEndMs - 1) : undefined) ??
 		periods.find(({ startMs }) => startMs === periodStartMs) ??
 		addPeriod(tab, periodStartMs, periodEndMs, tab.status === 'trialing');
 	current.endMs = periodEndMs;
 	current.isWatched = true;
+	tab.periodStartMs = current.startMs;
 	for (const earlier of periods.filter(({ startMs }) => startMs < current.startMs)) {
 		earlier.endMs = Math.min(earlier.endMs, current.startMs);
 	}
