@@ -7,7 +7,7 @@ import type { Item, Tab } from '../books/accounts';
 import type { State } from '../books/state';
 import { appliedTable, hasOwnPrice, keepsPrices } from '../invoicing/lines';
 import { clockOf, periodAt } from '../invoicing/periods';
-import { isRunning } from '../invoicing/route';
+import { CHANGE_MARGIN_MS, isRunning } from '../invoicing/route';
 
 export interface WantedItem {
 	meter: string;
@@ -54,6 +54,15 @@ function isIdle({ now }: State, tab: Tab, meter?: string): boolean {
 	);
 }
 
+/** An event from the minute of a change could be counted at either price. */
+function isJustUsed({ now }: State, tab: Tab, meter?: string): boolean {
+	const clockMs = clockOf(tab, now);
+	return periodAt(tab, clockMs).lines.some(
+		(line) =>
+			(meter ?? line.meter) === line.meter && (line.latestMs ?? 0) > clockMs - CHANGE_MARGIN_MS,
+	);
+}
+
 const isFlat = ({ tiers }: { tiers: unknown[] }) => tiers.length === 1;
 
 /** Tiers count from zero on a new item, and classic billing mode drops an old item's usage. */
@@ -84,7 +93,7 @@ export function shouldMovePlan(state: State, tab: Tab): boolean {
 	const isAllFlat = [...used, ...state.tables.bookOf(appliedTable(state)).prices].every(
 		(one) => one && isFlat(one),
 	);
-	return isAllFlat || isIdle(state, tab);
+	return (isAllFlat && !isJustUsed(state, tab)) || isIdle(state, tab);
 }
 
 /** `busy` has the meters with an event in flight, which a change would leave off the invoice. */
@@ -96,7 +105,7 @@ export function wantedChange(state: State, offer: Offer, tab: Tab, busy: Set<str
 		state.book.tie?.meters[eventNameFor(table.meter, model, tokenType)] ?? '';
 	// Usage from before a change goes on the old price first.
 	const earlier = new Set(tab.waiting.filter((one) => one.table !== table.savedMs).map(meterOf));
-	const free = tab.items.filter(({ meter }) => !busy.has(meter));
+	const free = tab.items.filter(({ meter }) => !busy.has(meter) && !isJustUsed(state, tab, meter));
 	const replaced = free
 		.filter((item) => !earlier.has(item.meter))
 		.flatMap((item) => replacementFor(state, offer, tab, item) ?? []);

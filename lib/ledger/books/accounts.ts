@@ -31,6 +31,8 @@ export interface Line {
 	quantity: string;
 	/** The part that may have missed the invoice: in doubt, or sent as the period ended. */
 	unsure: string;
+	/** The latest time that one of its events bears. */
+	latestMs?: number;
 }
 
 export interface InvoiceRef {

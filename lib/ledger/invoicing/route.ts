@@ -8,7 +8,7 @@ import { clockOf, endedOnSchedule, endOf, periodAt } from './periods';
 const INVOICING_STATUSES = ['active', 'trialing', 'past_due', 'unpaid', 'canceled'];
 
 /** Stripe sums usage by the minute at the finest, so the minute of a change is not safe. */
-const CHANGE_MARGIN_MS = MINUTE_MS;
+export const CHANGE_MARGIN_MS = MINUTE_MS;
 
 export const isInvoicing = ({ status }: Tab): boolean => INVOICING_STATUSES.includes(status);
 
@@ -17,24 +17,30 @@ export const isRunning = (tab: Tab, now: number): boolean =>
 
 const spans = (tab: Tab, timeMs: number) => tab.startedMs <= timeMs && timeMs < endOf(tab);
 
+const longestLasting = (found: Tab[], running: Tab[]) =>
+	running[0] ?? found.reduce((a, b) => (endOf(b) > endOf(a) ? b : a));
+
+/** It is the one that the usage would have gone to, had it been reported at once. */
+const firstBegun = (found: Tab[]) => found.reduce((a, b) => (b.startedMs < a.startedMs ? b : a));
+
 /** The subscription that usage of this time belongs to, or the cause for which it is held. */
 export function subscriptionFor(
 	tabs: Tab[],
 	timeMs: number,
 	now: number,
 ): Tab | 'no_subscription' | 'two_subscriptions' {
-	const among = (isCandidate: (tab: Tab) => boolean) => {
+	const among = (isCandidate: (tab: Tab) => boolean, choose = longestLasting) => {
 		const found = tabs.filter((tab) => isInvoicing(tab) && isCandidate(tab));
 		if (found.length < 2) return found[0];
 		const running = found.filter((tab) => isRunning(tab, now));
 		if (running.length > 1) return 'two_subscriptions';
-		return running[0] ?? found.reduce((a, b) => (endOf(b) > endOf(a) ? b : a));
+		return choose(found, running);
 	};
 	return (
 		among((tab) => spans(tab, timeMs)) ??
 		// Stripe cuts the time of an end down to the second.
 		among((tab) => timeMs >= endOf(tab) && timeMs < endOf(tab) + SECOND_MS) ??
-		among((tab) => timeMs < tab.startedMs && timeMs >= tab.startedMs - LEAD_IN_MS) ??
+		among((tab) => timeMs < tab.startedMs && timeMs >= tab.startedMs - LEAD_IN_MS, firstBegun) ??
 		// On a test clock, a subscription's dates have nothing to do with the time of real calls.
 		among((tab) => tab.testClockMs !== undefined && isRunning(tab, now)) ??
 		'no_subscription'

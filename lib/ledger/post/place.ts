@@ -130,6 +130,7 @@ export class Placement {
 		const line = lineIn(period, slot);
 		addOwed(tab, addToLine(state, line, units).neg());
 		addUnsure(line, units);
+		line.latestMs = Math.max(line.latestMs ?? timeMs, timeMs);
 
 		const key = JSON.stringify([
 			slot.meter,
