@@ -14,7 +14,7 @@ const ITEMS = '/v1/invoiceitems';
 
 /** Stripe accounts hold these metadata keys, so they must never change. */
 export const CHARGE_KEY = 'token_billing_charge';
-const REVISION = 'token_billing_revision';
+export const REVISION = 'token_billing_revision';
 
 type Payer = Pick<Subscription, 'id' | 'customer' | 'currency' | 'collection'>;
 
@@ -123,11 +123,17 @@ export async function invoiceOnce(
 		...(collection.automaticTax && { automatic_tax: { enabled: true } }),
 		metadata,
 	};
-	const { object: invoice } = await writeOnce(stripe, {
+	const oldest = async () =>
+		(await stripe.list<Stripe.Invoice>(INVOICES, { customer })).findLast(hasKey(key));
+	const { object, created } = await writeOnce(stripe, {
 		identity: ['invoice', key],
-		find: async () => (await stripe.list<Stripe.Invoice>(INVOICES, { customer })).find(hasKey(key)),
+		find: oldest,
 		create: (idempotencyKey) => stripe.post<Stripe.Invoice>(INVOICES, params, { idempotencyKey }),
 	});
+	// After an error of Stripe's, two runs can each make a draft. Both then fill the older one.
+	const invoice = (created && (await oldest())) || object;
+	if (invoice.id !== object.id)
+		await stripe.delete(path`/v1/invoices/${object.id}`).catch(ifMissing);
 	if (invoice.status !== 'draft') return invoice;
 	const item = {
 		customer,

@@ -17,6 +17,7 @@ import { appliedTable } from '../invoicing/lines';
 import type { Ledger } from '../ledger';
 import { SUBSCRIPTIONS_FRESH_MS } from '../limits';
 import { cardFor } from './apply';
+import { inTime } from './in-time';
 import { SubscriptionReader } from './subscriptions';
 import { offerOf, shouldMovePlan, wantedChange, type WantedItem } from './wanted-items';
 
@@ -139,10 +140,12 @@ export async function followPrices(
 		const change = tab.change!;
 		let error: unknown;
 		// An older decision may have been overtaken. It is dropped, and the next round decides afresh.
-		if (ledger.now() - change.decidedMs < SUBSCRIPTIONS_FRESH_MS) {
+		const untilMs = change.decidedMs + SUBSCRIPTIONS_FRESH_MS;
+		if (ledger.now() < untilMs) {
+			const writer = inTime(stripe, untilMs, ledger.now);
 			const made = tab.pricingPlan
-				? movePlan(stripe, tab, planVersion)
-				: changeItems(stripe, tab.id, change);
+				? movePlan(writer, tab, planVersion)
+				: changeItems(writer, tab.id, change);
 			error = await made.catch((thrown: unknown) => thrown);
 		}
 		// Whatever the reply, what Stripe now holds is what counts.

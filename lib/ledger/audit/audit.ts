@@ -1,10 +1,7 @@
-import { CHARGE_KEY } from '../../billing/invoices/write';
-import { Decimal } from '../../decimal';
 import { BillingError, explain } from '../../errors';
 import { inParallel } from '../../in-parallel';
-import { fromMinorUnits } from '../../pricing/currency';
 import type { StripeClient } from '../../stripe/client';
-import { HOUR_MS, SECOND_MS, toIso } from '../../time';
+import { HOUR_MS, toIso } from '../../time';
 import type { Period, Tab } from '../books/accounts';
 import { raise } from '../books/alerts';
 import { noteProblem, runIn } from '../books/book';
@@ -14,8 +11,9 @@ import { UNCHECKED } from '../invoicing/lines';
 import { clockOf } from '../invoicing/periods';
 import { learnTariff } from '../invoicing/tariffs';
 import type { Ledger } from '../ledger';
+import { auditAdjustments } from './adjustments';
 import { Comparison, isItemLine, priceOfLine } from './compare';
-import { type Invoiced, isComplete, LONGEST_WAIT_MS, readInvoices } from './invoices';
+import { isComplete, LONGEST_WAIT_MS, readInvoices } from './invoices';
 
 const TABS_PER_RUN = 1000;
 
@@ -31,64 +29,6 @@ const hasEnded = (tab: Tab, period: Period, now: number) =>
 
 const isDue = ({ audit }: Period, now: number) =>
 	!audit || audit.tries < HOURLY_TRIES || now - audit.triedMs >= LATER_TRIES_MS;
-
-function noteAdjustments(
-	{ alerts, now }: State,
-	tab: Tab,
-	customer: string,
-	invoices: Invoiced[],
-): void {
-	const report = (key: string, text: string, amount: Decimal) => {
-		const fix =
-			'It was changed or deleted in Stripe. If that was not meant, settle the difference there.';
-		const alert = {
-			key: `invoice ${key}`,
-			kind: 'invoice_difference',
-			text,
-			fix,
-			customer,
-			currency: tab.currency,
-		};
-		raise(alerts, { ...alert, severity: 'problem', amount: amount.abs().toFixed() }, now);
-	};
-	for (const adjustment of tab.adjustments.filter(
-		(one) => one.written === one.revision && one.amount !== '0' && !one.isAudited,
-	)) {
-		const { key, amount, writtenMs = now } = adjustment;
-		const isOwn = (line: Invoiced['lines'][number]) =>
-			isItemLine(line) && line.metadata?.[CHARGE_KEY] === key;
-		const found = invoices.find(({ lines }) => lines.some(isOwn));
-		const line = found?.lines.find(isOwn);
-		const wasPassedOver = invoices.some(
-			({ invoice }) =>
-				invoice.status !== 'draft' &&
-				invoice.billing_reason === 'subscription_cycle' &&
-				invoice.created * SECOND_MS > writtenMs + HOUR_MS,
-		);
-		if (found && line) {
-			Object.assign(adjustment, { invoice: found.invoice.id, isClosed: true, isAudited: true });
-			const invoiced = fromMinorUnits(line.subtotal ?? line.amount, tab.currency);
-			if (!invoiced.eq(amount))
-				report(
-					key,
-					`An adjustment of ${amount} ${tab.currency} was invoiced as ${invoiced}.`,
-					invoiced.minus(amount),
-				);
-		} else if (
-			wasPassedOver &&
-			!adjustment.invoice &&
-			tab.endedMs === undefined &&
-			!invoices.some(({ invoice }) => invoice.status === 'draft')
-		) {
-			Object.assign(adjustment, { isClosed: true, isAudited: true });
-			report(
-				key,
-				`An adjustment of ${amount} ${tab.currency} is on no invoice.`,
-				new Decimal(amount),
-			);
-		}
-	}
-}
 
 async function auditTab(
 	state: State,
@@ -107,7 +47,7 @@ async function auditTab(
 		const price = !isItemLine(line) && priceOfLine(line);
 		if (price) await learnTariff(stripe, book.tie!, price);
 	}
-	noteAdjustments(state, tab, customer, invoices);
+	auditAdjustments(state, tab, customer, invoices);
 	for (const period of periods) {
 		if (isComplete(tab, period, invoices, clockOf(tab, now))) {
 			new Comparison(state, { tab, customer }, period, invoices).run();

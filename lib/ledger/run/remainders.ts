@@ -5,6 +5,8 @@ import { BillingError, explain } from '../../errors';
 import { inParallel } from '../../in-parallel';
 import { fromMinorUnits, roundToChargeable } from '../../pricing/currency';
 import type { StripeClient } from '../../stripe/client';
+import { HOUR_MS } from '../../time';
+import { inTime } from '../account/in-time';
 import { awaitsAudit } from '../audit/audit';
 import { refOf } from '../audit/invoices';
 import { settleInWallet } from '../balance/remainder';
@@ -16,6 +18,9 @@ import { addOwed, appliedTable, UNCHECKED } from '../invoicing/lines';
 import { endOf } from '../invoicing/periods';
 import { isRunning } from '../invoicing/route';
 import type { Ledger } from '../ledger';
+
+/** Well within the day for which Stripe answers a repeated write with its first reply. */
+const ROUND_MS = HOUR_MS;
 
 const isWritten = ({ written, revision }: Adjustment) => written === revision;
 
@@ -84,8 +89,11 @@ async function perform(
 		const invoice = await invoiceOnce(stripe, payer, { ...write.closing, description });
 		const ref = refOf(invoice, fromMinorUnits(invoice.subtotal, payer.currency));
 		return (tab) => {
-			for (const closing of tab.closings)
-				if (closing.key === write.closing.key) closing.invoice = ref;
+			const own = tab.closings.find((one) => one.key === write.closing.key && !one.invoice);
+			if (!own) return;
+			// Two runs can each have added the amount. The next invoice then takes one back.
+			addOwed(tab, new Decimal(own.amount).minus(ref.amount));
+			Object.assign(own, { amount: ref.amount, invoice: ref });
 		};
 	}
 	const { key, revision } = write.adjustment;
@@ -110,6 +118,7 @@ async function perform(
 
 /** One round. Each amount is stored before it is sent, and is sent until Stripe has it. */
 async function writeRound(ledger: Ledger, stripe: StripeClient, runId: string): Promise<boolean> {
+	const writer = inTime(stripe, ledger.now() + ROUND_MS, ledger.now);
 	const writes = await transact(ledger, async (transaction) => {
 		const state = await openState(transaction);
 		if (!state.book.tie) return [];
@@ -129,7 +138,7 @@ async function writeRound(ledger: Ledger, stripe: StripeClient, runId: string): 
 	});
 	if (writes.length === 0) return false;
 	const outcomes = await inParallel(writes, (write) =>
-		perform(stripe, write).catch((error: unknown) => {
+		perform(writer, write).catch((error: unknown) => {
 			if (error instanceof BillingError) return error;
 			throw error;
 		}),
