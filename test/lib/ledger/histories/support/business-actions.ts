@@ -1,0 +1,155 @@
+// What happens to prices and subscriptions.
+import { savePrices } from '../../../../../lib/ledger/prices';
+import { DAY, HOUR, MINUTE } from '../../support/business';
+import { flat, rowsOf, tiered } from './company';
+import type { Table } from './oracle';
+import { CUSTOMERS, type Scene } from './scene';
+import { MODELS } from './usage-actions';
+
+function newTariff({ random }: Scene, scale = 1) {
+	const per1k = () => (((100 + random.below(800)) * scale) / 10_000).toFixed(4);
+	if (random.oneIn(2)) return flat(per1k());
+	const upTo = scale > 1 ? 1000 : random.pick([500_000, 2_000_000]);
+	return tiered(random.pick(['graduated', 'volume']), upTo, per1k(), per1k());
+}
+
+const newModel = (scene: Scene, model: string) =>
+	model === 'gpu'
+		? { unit: newTariff(scene, 100_000) }
+		: { input: newTariff(scene), output: newTariff(scene) };
+
+export async function setFirstPrices(scene: Scene) {
+	const { random, company } = scene;
+	const prices = Object.fromEntries(MODELS.slice(0, 3).map((one) => [one, newModel(scene, one)]));
+	const free: Table['free'] = {
+		total: random.pick([0, 0, 700_000]),
+		byModel: random.pick([{}, {}, { small: 400_000 }]),
+	};
+	await company.setPrices(prices, free);
+	scene.note('first prices', { prices, free });
+}
+
+/** A sender's clock may be five minutes fast, so the ledger bills usage that far ahead at once. */
+const isUsageAhead = ({ company: { story, nowMs } }: Scene) =>
+	story.uses.some(({ timeMs }) => timeMs > nowMs && timeMs <= nowMs + 6 * MINUTE);
+
+export async function changePrices(scene: Scene) {
+	const { random, company, runs } = scene;
+	if (isUsageAhead(scene)) return;
+	const { prices: old, free } = company.story.tables.at(-1);
+	const model = random.pick(MODELS);
+	const prices = { ...old, [model]: newModel(scene, model) };
+	const isRetired = model in old && model !== 'small' && random.oneIn(4);
+	if (isRetired) delete prices[model];
+	scene.note(isRetired ? 'retired model' : model in old ? 'price change' : 'new model', [
+		model,
+		prices[model],
+	]);
+	if (random.oneIn(3)) {
+		// The first attempt is cut off, and the operator saves again.
+		runs.mendStripe();
+		const save = (ledger, stripe) =>
+			savePrices(ledger, rowsOf(prices), company.settingsFor(free), stripe);
+		await runs.process(save).step(random.below(90));
+	}
+	await company.setPrices(prices, free);
+}
+
+const allowances = ({ random }: Scene) =>
+	random.pick([
+		[],
+		[{ tokens: 600_000 }],
+		[{ tokens: 1_500_000, model: 'small' }],
+		[{ tokens: 300_000 }, { tokens: 900_000, model: 'small', tokenType: 'input' }],
+	]);
+
+export async function signUp(scene: Scene, wanted?: string) {
+	const { random, company, running } = scene;
+	const unsigned = CUSTOMERS.filter((one) => !running.some(({ customer }) => customer === one));
+	const customer = wanted ?? random.pick(unsigned);
+	if (!customer || scene.doubled.has(customer)) return;
+	company.simulator.setCard(customer, 'working');
+	const how = random.pick(['sign-up', 'sign-up', 'sign-up in Stripe', 'trial']);
+	const contract =
+		how === 'sign-up'
+			? await company.signUp(customer, { fee: random.pick([0, 20]), included: allowances(scene) })
+			: await company.signUpInStripe(customer, {
+					trialDays: how === 'trial' ? random.pick([7, 40]) : 0,
+					mode: random.pick(['flexible', 'flexible', 'classic']),
+				});
+	scene.note(how, contract);
+}
+
+const anyContract = (scene: Scene) =>
+	isUsageAhead(scene)
+		? undefined
+		: scene.random.pick(scene.running.filter(({ customer }) => !scene.doubled.has(customer)));
+
+export async function cancel(scene: Scene) {
+	const { random, company } = scene;
+	const contract = anyContract(scene);
+	if (!contract) return;
+	const soonMs = company.nowMs + HOUR + random.below(40 * DAY);
+	const ways = {
+		'cancellation that drops usage': () => company.cancelNow(contract),
+		'cancellation with an invoice': () => company.cancelNow(contract, true),
+		...(contract.endMs === Infinity
+			? {
+					'cancellation at period end': () => company.cancelAtPeriodEnd(contract),
+					'cancellation in the portal': () =>
+						company.cancelAt(contract, company.periodEnd(contract)),
+					'cancellation on a date': () => company.cancelAt(contract, soonMs),
+				}
+			: { 'cancellation taken back': () => company.cancelAt(contract, Infinity) }),
+	};
+	const [how, act] = random.pick(Object.entries(ways));
+	await act();
+	scene.note(how, contract);
+}
+
+export async function changePlan(scene: Scene) {
+	const { random, company, runs } = scene;
+	const contract = anyContract(scene);
+	if (!contract) return;
+	const how = random.pick(['new subscription', 'new allowance', 'new fee']);
+	scene.note(how, contract.id);
+	if (how === 'new subscription') {
+		await company.cancelNow(contract, random.oneIn(2));
+		await signUp(scene, contract.customer);
+	} else if (how === 'new allowance') {
+		await company.setIncluded(contract, allowances(scene));
+		scene.note('allowance', contract.plans.at(-1));
+		// Stripe does not say when metadata changed, so a run has to see it within the period.
+		await runs.healthy();
+	} else {
+		const fee = await company.stripe.post<{ id: string }>('/v1/prices', {
+			currency: 'usd',
+			unit_amount: 500,
+			recurring: { interval: 'month' },
+			product_data: { name: 'Support' },
+		});
+		const proration_behavior = random.pick(['create_prorations', 'always_invoice', 'none']);
+		await company.change(contract, { items: [{ price: fee.id }], proration_behavior });
+	}
+}
+
+export async function subscribeTwice(scene: Scene) {
+	const contract = anyContract(scene);
+	if (contract?.endMs !== Infinity) return;
+	scene.doubled.set(contract.customer, await scene.company.subscribeInStripe(contract.customer));
+	scene.note('second subscription', [...scene.doubled]);
+}
+
+export async function cancelSecondSubscriptions(scene: Scene) {
+	for (const id of scene.doubled.values()) {
+		await scene.company.cancelNow({ id }, scene.random.oneIn(2));
+		scene.note('second subscription cancelled', id);
+	}
+	scene.doubled.clear();
+}
+
+export function changeCard(scene: Scene) {
+	const { random, company, running } = scene;
+	const contract = random.pick(running);
+	if (contract) company.simulator.setCard(contract.customer, random.pick(['declined', 'working']));
+}

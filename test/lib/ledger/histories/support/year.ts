@@ -1,0 +1,135 @@
+import { releaseHeld } from '../../../../../lib/ledger/held';
+import { DAY, HOUR, MINUTE } from '../../support/business';
+import * as business from './business-actions';
+import { CUSTOMERS, FREE_CUSTOMER, Scene } from './scene';
+import * as usage from './usage-actions';
+import { faultsOf } from './verdict';
+
+/** No outage is longer than this, so no record outlives the memory of its id. */
+const LONGEST_OUTAGE_MS = 7 * DAY;
+
+/** Nothing in a history gives cause for these. */
+const FALSE_ALARMS = ['invoice_difference', 'extra_usage', 'amendment_failed'];
+
+type Action = (scene: Scene) => unknown;
+
+const ACTIONS = (
+	[
+		[24, usage.receive],
+		[4, usage.redeliver],
+		[4, usage.grow],
+		[4, usage.amendRecord],
+		[1, usage.voidHours],
+		[1, usage.cancelEvent],
+		[4, business.changePrices],
+		[4, business.signUp],
+		[3, business.cancel],
+		[2, business.changePlan],
+		[1, business.subscribeTwice],
+		[1, business.changeCard],
+		[8, ({ runs }) => runs.whole()],
+		[20, ({ runs }) => runs.partly()],
+		[6, ({ runs }) => runs.disturbStripe()],
+		[2, ({ runs }) => runs.mendStripe()],
+	] as Array<[number, Action]>
+).flatMap(([weight, action]) => Array<Action>(weight).fill(action));
+
+/** One seeded year of a business, in which everything that can go wrong may. */
+export class Year extends Scene {
+	private tendedMs = this.company.nowMs;
+	private isNameMapped = false;
+
+	async live(): Promise<void> {
+		const { company, random } = this;
+		const endMs = company.nowMs + 365 * DAY;
+		for (const id of [...CUSTOMERS, FREE_CUSTOMER]) company.simulator.addCustomer(id);
+		await this.addCustomerRow({ stripe_customer_id: FREE_CUSTOMER, free: true });
+		company.story.freeCustomers.push(FREE_CUSTOMER);
+		if (random.oneIn(2)) await usage.receive(this);
+		await business.setFirstPrices(this);
+		for (const customer of CUSTOMERS.slice(1)) await business.signUp(this, customer);
+		while (company.nowMs < endMs) {
+			await this.waitUntil(this.nextBusyTime());
+			for (let count = 1 + random.below(12); count > 0; count--) {
+				await this.waitUntil(
+					company.nowMs + random.below(random.pick([MINUTE, 20 * MINUTE, HOUR])),
+				);
+				await random.pick(ACTIONS)(this);
+			}
+		}
+	}
+
+	/** Often the hours around the end of a period, where most can be lost. */
+	private nextBusyTime(): number {
+		const { company, random } = this;
+		const anyMs = company.nowMs + random.below(random.pick([DAY, 12 * DAY, 25 * DAY]));
+		const ends = this.running.map((contract) => company.periodEnd(contract));
+		const endMs = Math.min(...ends.filter((ms) => ms > company.nowMs + 2 * HOUR));
+		return endMs < anyMs && !random.oneIn(4) ? endMs - random.below(2 * HOUR) : anyMs;
+	}
+
+	private async waitUntil(timeMs: number) {
+		const { company } = this;
+		// Stripe's times are whole seconds, so within one it cannot say what came first.
+		const goTo = (ms) => company.wait(Math.max(2000, Math.ceil(ms - company.nowMs)));
+		if (timeMs > company.nowMs + MINUTE / 2) await this.runs.landRequests();
+		while (timeMs > this.tendedMs + LONGEST_OUTAGE_MS) {
+			goTo(this.tendedMs + LONGEST_OUTAGE_MS);
+			await this.tend();
+		}
+		goTo(timeMs);
+	}
+
+	private addCustomerRow(row: object) {
+		const { store, tables } = this.company.ledger;
+		return store.insert(tables.customers, [row]);
+	}
+
+	/** The operator mends what is broken, and takes the decisions that are theirs. */
+	private async tend(isThorough = false) {
+		const { company, random } = this;
+		this.tendedMs = company.nowMs;
+		if (isThorough || random.oneIn(2)) await business.cancelSecondSubscriptions(this);
+		if (!this.isNameMapped && (isThorough || random.oneIn(6))) {
+			this.isNameMapped = true;
+			await this.addCustomerRow(usage.GATEWAY_NAME);
+		}
+		for (const { key, cause, stripe_customer_id } of await company.held()) {
+			this.note(`held as ${cause}`, stripe_customer_id);
+			if (cause === 'conflict') {
+				await releaseHeld(company.ledger, { key, decision: this.conflictDecision });
+			} else if (cause === 'not_invoiced' && this.cancelledFor.has(stripe_customer_id)) {
+				await releaseHeld(company.ledger, { key });
+			}
+		}
+		await this.runs.healthy();
+	}
+
+	/** Stalled runs wake, and time passes until all that can be invoiced is. Gives what is wrong. */
+	async close(): Promise<string[]> {
+		const { company, runs } = this;
+		runs.mendStripe();
+		await runs.wakeAll();
+		for (const days of [0, 1, 35, 1, 35, 1, 35, 1]) {
+			company.wait(days * DAY + 2000);
+			await this.tend(true);
+		}
+		const { account, requests } = company.simulator;
+		for (const { status } of requests) this.met.add(`status ${status}`);
+		const drafts = account.invoices
+			.all()
+			.filter(
+				({ id, status, auto_advance }) =>
+					status === 'draft' && !auto_advance && !id.startsWith('upcoming'),
+			);
+		const pending = account.invoiceItems.all().filter(({ invoice }) => !invoice);
+		return [
+			...(await faultsOf(company)),
+			...drafts.map(({ id }) => `${id} stays a draft`),
+			...pending.map(({ id }) => `${id} is on no invoice`),
+			...runs.errors.map(({ stack }) => `A run threw ${stack}`),
+			...runs.alerts.filter(({ kind }) => FALSE_ALARMS.includes(kind)).map(({ text }) => text),
+			...runs.lastSummary.problems,
+		];
+	}
+}
