@@ -15,6 +15,7 @@ export interface Counted {
 
 /** The count at the first path that is not zero, or nothing where every path is blank. */
 function countAt(paths: Paths | undefined, usage: Json, body: Json, taken: Map<string, number>) {
+	if (paths === undefined) return undefined;
 	let count: number | undefined;
 	for (const sum of listOf(paths)) {
 		for (const path of sum.includes(' + ') ? sum.split(' + ') : [sum]) {
@@ -101,7 +102,11 @@ function contradictsTotal(shape: Shape, counts: TokenCounts, total: number): boo
 export function readCounts(shape: Shape, usage: Json, body: Json): Counted | undefined {
 	const paths = shape.counts;
 	const taken = new Map<string, number>();
-	const optional = (at: Paths | undefined) => countAt(at, usage, body, taken);
+	const known = new Map<Paths | undefined, number | undefined>();
+	const optional = (at: Paths | undefined) => {
+		if (!known.has(at)) known.set(at, countAt(at, usage, body, taken));
+		return known.get(at);
+	};
 	const count: Count = (at) => optional(at) ?? 0;
 
 	const warnings: string[] = [];

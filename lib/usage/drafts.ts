@@ -11,7 +11,7 @@ import { record, total } from './shapes/record';
 import type { Shape } from './shapes/shape';
 import { readTerms, type Terms } from './terms';
 import type { Context } from './unpack/part';
-import { readAmount, readDimensions, readTokenAmount } from './values';
+import { onlySet, readAmount, readDimensions, readTokenAmount } from './values';
 import { countWarnings, earlierWarnings } from './warnings';
 
 /** Usage whose amounts are read, and whose header is not checked yet. */
@@ -27,9 +27,6 @@ export const usageMissing = (cause: string) =>
 		'Send a whole reply with its usage, or a record with input_tokens and output_tokens. OpenAI streams need stream_options.include_usage.',
 	);
 
-const flagsThatAreSet = (flags: Json): Json =>
-	Object.fromEntries(Object.entries(flags).filter(([, isSet]) => isSet));
-
 function quantityOf(body: Json, { decimalMark }: Context): Omit<Draft, 'header'> {
 	const token_type = parseRateClass(body.token_type);
 	const read = token_type === UNIT ? readAmount : readTokenAmount;
@@ -38,7 +35,7 @@ function quantityOf(body: Json, { decimalMark }: Context): Omit<Draft, 'header'>
 		token_type,
 		value: read(body.value, 'value', decimalMark).toFixed(),
 		...(dimensions && { dimensions }),
-		...flagsThatAreSet({
+		...onlySet({
 			estimated: total.estimated?.(body),
 			cumulative: isTrue('cumulative')(body),
 		}),
@@ -67,13 +64,15 @@ function recordOf(
 	const amounts = {
 		...counts,
 		...(long_context !== undefined && { long_context }),
-		...flagsThatAreSet({
+		...onlySet({
 			estimated: flags.estimated || shape.estimated?.(body),
 			cumulative: flags.cumulative || isTrue('cumulative')(body),
 			batch_api: isTrue('batch_api')(body) || shape.batchApi?.(body),
 			summed,
 			request_calls: summed && request_calls,
 		}),
+		// Without this, what is cumulative is taken for a report's bucket.
+		...(!summed && (body.summed === false || flags.cumulative) ? { summed: false } : {}),
 		...others,
 	};
 	const earlier = shape === record ? earlierWarnings(body) : [];
@@ -112,7 +111,7 @@ export async function draftsOf(
 	const counted = estimated ?? reported;
 	if (!counted) throw usageMissing(`the ${context.stream ? 'stream' : 'body'} has no token counts`);
 
-	const terms = readTerms(body, shape, textOf(header.model), counted.warnings);
+	const terms = readTerms(body, shape, textOf(header.model), counted.warnings, context.decimalMark);
 	const flags = {
 		estimated: estimated !== undefined,
 		cumulative: !context.stream && shape.cumulative?.(body),

@@ -58,7 +58,9 @@ const ownTime = (body: Json, shape?: Shape): unknown =>
 
 function bucketOf(body: Json, shape?: Shape): unknown {
 	if (!shape?.bucket || !firstAt(body, shape.timestamp)) return firstAt(body, 'report_bucket');
-	return joinId([shape.name, ...shape.bucket.map((path) => textOf(at(body, path)))]);
+	// A spreadsheet that saves in a code page garbles the sign in `≤ 200k`.
+	const cells = shape.bucket.map((path) => textOf(at(body, path)).replace(/^[^\w>]+(?=200k$)/, ''));
+	return joinId([shape.name, ...cells]);
 }
 
 /** Another log's `parent_id` is not a span's. A span's is scoped by its trace, as its id is. */
@@ -67,13 +69,19 @@ function spanLinksOf({ parent_id, response_id }: Json): Json {
 	return isSpan ? { parent_id, response_id } : {};
 }
 
+const ROW_SHAPES = new Map<Shape, Shape>();
+
 /** An export has one source's names for the counts, and may have a record's for the other columns. */
 function withRecordColumns(shape: Shape): Shape {
+	const known = ROW_SHAPES.get(shape);
+	if (known) return known;
 	const columns = (['id', 'model', 'timestamp', 'customer'] as const).map((field) => [
 		field,
 		[...listOf(shape[field]), ...listOf(record[field])],
 	]);
-	return { ...shape, ...Object.fromEntries(columns) };
+	const rowShape = { ...shape, ...Object.fromEntries(columns) };
+	ROW_SHAPES.set(shape, rowShape);
+	return rowShape;
 }
 
 /** Who used what and when, as the input gives it. Nothing is checked yet. */

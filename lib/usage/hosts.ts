@@ -33,10 +33,12 @@ const PROVIDER = [
 	'ai.proxy.meta.provider_name',
 ];
 
-/** Those who serve other makers' models, by the catalogue's name for them. */
+/** By the catalogue's name for each. */
 const NAMED: ReadonlyArray<[host: string, RegExp]> = [
 	['aws', /bedrock|^aws|^amazon/],
-	['google', /vertex/],
+	['google', /vertex|gemini|^google|^gcp/],
+	['x-ai', /^x[_-]?ai/],
+	['moonshotai', /^moonshot/],
 	['azure', /^azure|^az\./],
 	['vercel', /^gateway|^vercel/],
 	['cloudflare', /^workers-ai|^cloudflare/],
@@ -50,12 +52,13 @@ const NAMED: ReadonlyArray<[host: string, RegExp]> = [
 		'baseten',
 		'databricks',
 		'ovhcloud',
+		...['openai', 'anthropic', 'deepseek', 'mistral', 'cohere', 'minimax', 'perplexity'],
 	].map((host): [string, RegExp] => [host, new RegExp(`^${host}`)]),
 ];
 
 const HOSTS = new Set([...SIGNS, ...NAMED].map(([host]) => host));
 
-/** Who served the request, where the body shows that it was not simply the model's maker. */
+/** Who served the request, where the body shows it. A maker's own reply does not. */
 export function hostOf(body: Json, shape: Shape): string | undefined {
 	if (shape.host) return shape.host;
 	// A log's `host` is usually the sender's own machine.

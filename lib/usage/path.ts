@@ -49,6 +49,22 @@ export function at(root: unknown, path: string): unknown {
 export const listOf = (paths: Paths = []): readonly string[] =>
 	typeof paths === 'string' ? [paths] : paths;
 
+const entryKeys = new WeakMap<readonly string[], Set<string>>();
+const MIN_INDEXED_PATHS = 4;
+
+/** The keys of an object under which one of these paths can lead somewhere. */
+export const entriesOf = (paths: readonly string[]): Set<string> =>
+	new Set(paths.flatMap((path) => [path, stepsOf(path)[0]?.key ?? path]));
+
+/** A quick no for a long list of names, of which most bodies have none. The list must be a constant. */
+export function mayHave(root: unknown, paths: Paths | undefined): boolean {
+	if (typeof paths !== 'object' || paths.length < MIN_INDEXED_PATHS || !isObject(root)) return true;
+	let keys = entryKeys.get(paths);
+	if (!keys) entryKeys.set(paths, (keys = entriesOf(paths)));
+	for (const key in root) if (keys.has(key)) return true;
+	return false;
+}
+
 export function firstAt(root: unknown, paths: Paths | undefined): unknown {
 	for (const path of listOf(paths)) {
 		const value = at(root, path);

@@ -1,16 +1,14 @@
 import type { Json } from '../collections';
 import { type Decimal, ZERO } from '../decimal';
 import { attempt, BillingError, explain } from '../errors';
-import { isBlank } from '../tables';
+import { type DecimalMark, isBlank } from '../tables';
 import { isTrue } from './conditions';
 import { at, listOf, type Paths, textOf } from './path';
-import type { Shape } from './shapes/shape';
 import { readAmount, storable } from './values';
 
 const IN_USAGE = ['cost.total_cost', 'cost', 'gen_ai.usage.total_cost', 'gen_ai.usage.cost'];
 const TICKS_PER_USD = 1e10;
 
-/** With the user's own provider key, OpenRouter's cost is only its fee. */
 const usesOwnKey = isTrue(['is_byok', 'isByok']);
 const UPSTREAM = [
 	'cost_details.upstream_inference_cost',
@@ -18,38 +16,43 @@ const UPSTREAM = [
 	'upstream_inference_cost',
 ];
 
-function amountAt(place: Json, paths: Paths | undefined): Decimal | undefined {
-	const path = listOf(paths).find((one) => textOf(at(place, one)) !== '');
-	return path === undefined ? undefined : readAmount(at(place, path), path);
+function costIn(place: Json, paths: Paths | undefined, mark?: DecimalMark): Decimal | undefined {
+	const amountAt = (names: Paths | undefined) => {
+		const path = listOf(names).find((one) => textOf(at(place, one)) !== '');
+		return path === undefined ? undefined : readAmount(at(place, path), path, mark);
+	};
+	const cost = amountAt(paths) ?? amountAt('cost_in_usd_ticks')?.div(TICKS_PER_USD);
+	if (!cost) return undefined;
+	// With the user's own provider key, OpenRouter's cost is only its fee.
+	if (usesOwnKey(place)) return amountAt(UPSTREAM)?.plus(cost);
+	return cost.plus(amountAt('byok_usage_inference') ?? ZERO);
 }
 
-function costIn(place: Json, paths: Paths | undefined): Decimal | undefined {
-	const cost = amountAt(place, paths) ?? amountAt(place, 'cost_in_usd_ticks')?.div(TICKS_PER_USD);
-	const upstream = usesOwnKey(place)
-		? amountAt(place, UPSTREAM)
-		: amountAt(place, 'byok_usage_inference');
-	// The fee alone is not the request's cost.
-	return usesOwnKey(place) && !upstream ? undefined : cost?.plus(upstream ?? ZERO);
+interface Source {
+	/** Where this shape has the cost. A bare `cost` on any other body is the sender's own figure. */
+	paths?: Paths;
+	host?: string;
+	mark?: DecimalMark;
 }
 
-/** What a gateway says that the request cost. A bare `cost` on the body is the sender's own figure. */
+/** What a gateway says that the request cost. */
 export function statedCost(
 	body: Json,
 	places: Json[],
-	shape: Shape,
-	host: string | undefined,
+	{ paths, host, mark }: Source,
 	warnings: string[],
 ): string | undefined {
 	if (!isBlank(body.stated_cost_usd))
-		return readAmount(body.stated_cost_usd, 'stated_cost_usd').toFixed();
+		return readAmount(body.stated_cost_usd, 'stated_cost_usd', mark).toFixed();
 	const cost = attempt(() =>
 		places
 			.filter((place) => place !== body)
-			.reduce((found, place) => found ?? costIn(place, IN_USAGE), costIn(body, shape.costUsd)),
+			.reduce((found, place) => found ?? costIn(place, IN_USAGE), costIn(body, paths, mark)),
 	);
-	if (cost instanceof BillingError)
+	if (cost instanceof BillingError) {
 		warnings.push(`The stated cost is not used. ${storable(explain(cost))}`);
+		return undefined;
+	}
 	// Other gateways write 0 for a model whose price they do not know.
-	else if (cost && (!cost.isZero() || host === 'openrouter')) return cost.toFixed();
-	return undefined;
+	return cost && (!cost.isZero() || host === 'openrouter') ? cost.toFixed() : undefined;
 }

@@ -1,10 +1,12 @@
 import { isObject, type Json } from '../collections';
+import type { DecimalMark } from '../tables';
 import { hostOf } from './hosts';
-import { at, firstAt, opened, textOf } from './path';
+import { at, firstAt, mayHave, opened, textOf } from './path';
 import type { Shape } from './shapes/shape';
 import { statedCost } from './stated-cost';
 import { readCalls } from './tool-calls';
 import type { PriceTerms } from './types';
+import { onlySet } from './values';
 
 // What a reply says of its price. Frameworks and gateways pass the provider's own words on, each
 // in a place of its own, so every term is looked for in every place.
@@ -32,10 +34,10 @@ const PLACES: Record<string, readonly string[]> = {
 
 function placesIn(body: Json): Json[] {
 	const places: Json[] = [];
-	for (const [key, paths] of Object.entries(PLACES)) {
+	for (const key in PLACES) {
 		const outer = opened(body[key]);
 		if (!isObject(outer)) continue;
-		for (const path of paths) {
+		for (const path of PLACES[key] ?? []) {
 			const place = path ? opened(at(outer, path)) : outer;
 			if (isObject(place)) places.push(place);
 		}
@@ -58,7 +60,7 @@ const ORDINARY =
 
 function wordIn(places: Json[], paths: string[]): string | undefined {
 	for (const place of places) {
-		const word = textOf(firstAt(place, paths)).toLowerCase();
+		const word = mayHave(place, paths) ? textOf(firstAt(place, paths)).toLowerCase() : '';
 		if (!/^[a-z][\w-]{0,39}$/.test(word)) continue;
 		return ORDINARY.test(word) ? undefined : word.replace(/^on_demand_|_throughput$/, '');
 	}
@@ -67,17 +69,23 @@ function wordIn(places: Json[], paths: string[]): string | undefined {
 
 export type Terms = PriceTerms & { batch_api?: true };
 
-export function readTerms(body: Json, shape: Shape, model: string, warnings: string[]): Terms {
+export function readTerms(
+	body: Json,
+	shape: Shape,
+	model: string,
+	warnings: string[],
+	mark?: DecimalMark,
+): Terms {
 	const places = placesIn(body);
 	const tier = wordIn(places, WORDS.service_tier);
 	const host = hostOf(body, shape);
 	const terms = {
-		...(tier === 'batch' ? { batch_api: true } : { service_tier: tier }),
+		batch_api: tier === 'batch',
+		service_tier: tier !== 'batch' && tier,
 		speed: wordIn(places, WORDS.speed),
 		inference_geo: wordIn(places, WORDS.inference_geo),
 		host,
-		...readCalls(places, model, warnings),
-		stated_cost_usd: statedCost(body, places, shape, host, warnings),
+		stated_cost_usd: statedCost(body, places, { paths: shape.costUsd, host, mark }, warnings),
 	};
-	return Object.fromEntries(Object.entries(terms).filter(([, value]) => value));
+	return onlySet({ ...terms, ...readCalls(places, model, warnings) });
 }

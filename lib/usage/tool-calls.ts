@@ -1,6 +1,6 @@
 import type { Json } from '../collections';
 import { isBlank } from '../tables';
-import { at, firstAt, objectsAt, textOf } from './path';
+import { at, firstAt, mayHave, objectsAt, textOf } from './path';
 import type { PriceTerms } from './types';
 import { readCount } from './values';
 
@@ -28,7 +28,7 @@ export const CALL_COUNTS: ReadonlySet<string> = new Set(Object.values(CALLS).fla
 
 function callsIn(places: Json[], paths: string[]): number {
 	for (const place of places) {
-		const path = paths.find((one) => textOf(at(place, one)) !== '');
+		const path = mayHave(place, paths) && paths.find((one) => textOf(at(place, one)) !== '');
 		if (path) return readCount(at(place, path), path);
 	}
 	return 0;

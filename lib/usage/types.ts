@@ -73,7 +73,7 @@ export interface UsageRecord extends UsageHeader, TokenCounts, PriceTerms {
 	batch_api?: boolean;
 	/** Set where the source knows. Otherwise the request's own input size decides. */
 	long_context?: boolean;
-	/** The sum of many requests, so its counts say nothing of the size of one. */
+	/** The sum of many requests, so its counts say nothing of the size of one. False for one that grows. */
 	summed?: boolean;
 	/** For a span: the id that the span above it would have as a record, or `root`. */
 	parent_id?: string;

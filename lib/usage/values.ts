@@ -1,4 +1,4 @@
-import { isObject } from '../collections';
+import { isObject, type Json } from '../collections';
 import type { Decimal } from '../decimal';
 import { badField, BillingError, withoutKeys } from '../errors';
 import { type DecimalMark, isBlank, parseDecimal } from '../tables';
@@ -99,3 +99,10 @@ export function readDimensions(value: unknown): Record<string, string> | undefin
 
 export const isName = (text: string): boolean =>
 	text.length <= MAX_NAME_LENGTH && storable(text) === text;
+
+/** The fields that are neither blank, zero nor false. */
+export function onlySet(fields: Json): Json {
+	const set: Json = {};
+	for (const name in fields) if (fields[name]) set[name] = fields[name];
+	return set;
+}

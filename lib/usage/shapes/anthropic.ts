@@ -46,7 +46,7 @@ export const anthropicMessages: Shape = {
 	// Iterations are read as records of their own.
 	ignored: /^iterations\./,
 	// A log repeats a message as it grows, and it has no stop reason until it is complete.
-	cumulative: (body) => body.stop_reason === null,
+	cumulative: (body) => body.stop_reason === null || body.cumulative === true,
 	refusal: {
 		when: (body) => 'parent_tool_use_id' in body && 'session_id' in body,
 		message: "A message of the Claude Agent SDK came without its run's result, which counts it too",

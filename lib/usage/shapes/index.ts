@@ -1,6 +1,6 @@
 import { groupBy, isObject, type Json } from '../../collections';
 import { badField } from '../../errors';
-import { at, firstAt, listOf, opened, type Paths, stepsOf } from '../path';
+import { at, entriesOf, firstAt, listOf, opened, type Paths, stepsOf } from '../path';
 import { claudeAgent, codex, pydanticAi } from './agents';
 import { anthropicExport, anthropicMessages, anthropicUsage } from './anthropic';
 import { langChain, langChainUsage, langfuse, n8nChatModel } from './frameworks';
@@ -103,14 +103,13 @@ function fits(body: Json, shape: Shape): boolean {
 }
 
 /** The body's own keys under which a shape's counts can be, so that most shapes need not be tried. */
-function entriesOf({ roots, marks, counts }: Shape): string[] {
+function keysInto({ roots, marks, counts }: Shape): Set<string> {
 	const atBody = marks ? listOf(marks) : [...listOf(counts.input), ...listOf(counts.output)];
-	const paths = roots.flatMap((root) => root || atBody);
-	return paths.flatMap((path) => [path, stepsOf(path)[0]?.key ?? path]);
+	return entriesOf(roots.flatMap((root) => root || atBody));
 }
 
 const SHAPES_BY_KEY = groupBy(
-	SHAPES.flatMap((shape) => [...new Set(entriesOf(shape))].map((key) => ({ key, shape }))),
+	SHAPES.flatMap((shape) => [...keysInto(shape)].map((key) => ({ key, shape }))),
 	({ key }) => key,
 );
 

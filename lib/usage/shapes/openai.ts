@@ -149,7 +149,7 @@ export const openAiUsage: Shape = {
 	label: 'OpenAI Usage API',
 	roots: [''],
 	when: has('start_time'),
-	marks: 'num_model_requests',
+	marks: ['num_model_requests', 'input_uncached_tokens'],
 	counts: {
 		input: 'input_tokens',
 		output: 'output_tokens',

@@ -1,6 +1,6 @@
 import { groupBy, isObject } from '../../collections';
 import { isBlank } from '../../tables';
-import { has } from '../conditions';
+import { both, has } from '../conditions';
 import { firstAt, textOf } from '../path';
 import { anthropicUsage } from '../shapes/anthropic';
 import { openAiUsage } from '../shapes/openai';
@@ -37,13 +37,15 @@ export const reportBucket: Envelope = (body, context) => {
 	}));
 };
 
+const hasTimes = both(has('start_time'), has('end_time'));
+const USAGE_COLUMN = /token|model|requests|images|seconds|characters|amount|bytes|sessions/;
+
 /** OpenAI's export has a row with times and nothing else for each day without usage. */
 export const quietDay: Envelope = (row, context) => {
-	const isTime = (column: string) =>
-		/^((start|end)_time(_iso)?|row_number|stripe_customer_id|customer_ref)$/.test(column);
-	const isQuiet =
-		has('start_time')(row) &&
-		has('end_time')(row) &&
-		Object.keys(row).every((column) => isTime(column) || isBlank(row[column]));
-	return isQuiet ? [{ value: row, context, leftOut: true }] : undefined;
+	if (!hasTimes(row)) return undefined;
+	const isQuiet = Object.entries(row).every(
+		([column, cell]) => isBlank(cell) || (typeof cell !== 'object' && !USAGE_COLUMN.test(column)),
+	);
+	const isExport = 'start_time_iso' in row || 'num_model_requests' in row;
+	return isQuiet && isExport ? [{ value: row, context, leftOut: true }] : undefined;
 };

@@ -60,12 +60,16 @@ function fragmentsOf(cells: TableRow['cells'] = []): Json {
 	return { fragments: Object.fromEntries(kept) };
 }
 
+const DECIMAL_COLUMNS = ['value', 'stated_cost_usd', 'cost_total', 'spend'];
+
 export function openTable(text: string, outer: Context): Part[] {
 	const { rows, columns, isSemicolonTable } = tableIn(text, outer);
-	const decimalMark = detectDecimalMark(
-		rows.map(({ values }) => 'value' in values && values.value),
-	);
 	const readable = rows.map(({ values }) => (values instanceof BillingError ? {} : values));
+	const decimalMark = detectDecimalMark(
+		DECIMAL_COLUMNS.filter((name) => columns.has(name)).flatMap((name) =>
+			readable.map((row: Json) => row[name]),
+		),
+	);
 	const guarded = withTwinsAdded(guardFileRows(readable, isSemicolonTable));
 	return rows.map(({ line, values, cells }, index) => {
 		const context = { ...forMember(outer, line), place: `Row ${line}`, decimalMark, columns };

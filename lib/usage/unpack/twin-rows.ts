@@ -13,7 +13,10 @@ const IDENTICAL =
 
 /** A report's own results name their kind of object, and two polls of one bucket must not be added. */
 const isExportRow = (row: unknown): row is Json =>
-	isObject(row) && ('usage_date_utc' in row || ('num_model_requests' in row && !('object' in row)));
+	isObject(row) &&
+	('usage_date_utc' in row ||
+		'start_time_iso' in row ||
+		('num_model_requests' in row && !('object' in row)));
 
 function added(sum: Json, row: Json): Json {
 	const count = (of: Json, column: string) =>

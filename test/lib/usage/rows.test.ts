@@ -90,6 +90,7 @@ describe.each([
 		const columns = [
 			'start_time',
 			'end_time',
+			'start_time_iso',
 			'num_model_requests',
 			'model',
 			'batch',
@@ -100,6 +101,7 @@ describe.each([
 		const row = (input, batch = 'False') => [
 			1796083200,
 			1796169600,
+			'2026-12-01T00:00:00+00:00',
 			'2.0',
 			'm',
 			batch,
@@ -109,7 +111,7 @@ describe.each([
 		];
 
 		test('has its twin rows added up, and its quiet days left out', async () => {
-			const quiet = [1796169600, 1796256000, '', '', '', '', '', ''];
+			const quiet = [1796169600, 1796256000, '2026-12-02T00:00:00+00:00', '', '', '', '', '', ''];
 			const { usage, rejected } = await readRows([
 				columns,
 				row(100),
@@ -150,6 +152,18 @@ test("an export's times are in UTC, whatever the zone of other times", async () 
 	const csv =
 		'generation_id,created_at,tokens_prompt,tokens_completion\ng,2026-12-01 09:00:00.000,1,1';
 	expect((await readOne(csv, { zone: 'Asia/Tokyo' })).timestamp).toBe('2026-12-01T09:00:00.000Z');
+});
+
+test("Anthropic's export keeps its ids when a spreadsheet loses the sign in a context window", async () => {
+	const csv = (sign) =>
+		`usage_date_utc,context_window,usage_input_tokens_no_cache\n2026-12-01,${sign} 200k,5`;
+	const [own, lost, long] = await Promise.all(['≤', '?', '>'].map((sign) => readOne(csv(sign))));
+	expect([lost.id === own.id, long.id === own.id]).toEqual([true, false]);
+});
+
+test('a stated cost follows the decimal mark of its table', async () => {
+	const usage = await readAll('tokens_prompt;tokens_completion;cost_total\n1;1;0,5\n1;1;1,125');
+	expect(usage.map((one) => one.stated_cost_usd)).toEqual(['0.5', '1.125']);
 });
 
 test('a zipped file is read', async () => {
