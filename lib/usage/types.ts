@@ -100,10 +100,15 @@ const AMOUNT_FIELD = /^value$|_(tokens|calls)$/;
  * The fields that hold counts or a value. A stated cost is among them only where it grows with the
  * counts, since two reports of one request may round it differently.
  */
-export const amountsOf = (usage: Usage): Array<[string, number | string]> =>
-	Object.entries(usage).filter(
-		([field]) => AMOUNT_FIELD.test(field) || (field === 'stated_cost_usd' && usage.cumulative),
-	);
+export function amountsOf(usage: Usage): Array<[string, number | string]> {
+	const amounts: Array<[string, number | string]> = [];
+	// This runs for every record, and Object.entries takes several times as long.
+	for (const field in usage) {
+		if (!AMOUNT_FIELD.test(field) && !(field === 'stated_cost_usd' && usage.cumulative)) continue;
+		amounts.push([field, usage[field as keyof Usage] as number | string]);
+	}
+	return amounts;
+}
 
 /** Usage of one customer, model and token type in one UTC hour or day. */
 export interface Total {

@@ -186,7 +186,7 @@ export interface Account {
 
 const SHARDS = 32;
 
-const ACCOUNTS: Kind<Account[]> = { name: 'accounts', empty: () => [] };
+const ACCOUNTS: Kind<Account[]> = { name: 'accounts', isCached: true, empty: () => [] };
 
 export const shardOf = (customer: string): string =>
 	String(parseInt(hash('sha256', customer).slice(0, 2), 16) % SHARDS);

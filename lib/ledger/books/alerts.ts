@@ -30,6 +30,7 @@ export interface StoredAlert extends Alert {
 
 export const ALERTS: Kind<StoredAlert[]> = {
 	name: 'alerts',
+	isCached: true,
 	outlivesAccount: true,
 	empty: () => [],
 };

@@ -80,6 +80,7 @@ const MAX_RUNS = 12;
 
 const BOOK: Kind<Book> = {
 	name: 'book',
+	isCached: true,
 	outlivesAccount: true,
 	empty: () => ({ id: '', openedMs: 0, pricesSavedMs: 0, lastRunMs: 0, runs: {} }),
 };

@@ -35,7 +35,11 @@ export interface FrozenEvent extends MeterEvent {
 	failure?: string;
 }
 
-export const FROZEN_EVENTS: Kind<FrozenEvent[]> = { name: 'events', empty: () => [] };
+export const FROZEN_EVENTS: Kind<FrozenEvent[]> = {
+	name: 'events',
+	isCached: true,
+	empty: () => [],
+};
 
 export interface Receipt extends MeterEvent {
 	/** `confirmed` was decided after doubt. `lost` takes back an earlier receipt, by its value. */

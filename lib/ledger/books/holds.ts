@@ -66,7 +66,12 @@ export interface Content {
 	unread: unknown[];
 }
 
-export const HOLDS: Kind<Hold[]> = { name: 'holds', outlivesAccount: true, empty: () => [] };
+export const HOLDS: Kind<Hold[]> = {
+	name: 'holds',
+	isCached: true,
+	outlivesAccount: true,
+	empty: () => [],
+};
 
 export const HELD_CONTENT: Kind<Content> = {
 	name: 'held',

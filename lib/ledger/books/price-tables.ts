@@ -28,6 +28,7 @@ export interface PriceTable {
 
 export const PRICE_TABLES: Kind<PriceTable[]> = {
 	name: 'prices',
+	isCached: true,
 	outlivesAccount: true,
 	empty: () => [],
 };

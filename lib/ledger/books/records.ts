@@ -45,11 +45,11 @@ export const fingerprintOf = (customer: string, id: string): string =>
 
 /** The same for a repeat, whatever its time or the order of its fields. */
 export function digestOf(usage: Usage, model: string): string {
-	const amounts = amountsOf(usage)
-		.filter(([, amount]) => amount !== 0)
-		.map(
-			([field, amount]) => `${field}=${typeof amount === 'string' ? new Decimal(amount) : amount}`,
-		);
+	const amounts: string[] = [];
+	for (const [field, amount] of amountsOf(usage)) {
+		if (amount === 0) continue;
+		amounts.push(`${field}=${typeof amount === 'string' ? new Decimal(amount) : amount}`);
+	}
 	return hash('sha256', `${amounts.sort()}|${model}`, 'base64url').slice(
 		0,
 		MARK_LENGTH - FINGERPRINT_LENGTH,
@@ -57,12 +57,14 @@ export function digestOf(usage: Usage, model: string): string {
 }
 
 /** Leaves out what the booking repeats, and keeps each time as a step from the one before. */
-export function packRecords(records: BookedRecord[]): Columns<BookedRecord> {
-	const columns = toColumns(records);
-	const fields = columns.fields as Record<string, unknown[] | undefined>;
+export function packRecords(records: Usage[], bookings: Booking[]): Columns<BookedRecord> {
+	const fields: Record<string, unknown[]> = {
+		...toColumns(records).fields,
+		...toColumns(bookings).fields,
+	};
 	for (const repeated of ['timestamp', 'stripe_customer_id']) delete fields[repeated];
-	fields.timeMs = records.map(({ timeMs }, index) => timeMs - (records[index - 1]?.timeMs ?? 0));
-	return columns;
+	fields.timeMs = bookings.map(({ timeMs }, index) => timeMs - (bookings[index - 1]?.timeMs ?? 0));
+	return { length: records.length, fields };
 }
 
 export function unpackRecords(columns: Columns<BookedRecord>): BookedRecord[] {

@@ -6,6 +6,7 @@ import type { Condition, StoredRow } from '../store/store';
 import type { Tables } from '../tables';
 import { decode, encode } from './codec';
 import { advanceHead, type Head, isLatest, readHead } from './head';
+import { knownAt, type KnownKinds, rememberAt, type StoredPage } from './page-cache';
 
 const MAX_ATTEMPTS = 20;
 const PAGES_PER_READ = 100;
@@ -17,6 +18,8 @@ export interface Kind<T> {
 	outlivesAccount?: boolean;
 	/** It is random, so deflating it would gain nothing. */
 	isDense?: boolean;
+	/** Most transactions open all of it, and only a commit changes it. So it is kept in memory. */
+	isCached?: boolean;
 	empty(): T;
 }
 
@@ -49,6 +52,7 @@ export class Transaction {
 	private keys = 0;
 	private readonly pages = new Map<string, Page>();
 	private readonly wholeKinds = new Set<string>();
+	private readonly known: KnownKinds;
 
 	constructor(
 		readonly ledger: Ledger,
@@ -56,11 +60,13 @@ export class Transaction {
 	) {
 		this.now = ledger.now();
 		this.epoch = head.epoch;
+		this.known = knownAt(ledger, head.writer);
 		this.writer = `${head.version + 1}-${randomBytes(5).toString('hex')}`;
 	}
 
 	/** A page to read or to change in place. One that does not exist yet is empty. */
 	async open<T>(kind: Kind<T>, key = '', span?: Span): Promise<T> {
+		if (kind.isCached && key === '' && !this.wholeKinds.has(kind.name)) await this.openAll(kind);
 		if (!this.pages.has(`${kind.name}/${key}`) && !this.wholeKinds.has(kind.name)) {
 			await this.load(kind, [['key', 'eq', key]]);
 		}
@@ -69,7 +75,7 @@ export class Transaction {
 
 	/** Every page of a kind, by key. After this, `opened` gives any of them without a read. */
 	async openAll<T>(kind: Kind<T>): Promise<Map<string, T>> {
-		if (!this.wholeKinds.has(kind.name)) await this.load(kind, []);
+		if (!this.wholeKinds.has(kind.name)) await this.loadWhole(kind);
 		this.wholeKinds.add(kind.name);
 		const own = [...this.pages.values()].filter((page) => page.kind === kind && !page.isRemoved);
 		return new Map(own.map(({ key, value }) => [key, value as T]));
@@ -125,6 +131,7 @@ export class Transaction {
 	/** Leaves behind every page that belongs to the Stripe account so far. */
 	leaveAccount(): void {
 		this.epoch++;
+		this.known.clear();
 		for (const [id, { kind }] of this.pages) if (!kind.outlivesAccount) this.pages.delete(id);
 	}
 
@@ -133,11 +140,14 @@ export class Transaction {
 		const { writer, lots, head } = this;
 		const rows: Array<Partial<PageRow>> = [];
 		const obsolete: string[] = [];
+		const known: KnownKinds = new Map([...this.known].map(([name, own]) => [name, new Map(own)]));
 		for (const { kind, key, value, span, json: before, ref, isRemoved } of this.pages.values()) {
 			const json = isRemoved ? undefined : JSON.stringify(value);
 			if (json === before && !isRemoved) continue;
 			if (ref) obsolete.push(ref);
+			known.get(kind.name)?.delete(key);
 			if (json === undefined) continue;
+			known.get(kind.name)?.set(key, { json, ref: `${writer}.${rows.length}` });
 			rows.push({
 				kind: kind.name,
 				key,
@@ -151,9 +161,19 @@ export class Transaction {
 				data: kind.isDense ? json : await encode(json),
 			});
 		}
-		if (rows.length + obsolete.length + lots.length === 0) return await isLatest(this.ledger, head);
+		if (rows.length + obsolete.length + lots.length === 0) return await this.isCurrent();
 		if (rows.length > 0) await this.ledger.store.insert(this.ledger.tables.pages, rows);
-		return await advanceHead(this.ledger, head, this.epoch, { writer, obsolete, lots });
+		const hasWon = await advanceHead(this.ledger, head, this.epoch, { writer, obsolete, lots });
+		if (hasWon) rememberAt(this.ledger, writer, known);
+		return hasWon;
+	}
+
+	/** Says whether all that it has read is of one version, which is still the latest. */
+	async isCurrent(): Promise<boolean> {
+		const { ledger, head } = this;
+		if (!(await isLatest(ledger, head))) return false;
+		if (this.epoch === head.epoch) rememberAt(ledger, head.writer, this.known);
+		return true;
 	}
 
 	private epochOf(kind: Kind<unknown>): number {
@@ -182,6 +202,23 @@ export class Transaction {
 
 	private async load<T>(kind: Kind<T>, filter: Array<Condition<Tables['pages']>>) {
 		for await (const row of this.rows(kind, filter)) await this.keep(kind, row);
+	}
+
+	private async loadWhole<T>(kind: Kind<T>) {
+		if (!kind.isCached) return await this.load(kind, []);
+		let stored = this.known.get(kind.name);
+		if (!stored) {
+			stored = new Map<string, StoredPage>();
+			for await (const { key, data, ref } of this.rows(kind, [])) {
+				stored.set(key, { json: (await decode(data, this.ledger.tables.pages.name)).json, ref });
+			}
+			this.known.set(kind.name, stored);
+		}
+		for (const [key, { json, ref }] of stored) {
+			const id = `${kind.name}/${key}`;
+			if (!this.pages.has(id))
+				this.pages.set(id, { kind, key, value: JSON.parse(json), json, ref });
+		}
 	}
 
 	private async keep<T>(kind: Kind<T>, { key, data, ref, from_ms, to_ms }: PageRow) {
@@ -223,6 +260,6 @@ export async function inspect<T>(
 	for (let attempt = 1; ; attempt++) {
 		const transaction = new Transaction(ledger, await readHead(ledger));
 		const result = await work(transaction);
-		if (attempt === MAX_ATTEMPTS || (await isLatest(ledger, transaction.head))) return result;
+		if (attempt === MAX_ATTEMPTS || (await transaction.isCurrent())) return result;
 	}
 }

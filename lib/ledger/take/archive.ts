@@ -1,11 +1,5 @@
-import {
-	type BookedRecord,
-	IDS,
-	type Ids,
-	type Level,
-	packRecords,
-	RECORDS,
-} from '../books/records';
+import type { Usage } from '../../usage/types';
+import { type Booking, IDS, type Ids, type Level, packRecords, RECORDS } from '../books/records';
 import type { Transaction } from '../books/transaction';
 import { RECORDS_PER_PAGE } from '../limits';
 
@@ -13,7 +7,8 @@ import { RECORDS_PER_PAGE } from '../limits';
 export class Archive {
 	private marks: string[] = [];
 	private levels: Ids['levels'] = [];
-	private records: BookedRecord[] = [];
+	private records: Usage[] = [];
+	private bookings: Booking[] = [];
 
 	constructor(private readonly transaction: Transaction) {}
 
@@ -26,13 +21,14 @@ export class Archive {
 	}
 
 	/** Add its mark first, so that both are in pages of one key. */
-	addRecord(record: BookedRecord): void {
+	addRecord(record: Usage, booking: Booking): void {
+		this.bookings.push(booking);
 		if (this.records.push(record) === RECORDS_PER_PAGE) this.flush();
 	}
 
 	flush(): void {
-		const { transaction, marks, levels, records } = this;
-		const times = records.map(({ timeMs }) => timeMs);
+		const { transaction, marks, levels, records, bookings } = this;
+		const times = bookings.map(({ timeMs }) => timeMs);
 		const span = {
 			fromMs: Math.min(transaction.now, ...times),
 			toMs: Math.max(transaction.now, ...times),
@@ -40,7 +36,7 @@ export class Archive {
 		const key = transaction.newKey();
 		if (marks.length + levels.length > 0)
 			transaction.add(IDS, key, { marks: marks.join(''), levels }, span);
-		if (records.length > 0) transaction.add(RECORDS, key, packRecords(records), span);
-		[this.marks, this.levels, this.records] = [[], [], []];
+		if (records.length > 0) transaction.add(RECORDS, key, packRecords(records, bookings), span);
+		[this.marks, this.levels, this.records, this.bookings] = [[], [], [], []];
 	}
 }

@@ -147,7 +147,8 @@ export class Batch {
 		}
 		if (parcel.decision === 'delivered') return this.remember(arrival, digest);
 		const admitted =
-			parcel.heldAs ?? admit(this.state, this.customers, { ...arrival, usage: due }, parcel);
+			parcel.heldAs ??
+			admit(this.state, this.customers, { usage: due, customer: arrival.customer }, parcel);
 		if ('cause' in admitted) return this.hold(arrival, digest, admitted, parcel);
 		// A record of zeros may come again with its counts, so its id stays free.
 		if (admitted.lines.length === 0) return;
@@ -181,8 +182,7 @@ export class Batch {
 		this.hours.add(admitted, lines);
 		for (const { warning } of lines) if (warning) this.warnings.add(warning);
 		if (usage.warnings) for (const warning of usage.warnings) this.warnings.add(warning);
-		this.archive.addRecord({
-			...usage,
+		this.archive.addRecord(usage, {
 			customer,
 			timeMs,
 			subscription: on?.tab.id ?? '',

@@ -24,18 +24,26 @@ function usedIn({ price, label, quantity, stated, cost }: Sum, sign: 1 | -1): Us
 	return { model, tokenType, label, quantity: quantity.times(sign), cost: whole.times(sign) };
 }
 
+function isInHour({ timeMs, table, on, dimensions }: Subject, hour: Hour): boolean {
+	if (dimensions || hour.dimensions || table !== hour.table || on?.period !== hour.on?.period)
+		return false;
+	const startedMs = on?.tab.startedMs ?? 0;
+	return (
+		startOfHour(timeMs) === startOfHour(hour.timeMs) &&
+		timeMs < startedMs === hour.timeMs < startedMs
+	);
+}
+
 /** Sums rated records by customer, period, table, UTC hour and dimensions. */
 export class Hours {
 	private readonly hours = new Map<string, Hour>();
+	/** By customer. Most records belong where the one before did, which spares making a key. */
+	private readonly latest = new Map<string, Hour>();
 
 	add(subject: Subject, lines: RatedLine[]): void {
-		const { customer, timeMs, table, on, dimensions } = subject;
-		const extra = dimensions ? JSON.stringify(Object.entries(dimensions).sort()) : '';
-		// Usage from just before a subscription is kept apart, so that the rest keeps its own time.
-		const place = on && `${on.tab.id} ${on.period.startMs} ${timeMs < on.tab.startedMs}`;
-		const key = `${customer}\n${place} ${table.savedMs} ${startOfHour(timeMs)}${extra}`;
-		let hour = this.hours.get(key);
-		if (!hour) this.hours.set(key, (hour = { ...subject, firstMs: timeMs, sums: [] }));
+		const { customer, timeMs } = subject;
+		let hour = this.latest.get(customer);
+		if (!hour || !isInHour(subject, hour)) this.latest.set(customer, (hour = this.hourOf(subject)));
 		if (timeMs > hour.timeMs) hour.timeMs = timeMs;
 		if (timeMs < hour.firstMs) hour.firstMs = timeMs;
 		for (const { price, label, quantity, cost } of lines) {
@@ -46,6 +54,17 @@ export class Hours {
 			sum.stated = sum.stated.plus(quantity);
 			sum.cost = sum.cost.plus(cost);
 		}
+	}
+
+	private hourOf(subject: Subject): Hour {
+		const { customer, timeMs, table, on, dimensions } = subject;
+		const extra = dimensions ? JSON.stringify(Object.entries(dimensions).sort()) : '';
+		// Usage from just before a subscription is kept apart, so that the rest keeps its own time.
+		const place = on && `${on.tab.id} ${on.period.startMs} ${timeMs < on.tab.startedMs}`;
+		const key = `${customer}\n${place} ${table.savedMs} ${startOfHour(timeMs)}${extra}`;
+		let hour = this.hours.get(key);
+		if (!hour) this.hours.set(key, (hour = { ...subject, firstMs: timeMs, sums: [] }));
+		return hour;
 	}
 
 	/** Books the hours, oldest first, and lines their charges up for the meter. */

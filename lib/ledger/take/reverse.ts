@@ -38,7 +38,7 @@ async function markVoid(state: State, keys: string[], matches: (record: BookedRe
 		if (fresh.length === 0) continue;
 		for (const record of fresh) record.isVoid = true;
 		for (const record of fresh) found.push(record);
-		Object.assign(page, packRecords(records));
+		Object.assign(page, packRecords(records, records));
 	}
 	return { found, keptIds };
 }

@@ -4,6 +4,7 @@ import { HELD_MARKS } from '../books/holds';
 import { FINGERPRINT_LENGTH, IDS, type Level, MARK_LENGTH } from '../books/records';
 import type { Transaction } from '../books/transaction';
 import { fingerprint as oldFingerprint } from '../format-1/seen';
+import { mayBeIn, sieveOf } from './sieve';
 import { OldIds } from '../takeover/ids';
 
 type Identified = { usage: Usage; fingerprint?: string };
@@ -22,9 +23,11 @@ export class Seen {
 	static async read(transaction: Transaction, wanted: Set<string>): Promise<Seen> {
 		const seen = new Seen();
 		if (wanted.size === 0) return seen;
+		const sieve = sieveOf(wanted);
 		for await (const { value } of transaction.scan(IDS)) {
 			const { marks, levels } = value;
 			for (let at = 0; at < marks.length; at += MARK_LENGTH) {
+				if (!mayBeIn(sieve, marks, at)) continue;
 				const fingerprint = marks.slice(at, at + FINGERPRINT_LENGTH);
 				if (!wanted.has(fingerprint)) continue;
 				seen.add(fingerprint, marks.slice(at + FINGERPRINT_LENGTH, at + MARK_LENGTH));

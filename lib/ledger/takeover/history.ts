@@ -1,16 +1,15 @@
 // billing_history reaches further back than the receipts. What they do not cover goes into the journal.
 import { groupBy } from '../../collections';
-import { sum } from '../../decimal';
+import { sum, ZERO } from '../../decimal';
+import { attempt, BillingError } from '../../errors';
 import { DAY_MS, toDay } from '../../time';
-import { fromColumns, toColumns } from '../books/codec';
-import { DAYS, type Entry } from '../books/entries';
+import { addToDays, DAYS, type Entry, readEntries } from '../books/entries';
 import { transact, type Transaction } from '../books/transaction';
 import { type Sale, sell } from '../format-1/revenue';
 import { decodeUsage, rowsInForce } from '../format-1/stored-day';
 import { HISTORY } from '../format-1/tables';
 import type { Ledger } from '../ledger';
 import { HISTORY_RETENTION_MS } from '../limits';
-import { attempt, BillingError } from '../../errors';
 
 const DECIMALS = 15;
 
@@ -23,14 +22,25 @@ const lineOf = (
 	{ model, tokenType, currency }: Omit<Sale['rate'], 'costPer1k' | 'pricePer1k'>,
 ) => JSON.stringify([customer, model, tokenType, currency]);
 
-/** It replaces what an earlier call added, so nothing counts twice. */
-async function fillDay(transaction: Transaction, timeMs: number, sales: Sale[]): Promise<void> {
-	const page = await transaction.open(DAYS, toDay(timeMs), {
+/** They take back what an earlier call added, so nothing counts twice. */
+async function entriesFor(
+	transaction: Transaction,
+	timeMs: number,
+	sales: Sale[],
+): Promise<Entry[]> {
+	const stored = await readEntries(transaction, DAYS, {
 		fromMs: timeMs,
 		toMs: timeMs + DAY_MS - 1,
 	});
-	const entries = fromColumns(page).filter((entry) => !isFromHistory(entry));
-	const known = groupBy(entries, (entry) => lineOf(entry.customer, entry));
+	const known = groupBy(
+		stored.filter((entry) => !isFromHistory(entry)),
+		(entry) => lineOf(entry.customer, entry),
+	);
+	const minus = (value: string) => ZERO.minus(value).toFixed();
+	const entries = stored.filter(isFromHistory).map((entry) => ({
+		...entry,
+		...{ quantity: minus(entry.quantity), cost: minus(entry.cost), amount: minus(entry.amount) },
+	}));
 	for (const [line, same] of groupBy(sales, ({ customer, rate }) => lineOf(customer, rate))) {
 		const whole = sum(same.map(({ quantity }) => quantity));
 		const rest = whole.minus(sum(known.get(line)?.map(({ quantity }) => quantity) ?? []));
@@ -52,7 +62,7 @@ async function fillDay(transaction: Transaction, timeMs: number, sales: Sale[]):
 			...{ quantity: rest.toFixed(), currency, cost: shareOf('cost'), amount: shareOf('revenue') },
 		});
 	}
-	Object.assign(page, toColumns(entries));
+	return entries;
 }
 
 /** A month at a time, over which 0.1's report counted tiers. */
@@ -75,7 +85,10 @@ export async function adoptHistory(ledger: Ledger): Promise<void> {
 		if (lines.length === 0) continue;
 		const days = groupBy(sell(lines), ({ timeMs }) => timeMs);
 		await transact(ledger, async (transaction) => {
-			for (const [timeMs, sales] of days) await fillDay(transaction, timeMs, sales);
+			const entries: Entry[][] = [];
+			for (const [timeMs, sales] of days)
+				entries.push(await entriesFor(transaction, timeMs, sales));
+			await addToDays(transaction, entries.flat());
 		});
 	}
 }

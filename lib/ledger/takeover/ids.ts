@@ -3,6 +3,7 @@ import type { Level } from '../books/records';
 import type { Kind, Transaction } from '../books/transaction';
 import { FINGERPRINT_LENGTH } from '../format-1/seen';
 import type { SeenRow } from '../format-1/tables';
+import { mayBeIn, sieveOf } from '../take/sieve';
 
 /** Each batch of 0.1, with a time that none of its records is later than. */
 type Batches = Array<[seenMs: number, fingerprints: string, levels: Array<[string, Level]>]>;
@@ -35,15 +36,18 @@ export class OldIds {
 	static async read(transaction: Transaction, wantedOf: () => Set<string>) {
 		let found: OldIds | undefined;
 		let wanted: Set<string> | undefined;
+		let sieve: Uint8Array | undefined;
 		for await (const { value } of transaction.scan(OLD_IDS)) {
-			(found ??= new OldIds()).pick(value, (wanted ??= wantedOf()));
+			wanted ??= wantedOf();
+			(found ??= new OldIds()).pick(value, wanted, (sieve ??= sieveOf(wanted)));
 		}
 		return found;
 	}
 
-	private pick(batches: Batches, wanted: Set<string>): void {
+	private pick(batches: Batches, wanted: Set<string>, sieve: Uint8Array): void {
 		for (const [seenMs, fingerprints, levels] of batches) {
 			for (let at = 0; at < fingerprints.length; at += FINGERPRINT_LENGTH) {
+				if (!mayBeIn(sieve, fingerprints, at)) continue;
 				const one = fingerprints.slice(at, at + FINGERPRINT_LENGTH);
 				if (wanted.has(one)) this.seenMs.set(one, Math.max(seenMs, this.seenMs.get(one) ?? 0));
 			}
