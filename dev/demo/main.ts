@@ -1,30 +1,17 @@
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import { OWNER } from '../n8n/api';
 import { withProgress } from '../n8n/command';
 import { packPackage } from '../n8n/package';
 import { installRuntime } from '../n8n/runtime';
-import { SECRET_HEADER, Stack } from '../n8n/stack';
+import { Stack } from '../n8n/stack';
 import { startSimulator } from '../simulator';
-import { shippedNames } from '../workflows/files';
 import { runMainJob } from './main-job';
+import { keepOpen, seedCompany } from './open';
 import { report } from './report';
 import { readUsageFile, SAMPLE_FILE } from './usage-file';
 
 const OWN_FILE_NOTE =
 	'Your models have example costs, and older usage is billed at the present time.\n';
-
-/** Imports the examples too, unpublished since some call outside, and waits for Ctrl+C. */
-async function keepOpen(stack: Stack) {
-	for (const name of shippedNames()) if (name.startsWith('examples/')) await stack.import(name);
-	const { url } = stack.n8n;
-	console.log(`
-Editor        ${url}   (${OWNER.email}, ${OWNER.password})
-Usage intake  ${url}/webhook/token-billing/usage   (${SECRET_HEADER}: ${stack.secret})
-Bill now      ${url}/webhook/token-billing/run   (POST, ${SECRET_HEADER}: ${stack.adminSecret})
-Press Ctrl+C to stop. Nothing is kept.`);
-	await new Promise(() => {});
-}
 
 async function main() {
 	const { values, positionals } = parseArgs({
@@ -44,6 +31,12 @@ async function main() {
 		Stack.start(simulator.credential()),
 	);
 	try {
+		if (values['keep-open'] && !ownFile) {
+			await withProgress('Billing seven weeks of a made-up business', () =>
+				seedCompany(stack, simulator),
+			);
+			return await keepOpen(stack);
+		}
 		const job = await withProgress('Pricing, subscribing, sending usage and billing twice', () =>
 			runMainJob(stack, simulator, file, { ownFile: ownFile !== undefined }),
 		);

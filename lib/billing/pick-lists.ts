@@ -51,6 +51,17 @@ function customerLabel({ id, name, email }: Stripe.Customer): string {
 	return known ? `${known} (${id})` : id;
 }
 
+/** By part of a name or email address. Stripe takes no text that is shorter than three characters. */
+export async function searchCustomers(stripe: StripeClient, filter: string, page?: string) {
+	if (filter.length < MIN_SEARCH_LENGTH) return undefined;
+	const text = `"${filter.replace(/["\\]/g, '\\$&')}"`;
+	return await stripe.get<Stripe.ApiSearchResult<Stripe.Customer>>('/v1/customers/search', {
+		query: `name~${text} OR email~${text}`,
+		limit: PAGE_SIZE,
+		page,
+	});
+}
+
 export async function pickCustomers(stripe: StripeClient, query: PickQuery): Promise<PickPage> {
 	if (query.filter.length < MIN_SEARCH_LENGTH || query.filter.startsWith('cus_')) {
 		return scan(stripe, query, {
@@ -59,11 +70,8 @@ export async function pickCustomers(stripe: StripeClient, query: PickQuery): Pro
 			label: customerLabel,
 		});
 	}
-	const text = `"${query.filter.replace(/["\\]/g, '\\$&')}"`;
-	const { data, next_page } = await stripe.get<Stripe.ApiSearchResult<Stripe.Customer>>(
-		'/v1/customers/search',
-		{ query: `name~${text} OR email~${text}`, limit: PAGE_SIZE, page: query.cursor },
-	);
+	const { data = [], next_page } =
+		(await searchCustomers(stripe, query.filter, query.cursor)) ?? {};
 	const choices = data.map((customer) => ({ name: customerLabel(customer), value: customer.id }));
 	return { choices, cursor: next_page ?? undefined };
 }

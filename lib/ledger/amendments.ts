@@ -2,6 +2,7 @@
 import { randomUUID } from 'crypto';
 import { readStripeCustomer } from '../billing/metering/amount';
 import type { Json } from '../collections';
+import { sum } from '../decimal';
 import { badField, BillingError } from '../errors';
 import { isBlank } from '../tables';
 import { HOUR_MS } from '../time';
@@ -14,7 +15,7 @@ import {
 	type Correction,
 	type Selection,
 } from './books/amendments';
-import { openState } from './books/state';
+import { openState, type State } from './books/state';
 import { inspect, transact } from './books/transaction';
 import { readCustomers } from './customers';
 import type { Ledger } from './ledger';
@@ -95,13 +96,32 @@ export function readAmendment(action: 'void' | 'correct', input: Json): Amendmen
 	};
 }
 
-/** What a request would void, with nothing changed. Nothing, where its usage may still be in the inbox. */
+function totalsOf({ accounts, holds }: State, { customer, correction }: AmendmentRequest) {
+	const names = new Set([customer, correction?.stripe_customer_id ?? customer]);
+	const periods = [...names]
+		.flatMap((name) => accounts.get(name)?.tabs ?? [])
+		.flatMap((tab) => tab.periods);
+	return {
+		due: sum(periods.map(({ due }) => due)),
+		held: holds.reduce((total, { records }) => total + records, 0),
+	};
+}
+
+/**
+ * What a request would void, bill instead and hold, with nothing changed. Nothing, where its usage
+ * may still be in the inbox.
+ */
 export async function previewAmendment(ledger: Ledger, request: AmendmentRequest) {
 	const customers = await readCustomers(ledger);
 	try {
-		return await inspect(ledger, async (transaction) =>
-			amend(await openState(transaction), request, { customers, runId: '' }),
-		);
+		return await inspect(ledger, async (transaction) => {
+			const state = await openState(transaction);
+			const before = totalsOf(state, request);
+			const result = await amend(state, request, { customers, runId: '' });
+			const after = totalsOf(state, request);
+			const rebilled = after.due.minus(before.due).plus(result.voided).toFixed();
+			return { ...result, rebilled, held: after.held - before.held };
+		});
 	} catch (error) {
 		const [waiting] = await ledger.store.find(ledger.tables.inbox, [], { limit: 1 });
 		if (error instanceof NothingToAmend && waiting) return undefined;

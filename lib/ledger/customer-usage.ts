@@ -14,6 +14,19 @@ import { LEAD_IN_MS } from './limits';
 const totalOf = (entries: Entry[], field: 'quantity' | 'cost' | 'amount') =>
 	sum(entries.map((entry) => entry[field])).toFixed();
 
+/** By model and token type. `is_stated_cost` marks a quantity that is a gateway's cost, and not tokens. */
+export const summariseUsage = (entries: Entry[]) =>
+	[...groupBy(entries, (entry) => `${entry.label ?? entry.model}\n${entry.tokenType}`).values()]
+		.map((same) => ({
+			model: same[0].label ?? same[0].model,
+			token_type: same[0].tokenType,
+			quantity: totalOf(same, 'quantity'),
+			amount: totalOf(same, 'amount'),
+			cost: totalOf(same, 'cost'),
+			...(same[0].label && { is_stated_cost: true }),
+		}))
+		.filter(({ quantity, amount }) => quantity !== '0' || amount !== '0');
+
 function calendarMonth(now: number) {
 	const date = new Date(now);
 	const start = (later: number) => Date.UTC(date.getUTCFullYear(), date.getUTCMonth() + later);
@@ -47,7 +60,6 @@ export async function getCustomerUsage(
 			(entry) =>
 				!current || (entry.subscription === current.tab.id && entry.periodStartMs === startMs),
 		);
-		const lines = groupBy(entries, (entry) => `${entry.label ?? entry.model}\n${entry.tokenType}`);
 		const holds = (await transaction.open(HOLDS)).filter((hold) => hold.customer === customer);
 		const waiting = await ledger.store.find(ledger.tables.inbox, [['customer', 'eq', name]]);
 		return {
@@ -58,13 +70,7 @@ export async function getCustomerUsage(
 			from: toIso(startMs),
 			to: toIso(endMs),
 			subscription_id: current?.tab.id ?? null,
-			usage: [...lines.values()].map((same) => ({
-				model: same[0].label ?? same[0].model,
-				token_type: same[0].tokenType,
-				quantity: totalOf(same, 'quantity'),
-				amount: totalOf(same, 'amount'),
-				cost: totalOf(same, 'cost'),
-			})),
+			usage: summariseUsage(entries),
 			held: summariseHolds(holds),
 			records_waiting: waiting.reduce((total, row) => total + row.records, 0),
 		};

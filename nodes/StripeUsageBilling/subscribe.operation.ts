@@ -9,11 +9,11 @@ import { describeSubscription } from '../../lib/billing/plans/describe';
 import { ZERO } from '../../lib/decimal';
 import { badField } from '../../lib/errors';
 import type { PriceBook } from '../../lib/pricing/price-book';
-import { optionsField, textField } from '../shared/fields';
+import { optionsField } from '../shared/fields';
 import { meterOptions } from '../shared/meter-fields';
 import type { Operation } from '../shared/operation';
+import { daysUntilDueField, includedField } from '../shared/plan-fields';
 import { connectToStripe } from '../shared/transport';
-import { modelField } from '../shared/usage-fields';
 import { forEachItem } from '../shared/for-each-item';
 import { customerField, located } from './locators';
 import { priceTableFields, readPriceTable } from './tables';
@@ -53,34 +53,7 @@ const fields: INodeProperties[] = [
 		description: "In the price table's currency, charged at the start of each period. It may be 0.",
 		displayOptions: onPlan('flatFee'),
 	},
-	{
-		displayName: 'Included Tokens',
-		name: 'included',
-		type: 'fixedCollection',
-		typeOptions: { multipleValues: true },
-		placeholder: 'Add Included Tokens',
-		default: {},
-		description: 'Each matching price gives this many tokens free every month',
-		displayOptions: onPlan('flatFee'),
-		options: [
-			{
-				displayName: 'Allowance',
-				name: 'values',
-				values: [
-					{
-						displayName: 'Tokens per Price',
-						name: 'quantity',
-						type: 'number',
-						typeOptions: { minValue: 0 },
-						default: 1000000,
-						description: 'Each model and token type is counted on its own, so each gets this many',
-					},
-					{ ...modelField, description: 'Leave empty for every model' },
-					textField('Token Type', 'type', 'input', 'Leave empty for every token type'),
-				],
-			},
-		],
-	},
+	{ ...includedField, displayOptions: onPlan('flatFee') },
 	{
 		displayName: 'Prepaid Amount',
 		name: 'prepaidAmount',
@@ -103,18 +76,7 @@ const fields: INodeProperties[] = [
 		displayOptions: onPlan('prepaid'),
 	},
 	...priceTableFields,
-	optionsField([
-		...meterOptions,
-		{
-			displayName: 'Days Until Due',
-			name: 'daysUntilDue',
-			type: 'number',
-			typeOptions: { minValue: 0 },
-			default: 14,
-			description:
-				'Email each invoice with this long to pay, in place of charging a saved payment method',
-		},
-	]),
+	optionsField([...meterOptions, daysUntilDueField]),
 ];
 
 function readOrder(context: IExecuteFunctions, index: number, book: PriceBook) {

@@ -20,6 +20,8 @@ export interface Reply {
 	headers?: Record<string, string>;
 	/** An object is sent as JSON. Text needs a `Content-Type` header. */
 	body?: object | string;
+	/** The workflow starts too, and nobody waits for its Finish Run. */
+	startsRun?: boolean;
 }
 
 /** In place of a reply: the workflow starts, and its Finish Run answers. */
@@ -35,8 +37,8 @@ export interface Route {
 	isListed?: boolean;
 	/**
 	 * The secret that opens it. `login` is the admin secret, also as a Basic password. A browser sends
-	 * that with requests from other sites too, so such a route must change nothing. A route with
-	 * `none` checks a proof of its own.
+	 * that with requests from other sites too, so such a route needs a further proof before it changes
+	 * anything. A route with `none` checks a proof of its own.
 	 */
 	secret: 'intake' | 'admin' | 'login' | 'none';
 	/** Another proof, tried when the secret is missing or wrong. */

@@ -59,7 +59,8 @@ function replyTo(context: IWebhookFunctions, error: Error): Reply {
 /** Answers by itself and never throws, since n8n would then save an execution. */
 export async function serve(context: IWebhookFunctions): Promise<IWebhookResponseData> {
 	const reply = await answer(context).catch((error: Error) => replyTo(context, error));
-	if (reply === START_RUN) return { workflowData: [[{ json: {} }]] };
+	const start = { workflowData: [[{ json: {} }]] };
+	if (reply === START_RUN) return start;
 
 	const { status = 200, headers, body } = reply;
 	const response = context.getResponseObject().status(status);
@@ -67,5 +68,5 @@ export async function serve(context: IWebhookFunctions): Promise<IWebhookRespons
 	response.append('Content-Security-Policy', SANDBOX);
 	if (typeof body === 'object') response.json(body);
 	else response.end(body);
-	return { noWebhookResponse: true };
+	return { noWebhookResponse: true, ...(reply.startsRun && start) };
 }

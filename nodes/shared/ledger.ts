@@ -1,5 +1,6 @@
 import type { INodeCredentialDescription } from 'n8n-workflow';
 import type { Json } from '../../lib/collections';
+import { BillingError } from '../../lib/errors';
 import { type Ledger, openLedger } from '../../lib/ledger/ledger';
 import { readLedgerCredential } from '../../lib/ledger/store/credential';
 import type { StripeClient } from '../../lib/stripe/client';
@@ -24,3 +25,9 @@ export const optionalStripe = async (context: Context): Promise<StripeClient | u
 	context.getNode().credentials?.[stripeCredential.name]?.id
 		? await connectToStripe(context)
 		: undefined;
+
+export async function requiredStripe(context: Context): Promise<StripeClient> {
+	const stripe = await optionalStripe(context);
+	if (stripe) return stripe;
+	throw new BillingError('This operation needs Stripe', 'Pick a Stripe credential in this node.');
+}

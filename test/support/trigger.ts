@@ -85,6 +85,8 @@ export function useTrigger(api, simulator = undefined) {
 				type === 'tokenBillingLedgerApi'
 					? api.credential(trigger.credential)
 					: simulator.credential(),
+			getInstanceBaseUrl: () => new URL('/', trigger.url).href,
+			getWorkflow: () => ({ id: 'w1' }),
 			getRequestObject: () => incoming,
 			getResponseObject: () => withExpress(response),
 			logger: { error: (line) => trigger.log.push(line) },
@@ -92,7 +94,7 @@ export function useTrigger(api, simulator = undefined) {
 		});
 		if (!workflowData) return;
 		trigger.started.push(workflowData);
-		response.writeHead(202).end();
+		if (!response.headersSent) response.writeHead(202).end();
 	});
 	beforeAll(async () => {
 		await once(server.listen(0, '127.0.0.1'), 'listening');

@@ -15,7 +15,10 @@ import type { Subscription } from '../subscriptions/subscription';
 
 type Line = Stripe.InvoiceLineItem;
 
-async function readPreview(stripe: StripeClient, { id, pricingPlan }: Subscription) {
+export async function readPreview(
+	stripe: StripeClient,
+	{ id, pricingPlan }: Pick<Subscription, 'id' | 'pricingPlan'>,
+) {
 	const options = pricingPlan && PREVIEW;
 	const subject = pricingPlan ? { billing_cadence: pricingPlan.cadence } : { subscription: id };
 	const invoice = await stripe.post<Stripe.Invoice>(

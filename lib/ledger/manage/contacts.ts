@@ -13,7 +13,8 @@ import { fromMinorUnits } from '../../pricing/currency';
 import type { StripeClient } from '../../stripe/client';
 import { DAY_MS } from '../../time';
 import type { Tab } from '../books/accounts';
-import { type Contact, type Directory, isStripeCustomer, openDirectory } from '../books/directory';
+import { type Contact, isStripeCustomer, openDirectory } from '../books/directory';
+import { readMonths } from '../books/months';
 import { openState, type State } from '../books/state';
 import { inspect, transact } from '../books/transaction';
 import type { Ledger } from '../ledger';
@@ -46,10 +47,16 @@ async function readUnpaid(stripe: StripeClient, { id, currency }: Tab): Promise<
 	return [id, fromMinorUnits(sum(open.map((one) => one.amount_remaining)), currency).toFixed()];
 }
 
-function planReading({ accounts, holds, book, now }: State, known: Directory, isForced: boolean) {
+async function planReading(state: State, isForced: boolean) {
+	const { accounts, holds, book, transaction, now } = state;
+	const known = await openDirectory(transaction);
 	const isWhole = isForced || now - known.readMs >= DAY_MS;
 	if (!book.tie || (known.failure && !isWhole)) return undefined;
-	const names = [...accounts.all(), ...holds].map(({ customer }) => customer);
+	// A free customer has no account, and shows only in the journal.
+	const months = isWhole ? await readMonths(transaction, { fromMs: now - DAY_MS }) : [];
+	const names = [...accounts.all(), ...holds, ...months.flatMap((month) => month.customers)].map(
+		({ customer }) => customer,
+	);
 	const customers = [...new Set(names)].filter(isStripeCustomer);
 	const unknown = customers.filter((id) => !known.contacts[id]);
 	const overdue = accounts.tabs().flatMap(([tab]) => (tab.overdueSinceMs ? tab : []));
@@ -58,7 +65,10 @@ function planReading({ accounts, holds, book, now }: State, known: Directory, is
 	return { isWhole: isWhole || unknown.length > MAX_SINGLE_READS, customers, unknown, unread };
 }
 
-async function read(stripe: StripeClient, plan: NonNullable<ReturnType<typeof planReading>>) {
+async function read(
+	stripe: StripeClient,
+	plan: NonNullable<Awaited<ReturnType<typeof planReading>>>,
+) {
 	const listed = plan.isWhole ? await readSubscribers(stripe) : new Map<string, Contact>();
 	const singles = plan.unknown.filter((id) => !listed.has(id)).slice(0, MAX_SINGLE_READS);
 	await inParallel(singles, async (id) => listed.set(id, await readContact(stripe, id)));
@@ -71,7 +81,7 @@ async function read(stripe: StripeClient, plan: NonNullable<ReturnType<typeof pl
 /** Reads what is new, and all once a day or when forced. A fault of Stripe's is kept as `failure`. */
 export async function refreshContacts(ledger: Ledger, stripe: StripeClient, isForced = false) {
 	const plan = await inspect(ledger, async (transaction) =>
-		planReading(await openState(transaction), await openDirectory(transaction), isForced),
+		planReading(await openState(transaction), isForced),
 	);
 	if (!plan) return { customers: 0 };
 	const found = await read(stripe, plan).catch((error: unknown) => {

@@ -6,7 +6,7 @@ import type { Check } from './finish';
 /** It is told at once, and again when this many days are left. */
 const REMINDER_DAYS = [30, 7, 1];
 
-function expiryAlert(expiresAtMs: number, now: number): Alert {
+export function expiryAlert(expiresAtMs: number, now: number): Alert {
 	const level = REMINDER_DAYS.filter((days) => expiresAtMs - now <= days * DAY_MS).length;
 	return {
 		key: `api key ${expiresAtMs}`,

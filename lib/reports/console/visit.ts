@@ -1,3 +1,4 @@
+import type { Json } from '../../collections';
 import { BillingError } from '../../errors';
 import type { Ledger } from '../../ledger/ledger';
 import type { StripeClient } from '../../stripe/client';
@@ -25,6 +26,26 @@ export interface Page {
 	title: string;
 	body: Part;
 }
+
+export interface Reply {
+	status: number;
+	headers: Record<string, string>;
+	body: string;
+	/** The workflow is to start a billing run once this is sent. */
+	startsRun?: boolean;
+}
+
+const MAX_FIELD_LENGTH = 1000;
+
+/** Of a query or a form. Anything but text is left out. */
+export const readFields = (given: Json): Fields =>
+	Object.fromEntries(
+		Object.entries(given).flatMap(([name, value]) =>
+			typeof value === 'string'
+				? [[name.slice(0, MAX_FIELD_LENGTH), value.trim().slice(0, MAX_FIELD_LENGTH)]]
+				: [],
+		),
+	);
 
 export function stripeOf({ stripe }: Visit): StripeClient {
 	if (stripe) return stripe;

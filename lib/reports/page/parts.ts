@@ -19,7 +19,7 @@ export const message = (tone: Tone, content: Part): Markup =>
 export const fold = (summary: Part, content: Part, isOpen = false): Markup =>
 	markup`<details${isOpen && markup` open`}><summary>${summary}</summary><div class="stack">${content}</div></details>`;
 
-export type Fact = [name: string, value: Part];
+export type Fact = [name: Part, value: Part];
 
 export const facts = (all: Array<Fact | false | undefined>): Markup =>
 	markup`<dl class="facts">${all.map((fact) => fact && markup`<dt>${fact[0]}</dt><dd>${fact[1]}</dd>`)}</dl>`;

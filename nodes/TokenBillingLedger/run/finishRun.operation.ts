@@ -1,6 +1,6 @@
 import { finishRun as finish } from '../../../lib/ledger/run/finish';
-import { keyExpiryCheck } from '../../../lib/ledger/run/key-expiry';
 import { readLedgerCredential } from '../../../lib/ledger/store/credential';
+import { runChecks, withNames } from '../../../lib/reports/alerts/checks';
 import { toItems } from '../../shared/items';
 import { LEDGER_CREDENTIAL } from '../../shared/store';
 import type { Action } from '../action';
@@ -19,11 +19,11 @@ export const finishRun: Action = {
 			const { keyExpiresAt } = readLedgerCredential(
 				await context.getCredentials(LEDGER_CREDENTIAL),
 			);
-			const checks = [keyExpiryCheck(keyExpiresAt)];
+			const checks = await runChecks(ledger, { stripe: run.stripe, keyExpiresMs: keyExpiresAt });
 			const { summary, alerts } = await finish(ledger, run, checks);
 			answerCaller(context, 200, summary);
 			const { problems } = summary;
 			const problem = summary.ok ? [] : [{ text: problems.join('\n'), problems }];
-			return [toItems([summary]), toItems(alerts), toItems(problem)];
+			return [toItems([summary]), toItems(await withNames(ledger, alerts)), toItems(problem)];
 		}),
 };

@@ -1,4 +1,25 @@
 import type { Action } from './action';
+import { correctUsage, voidUsage } from './amend';
+import { release } from './held';
+import { changePlan, subscribe } from './plans';
+import { billNow, dismiss, refresh } from './run';
+import { sendSample, subscribeAndSample } from './sample';
+import { mapName, markFree, setBudget, unmapName } from './settings';
 
 /** By the name that a form gives. */
-export const ACTIONS: Record<string, Action> = {};
+export const ACTIONS: Record<string, Action> = {
+	billNow,
+	changePlan,
+	correctUsage,
+	dismiss,
+	mapName,
+	markFree,
+	refresh,
+	release,
+	sendSample,
+	setBudget,
+	subscribe,
+	subscribeAndSample,
+	unmapName,
+	voidUsage,
+};
