@@ -20,26 +20,34 @@ test.each(SEEDS.map((seed) => [seed, seed % 2 ? 'spendMeter' : 'meterPerPrice'])
 	300_000,
 );
 
-// A history that never reaches a fault shows nothing about it. A few other seeds may miss one.
-const isBroad = HISTORIES >= 20 || !(process.env.HISTORIES || process.env.SEED);
+const COMMON = [
+	...['late upload', 'repeat', 'price change', 'new model', 'sign-up', 'overlap'],
+	...['stall at store', 'held as no_price', 'status 0', 'status 429', 'status 500'],
+];
 
-(isBroad ? test : test.skip)('the years meet every kind of event and fault', () => {
-	const kinds = [
-		...['late upload', 'repeat', 'grown bucket', 'void', 'void of hours', 'correction', 'conflict'],
-		...['price change', 'new model', 'retired model', 'sign-up', 'sign-up in Stripe', 'trial'],
-		...['new subscription', 'new allowance', 'new fee', 'second subscription', 'cancelled event'],
-		...['that drops usage', 'with an invoice', 'at period end', 'in the portal', 'on a date'].map(
-			(how) => `cancellation ${how}`,
-		),
-		...['store', 'stored', 'request', 'reply'].flatMap((at) => [
-			`crash at ${at}`,
-			`stall at ${at}`,
-		]),
-		...['crash in the intake', 'store error', 'overlap', 'outage', 'revoked key'],
-		...[0, 401, 429, 500].map((status) => `status ${status}`),
-		...['no_price', 'no_subscription', 'no_customer', 'in_doubt'].map(
-			(cause) => `held as ${cause}`,
-		),
-	];
+const RARE = [
+	...['grown bucket', 'void', 'void of hours', 'correction', 'conflict', 'cancelled event'],
+	...['retired model', 'sign-up in Stripe', 'trial', 'second subscription'],
+	...['new subscription', 'new allowance', 'new fee'],
+	...['that drops usage', 'with an invoice', 'at period end', 'in the portal', 'on a date'].map(
+		(how) => `cancellation ${how}`,
+	),
+	...['stored', 'request', 'reply'].flatMap((at) => [`crash at ${at}`, `stall at ${at}`]),
+	...[
+		'crash at store',
+		'crash in the intake',
+		'store error',
+		'outage',
+		'revoked key',
+		'status 401',
+	],
+	...['no_subscription', 'two_subscriptions', 'no_customer', 'in_doubt'].map(
+		(cause) => `held as ${cause}`,
+	),
+];
+
+// A history that never reaches a fault shows nothing about it.
+(HISTORIES > 1 ? test : test.skip)('the years meet the events and faults that they are for', () => {
+	const kinds = HISTORIES < 20 ? COMMON : [...COMMON, ...RARE];
 	expect(kinds.filter((kind) => !met.has(kind))).toEqual([]);
 });
