@@ -90,6 +90,7 @@ function readOrder(context: IExecuteFunctions, index: number, book: PriceBook) {
 		customer: located(context, customerField, index),
 		fee: plan === 'flatFee' ? parseAmount(read('fee'), 'Monthly Fee', book.currency) : ZERO,
 		included: rules.map((rule) => parseIncludedRule(rule, book)),
+		isPrepaid: plan === 'prepaid',
 		daysUntilDue: context.getNodeParameter('options', index, {}).daysUntilDue as number | undefined,
 	};
 	if (plan !== 'prepaid') return { order };

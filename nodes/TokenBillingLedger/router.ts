@@ -1,9 +1,14 @@
+import { check } from './access/check.operation';
 import type { Resource } from './action';
 import { listCustomers, refreshCustomers } from './customer/list.operation';
 import { changePlan, subscribe } from './customer/plan.operation';
 import { mapName, markFree, setBudget } from './customer/settings.operation';
 import { listHeld } from './held/listHeld.operation';
 import { releaseHeld } from './held/releaseHeld.operation';
+import { automaticTopUp } from './payments/automaticTopUp.operation';
+import { completeCheckout } from './payments/completeCheckout.operation';
+import { getStatement } from './payments/getStatement.operation';
+import { signUpLink, statementLink, topUpLink } from './payments/links.operation';
 import { getPrices } from './prices/getPrices.operation';
 import { savePrices } from './prices/savePrices.operation';
 import { dismissAlert, listAttention } from './report/attention.operation';
@@ -35,6 +40,18 @@ export const resources: Record<string, Resource> = {
 	report: {
 		name: 'Report',
 		actions: { getMargins, listAttention, dismissAlert, traceRecord, traceInvoice },
+	},
+	access: { name: 'Access', actions: { check } },
+	payments: {
+		name: 'Payment',
+		actions: {
+			signUpLink,
+			topUpLink,
+			statementLink,
+			getStatement,
+			automaticTopUp,
+			completeCheckout,
+		},
 	},
 	held: { name: 'Held Usage', actions: { listHeld, releaseHeld } },
 	prices: { name: 'Price', actions: { savePrices, getPrices } },

@@ -6,9 +6,8 @@ import type { Account, Period, Tab } from '../books/accounts';
 import type { Cause, Hold } from '../books/holds';
 import type { State } from '../books/state';
 import type { Grant, Wallet } from '../books/wallet';
-import { chargeFor } from '../invoicing/lines';
 import { clockOf, periodAt } from '../invoicing/periods';
-import { isRunning } from '../invoicing/route';
+import { onMeters, runningTab } from '../invoicing/standing';
 
 /** Stripe's clock can be ahead of ours, and a grant that it has just made counts at once. */
 const CLOCK_MARGIN_MS = 5 * MINUTE_MS;
@@ -20,11 +19,8 @@ export const isBilledLater = ({ cause }: Pick<Hold, 'cause'>) => BILLED_LATER.in
 
 export const isPrepaid = (tab: Tab): boolean => tab.metadata[PREPAID] === 'true';
 
-export const runningTab = (account: Account | undefined, now: number): Tab | undefined =>
-	account?.tabs.findLast((tab) => isRunning(tab, now));
-
 export function prepaidTab(account: Account | undefined, now: number): Tab | undefined {
-	const tab = runningTab(account, now);
+	const tab = runningTab(account?.tabs, now);
 	return tab && isPrepaid(tab) ? tab : undefined;
 }
 
@@ -51,8 +47,7 @@ function billsOf(state: State, { tabs, wallet }: Account, currency: string, endM
 	const bills = new Map([[endMs, sum(own.map(({ owed }) => owed))]]);
 	for (const period of own.flatMap(({ periods }) => periods)) {
 		if (!isUnpaid(period, wallet)) continue;
-		const charges = period.lines.map((line) => chargeFor(state, line, new Decimal(line.quantity)));
-		bills.set(period.endMs, sum(charges).plus(bills.get(period.endMs) ?? 0));
+		bills.set(period.endMs, onMeters(state, period).plus(bills.get(period.endMs) ?? 0));
 	}
 	return [...bills].sort(([a], [b]) => a - b);
 }
@@ -60,7 +55,7 @@ function billsOf(state: State, { tabs, wallet }: Account, currency: string, endM
 /** It is negative where more was used than paid for. Held usage is left to the caller. */
 export function balanceOf(state: State, account: Account): Decimal {
 	const { wallet, tabs } = account;
-	const tab = runningTab(account, state.now);
+	const tab = runningTab(account.tabs, state.now);
 	const clockMs = tab ? clockOf(tab, state.now) : state.now;
 	const endMs = tab ? periodAt(tab, clockMs).endMs : clockMs;
 	const currency = tab?.currency ?? wallet?.currency ?? '';

@@ -20,7 +20,7 @@ export interface CheckRequest {
 }
 
 /** The customer that a request names, as usage does. */
-export function readCustomerName({ stripe_customer_id: id, customer_ref: ref }: Json): string {
+export function customerNamedIn({ stripe_customer_id: id, customer_ref: ref }: Json): string {
 	const name = isBlank(id) ? readName(ref, 'customer_ref') : readStripeCustomer(id);
 	if (name) return name;
 	throw new BillingError('The customer is missing', 'Give stripe_customer_id or customer_ref.');
@@ -50,7 +50,7 @@ export async function readCheck(body: unknown, now: number): Promise<CheckReques
 		const fix = 'Send JSON such as {"customer_ref": "ada", "amount": "0.05"}.';
 		throw new BillingError('The check is not an object', fix);
 	}
-	const name = readCustomerName(body);
+	const name = customerNamedIn(body);
 	return {
 		name,
 		amount: isBlank(body.amount) ? undefined : parseInRange(body.amount, 'amount', [0, MAX_AMOUNT]),

@@ -2,16 +2,16 @@
 import { Decimal, ZERO } from '../../decimal';
 import { BillingError } from '../../errors';
 import type { StripeClient } from '../../stripe/client';
+import { isStripeCustomer } from '../books/directory';
+import { runningTab } from '../invoicing/standing';
 import type { Ledger } from '../ledger';
 import { lookUpCustomer } from './adopt';
-import { runningTab } from './balance';
 import type { CheckRequest } from './check-request';
-import { isStripeCustomer } from './identity';
 import { type Limit, limitsOf } from './limits';
 import { ahead, exceeded, reserve, takeBack, totalOf } from './reservations';
 import { withSnapshot } from './snapshot';
 import { type Spend, spendIn } from './spending';
-import { type Reading, readStanding, type Standing } from './standing';
+import { type Reading, readPosition, type Position } from './position';
 
 /** How often a reservation that is first in the queue looks for later ones to give way. */
 const MAX_LOOKS = 10;
@@ -35,10 +35,10 @@ export interface Verdict {
 	/** In major units. Null where no amount limits the customer. */
 	remaining: string | null;
 	currency: string | null;
-	message: string | null;
+	reason_text: string | null;
 }
 
-interface View extends Standing {
+interface View extends Position {
 	limits: Limit[];
 }
 
@@ -51,22 +51,22 @@ function verdictOf({ state, limits, reservations }: View, reason?: Reason): Verd
 		reason: reason ?? null,
 		remaining: least ? least.toFixed() : null,
 		currency: tables.isEmpty ? null : tables.bookOf(tables.latest).currency,
-		message: reason ? MESSAGES[reason] : null,
+		reason_text: reason ? MESSAGES[reason] : null,
 	};
 }
 
 /** A ledger that has no Stripe credential takes every Stripe customer to be subscribed. */
-function barOf({ state, identity, tally, terms }: Standing): Reason | undefined {
+function barOf({ state, identity, tally, terms }: Position): Reason | undefined {
 	if (state.tables.isEmpty) return 'no_price';
 	if (identity.isFree || (!state.book.tie && isStripeCustomer(identity.customer))) return undefined;
-	const tab = runningTab(tally.account, state.now);
+	const tab = runningTab(tally.account.tabs, state.now);
 	if (!tab) return 'no_subscription';
 	const isOverdue = (tab.overdueSinceMs ?? Infinity) + terms.graceMs <= state.now;
 	return isOverdue ? 'payment_failed' : undefined;
 }
 
 /** With tiers, and included and free tokens, as the customer's period stands. */
-function priceOf({ state, tally }: Standing, { usage, amount }: CheckRequest): Spend | 'no_price' {
+function priceOf({ state, tally }: Position, { usage, amount }: CheckRequest): Spend | 'no_price' {
 	if (!usage) return { amount: amount ?? ZERO, tokens: ZERO };
 	if (state.tables.rate(usage, state.now) instanceof BillingError) return 'no_price';
 	const quote = tally.quote(state, usage);
@@ -78,8 +78,8 @@ function priceOf({ state, tally }: Standing, { usage, amount }: CheckRequest): S
 
 const viewOf = (ledger: Ledger, name: string, reading?: Reading): Promise<View> =>
 	withSnapshot(ledger, async (snapshot) => {
-		const standing = await readStanding(ledger, snapshot, name, reading);
-		return { ...standing, limits: await limitsOf(ledger, standing) };
+		const position = await readPosition(ledger, snapshot, name, reading);
+		return { ...position, limits: await limitsOf(ledger, position) };
 	});
 
 const othersThan = ({ reservations }: View, holdId?: string) =>

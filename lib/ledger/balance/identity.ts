@@ -1,21 +1,16 @@
 // Who a name stands for, and their limits. The customer table is read on each call, so an edit
 // counts at once.
-import { Decimal } from '../../decimal';
-import { attempt, BillingError } from '../../errors';
-import { isBlank, parseInRange } from '../../tables';
+import { type Decimal, ZERO } from '../../decimal';
 import { readCustomerMap } from '../../usage/customers';
 import { textOf } from '../../usage/path';
+import { isStripeCustomer } from '../books/directory';
+import { type CustomerRow, ownerOf } from '../customers';
 import type { Ledger } from '../ledger';
-import type { Condition, StoredRow } from '../store/store';
+import { type Limit as Budget, limitIn, LIMITS } from '../manage/settings';
+import type { Condition } from '../store/store';
 import type { Tables } from '../tables';
 
-const MAX_LIMIT = 1e18;
 const MAX_REMEMBERED = 100_000;
-
-export const BUDGETS = ['daily_budget', 'monthly_budget', 'monthly_tokens'] as const;
-export type Budget = (typeof BUDGETS)[number];
-
-type Row = StoredRow<Tables['customers']>;
 
 export interface Identity {
 	/** The Stripe customer, or else the name itself. */
@@ -27,17 +22,11 @@ export interface Identity {
 	budgets: Partial<Record<Budget, Decimal>>;
 }
 
-/** The lowest of a customer's rows counts. Blank and zero are no limit, and a typo allows nothing. */
-function limitIn(rows: Row[], column: Budget): Decimal | undefined {
-	const limits = rows
-		.filter((row) => !isBlank(row[column]))
-		.map((row) => attempt(() => parseInRange(row[column], column, [0, MAX_LIMIT])))
-		.filter((cell) => cell instanceof BillingError || !cell.isZero())
-		.map((cell) => (cell instanceof BillingError ? 0 : cell));
-	return limits.length > 0 ? Decimal.min(...limits) : undefined;
+/** A limit that cannot be read allows nothing, so that a typo does not lift it. */
+function budgetIn(rows: CustomerRow[], column: Budget): Decimal | undefined {
+	const { limit, problems } = limitIn(rows, column);
+	return problems.length > 0 ? ZERO : limit;
 }
-
-export const isStripeCustomer = (name: string): boolean => name.startsWith('cus_');
 
 /** The customer that each name last stood for. It only spares a second read. */
 const lastCustomer = new Map<string, string>();
@@ -57,15 +46,13 @@ export async function identify({ store, tables }: Ledger, name: string): Promise
 		rows = await read(id);
 	}
 	const customer = id ?? name;
-	const own = rows.filter(
-		(row) => (textOf(row.stripe_customer_id) || textOf(row.customer_ref)) === customer,
-	);
+	const own = rows.filter((row) => ownerOf(row) === customer);
 	const refs = own.flatMap((row) => textOf(row.customer_ref) || []);
 	return {
 		customer,
 		names: [...new Set([customer, ...refs])].sort(),
 		name: textOf(own.find((row) => row.name)?.name),
 		isFree: own.some((row) => row.free),
-		budgets: Object.fromEntries(BUDGETS.map((column) => [column, limitIn(own, column)])),
+		budgets: Object.fromEntries(LIMITS.map((column) => [column, budgetIn(own, column)])),
 	};
 }

@@ -6,11 +6,12 @@ import { countsTokens } from '../../usage/rate-class';
 import type { Period } from '../books/accounts';
 import type { Entry } from '../books/entries';
 import { clockOf, periodAt } from '../invoicing/periods';
+import { runningTab } from '../invoicing/standing';
 import type { Ledger } from '../ledger';
-import { balanceOf, heldAmount, prepaidTab, runningTab } from './balance';
-import type { Budget } from './identity';
+import type { Limit as Budget } from '../manage/settings';
+import { balanceOf, heldAmount, prepaidTab } from './balance';
 import { addUp, type Spend, spendByCustomer, spendIn } from './spending';
-import type { Standing } from './standing';
+import type { Position } from './position';
 
 const LONGEST_MONTH_MS = 32 * DAY_MS;
 
@@ -20,16 +21,16 @@ export interface Limit {
 	left: Decimal;
 }
 
-const heldIn = ({ state, identity, tally }: Standing) =>
+const heldIn = ({ state, identity, tally }: Position) =>
 	heldAmount(state.holds, identity.customer).plus(tally.held);
 
 /** The prepaid balance, with all acknowledged usage taken off. */
-export const liveBalance = (standing: Standing): Decimal =>
-	balanceOf(standing.state, standing.tally.account).minus(heldIn(standing));
+export const liveBalance = (position: Position): Decimal =>
+	balanceOf(position.state, position.tally.account).minus(heldIn(position));
 
 /** The journal is summed for all customers at once, and only when somebody has such a budget. */
-async function spentSince(ledger: Ledger, standing: Standing, unit: 'day' | 'month') {
-	const { snapshot, state, identity, tally } = standing;
+async function spentSince(ledger: Ledger, position: Position, unit: 'day' | 'month') {
+	const { snapshot, state, identity, tally } = position;
 	const start = DateTime.fromMillis(state.now, { zone: 'utc' }).startOf(unit);
 	const span = { fromMs: start.toMillis(), toMs: startOfDay(state.now) };
 	const isCounted = ({ timeMs, subscription }: Entry) =>
@@ -48,27 +49,27 @@ const spentIn = ({ due, usage }: Period): Spend => ({
 });
 
 /** A month is the billing period, or the calendar's where there is none or it is longer. */
-async function spentThisMonth(ledger: Ledger, standing: Standing): Promise<Spend> {
-	const { state, tally, identity } = standing;
-	const tab = identity.isFree ? undefined : runningTab(tally.account, state.now);
+async function spentThisMonth(ledger: Ledger, position: Position): Promise<Spend> {
+	const { state, tally, identity } = position;
+	const tab = identity.isFree ? undefined : runningTab(tally.account.tabs, state.now);
 	const period = tab && periodAt(tab, clockOf(tab, state.now));
 	const isMonthly = period && period.endMs - period.startMs <= LONGEST_MONTH_MS;
-	return isMonthly ? spentIn(period) : await spentSince(ledger, standing, 'month');
+	return isMonthly ? spentIn(period) : await spentSince(ledger, position, 'month');
 }
 
-export async function limitsOf(ledger: Ledger, standing: Standing): Promise<Limit[]> {
-	const { identity, tally, state } = standing;
+export async function limitsOf(ledger: Ledger, position: Position): Promise<Limit[]> {
+	const { identity, tally, state } = position;
 	const { daily_budget, monthly_budget, monthly_tokens } = identity.budgets;
-	const today = daily_budget && (await spentSince(ledger, standing, 'day'));
-	const month = (monthly_budget ?? monthly_tokens) && (await spentThisMonth(ledger, standing));
+	const today = daily_budget && (await spentSince(ledger, position, 'day'));
+	const month = (monthly_budget ?? monthly_tokens) && (await spentThisMonth(ledger, position));
 	const limits: Limit[] = [];
 	const add = (reason: Budget, unit: keyof Spend, spent?: Spend) => {
 		const budget = identity.budgets[reason];
-		const held = unit === 'amount' ? heldIn(standing) : 0;
+		const held = unit === 'amount' ? heldIn(position) : 0;
 		if (budget && spent) limits.push({ reason, unit, left: budget.minus(spent[unit]).minus(held) });
 	};
 	if (!identity.isFree && prepaidTab(tally.account, state.now)) {
-		limits.push({ reason: 'no_credit', unit: 'amount', left: liveBalance(standing) });
+		limits.push({ reason: 'no_credit', unit: 'amount', left: liveBalance(position) });
 	}
 	add('monthly_budget', 'amount', month);
 	add('monthly_tokens', 'tokens', month);

@@ -8,9 +8,9 @@ import type { Ledger } from '../ledger';
 import { RESERVATION_MS, UNDECIDED_MS } from './inbox-view';
 import type { Limit } from './limits';
 import { addUp, type Spend } from './spending';
-import type { Standing } from './standing';
+import type { Position } from './position';
 
-type Reserved = Standing['reservations'];
+type Reserved = Position['reservations'];
 
 /** A check that is sent again with its `hold_id` reserves once. */
 export const totalOf = (rows: Reserved): Spend =>

@@ -11,14 +11,14 @@ import type { Account } from '../books/accounts';
 import type { State } from '../books/state';
 import type { Grant, Wallet } from '../books/wallet';
 import { appliedTable } from '../invoicing/lines';
-import { runningTab } from './balance';
+import { runningTab } from '../invoicing/standing';
 import { awaitsInvoice, noteGrant } from './read-credit';
 
 /** A grant pays an invoice only if it took effect by the period's end. */
 const PERIOD_END_MARGIN_MS = 10 * MINUTE_MS;
 
 const pricesOf = ({ now }: State, account: Account): string[] =>
-	runningTab(account, now)?.items.map(({ price }) => price) ?? [];
+	runningTab(account.tabs, now)?.items.map(({ price }) => price) ?? [];
 
 /** Under the Spend Meter a grant names its one price, and so pays no other product's invoice. */
 function scopeOf(state: State, account: Account) {

@@ -12,7 +12,7 @@ export const currentPeriod = (tab: Tab, now: number): Period => periodAt(tab, cl
 export const runningTab = (tabs: Tab[] = [], now: number): Tab | undefined =>
 	tabs.findLast((tab) => isRunning(tab, now));
 
-const onMeters = (state: State, { lines }: Period): Decimal =>
+export const onMeters = (state: State, { lines }: Period): Decimal =>
 	sum(lines.map((line) => chargeFor(state, line, new Decimal(line.quantity))));
 
 /** Usage and the fee, before proration, credit, discounts and tax. A last invoice has no fee. */

@@ -9,7 +9,7 @@ import type { StripeClient } from '../../stripe/client';
 import { isBlank } from '../../tables';
 import { startOfDay } from '../../time';
 import { balanceOf, heldAmount, prepaidTab } from '../balance/balance';
-import { readCustomerName } from '../balance/check-request';
+import { customerNamedIn } from '../balance/check-request';
 import { identify } from '../balance/identity';
 import { walletOf } from '../balance/read-credit';
 import { TERMS } from '../balance/terms';
@@ -52,7 +52,7 @@ export const describeAutomatic = (automatic?: AutomaticTopUp) =>
 
 /** `fields`: the customer, and `amount`, `threshold` and `daily_cap`, or `enabled: false`. */
 export async function setAutomaticTopUp(ledger: Ledger, fields: Json) {
-	const name = readCustomerName(fields);
+	const name = customerNamedIn(fields);
 	const { customer } = await identify(ledger, name);
 	return await transact(ledger, async (transaction) => {
 		const state = await openState(transaction);

@@ -15,11 +15,12 @@ import { isBlank } from '../../tables';
 import { DAY_MS, HOUR_MS } from '../../time';
 import { readName } from '../../usage/values';
 import { cardFor } from '../account/apply';
-import { prepaidTab, runningTab } from '../balance/balance';
-import { readCustomerName } from '../balance/check-request';
-import { isStripeCustomer } from '../balance/identity';
-import { type Standing, standingOf } from '../balance/standing';
+import { prepaidTab } from '../balance/balance';
+import { customerNamedIn } from '../balance/check-request';
+import { type Position, positionOf } from '../balance/position';
+import { isStripeCustomer } from '../books/directory';
 import { transact } from '../books/transaction';
+import { runningTab } from '../invoicing/standing';
 import type { Ledger } from '../ledger';
 import { checkMode, PAYMENTS } from './payments';
 
@@ -59,7 +60,7 @@ async function linkFor(
 	ledger: Ledger,
 	stripe: StripeClient,
 	site: Site,
-	{ state, identity, terms, snapshot }: Standing,
+	{ state, identity, terms, snapshot }: Position,
 	{ amount, returnUrl, ...order }: Order & { returnUrl?: string },
 ) {
 	const { book, tables, now } = state;
@@ -105,17 +106,17 @@ export async function createTopUpLink(
 	site: Site,
 	fields: Json,
 ) {
-	const name = readCustomerName(fields);
+	const name = customerNamedIn(fields);
 	const returnUrl = readReturnUrl(fields.return_url);
-	const standing = await standingOf(ledger, name);
-	const tab = prepaidTab(standing.tally.account, standing.state.now);
+	const position = await positionOf(ledger, name);
+	const tab = prepaidTab(position.tally.account, position.state.now);
 	if (!tab) throw notPrepaid(name);
 	const amount = parsePayment(fields.amount, 'amount', tab.currency);
 	const order = { amount, returnUrl, savesCard: false, metadata: {} };
-	return await linkFor(ledger, stripe, site, standing, order);
+	return await linkFor(ledger, stripe, site, position, order);
 }
 
-function planIn(fields: Json, { state: { tables } }: Standing): Order {
+function planIn(fields: Json, { state: { tables } }: Position): Order {
 	const plan = isBlank(fields.plan) ? 'prepaid' : String(fields.plan);
 	if (!PLANS.includes(plan)) {
 		throw badField('plan', plan, 'is unknown', `Use one of ${PLANS.join(', ')}.`);
@@ -144,19 +145,19 @@ export async function createSignUpLink(
 	site: Site,
 	fields: Json,
 ) {
-	const name = readCustomerName(fields);
+	const name = customerNamedIn(fields);
 	const returnUrl = readReturnUrl(fields.return_url);
-	const standing = await standingOf(ledger, name);
-	const tab = runningTab(standing.tally.account, standing.state.now);
+	const position = await positionOf(ledger, name);
+	const tab = runningTab(position.tally.account.tabs, position.state.now);
 	if (tab) {
 		throw new BillingError(
 			`${quote(name)} has the subscription ${tab.id} already`,
 			'Send them a top-up link, or change their plan in the console.',
 		);
 	}
-	const order = planIn(fields, standing);
+	const order = planIn(fields, position);
 	const ref = readName(fields.customer_ref, 'customer_ref');
 	if (ref && !isStripeCustomer(ref)) order.metadata[CUSTOMER_REF] = ref;
 	const email = readName(fields.email, 'email');
-	return await linkFor(ledger, stripe, site, standing, { ...order, email, returnUrl });
+	return await linkFor(ledger, stripe, site, position, { ...order, email, returnUrl });
 }

@@ -3,10 +3,10 @@ import { BillingError, quote } from '../../errors';
 import type { StripeClient } from '../../stripe/client';
 import { path } from '../../stripe/http';
 import { adopt } from '../balance/adopt';
-import { runningTab } from '../balance/balance';
 import { readCreditOf } from '../balance/read-credit';
 import { openState } from '../books/state';
 import { transact } from '../books/transaction';
+import { runningTab } from '../invoicing/standing';
 import type { Ledger } from '../ledger';
 import { checkMode } from './payments';
 
@@ -21,7 +21,7 @@ export const setPrepaid = (
 		const state = await openState(transaction);
 		checkMode(state.book, stripe);
 		const account = state.accounts.get(customer);
-		const tab = runningTab(account, state.now);
+		const tab = runningTab(account?.tabs, state.now);
 		if (!account || !tab) {
 			throw new BillingError(`${quote(customer)} has no subscription`, 'Subscribe them first.');
 		}

@@ -10,14 +10,13 @@ import { BillingError } from '../../errors';
 import type { StripeClient } from '../../stripe/client';
 import { StripeError } from '../../stripe/stripe-error';
 import { DAY_MS } from '../../time';
-import { cardFor } from '../account/apply';
-import { identify, isStripeCustomer } from '../balance/identity';
+import { identify } from '../balance/identity';
 import { TERMS } from '../balance/terms';
 import { Accounts } from '../books/accounts';
-import { openState } from '../books/state';
+import { isStripeCustomer } from '../books/directory';
 import { inspect, transact } from '../books/transaction';
-import { appliedTable } from '../invoicing/lines';
 import type { Ledger } from '../ledger';
+import { readOffer } from '../manage/plans';
 import { PAYMENTS } from './payments';
 
 /** Someone who completes two links under one name stays one customer, and gets the credit of both. */
@@ -74,12 +73,7 @@ export async function signUp(
 	if (ref) await mapName(ledger, ref, customer, name || email || '');
 	if (card && customer === payer) await makeDefault(stripe, customer, card);
 
-	const { table, automaticTax } = await inspect(ledger, async (transaction) => {
-		const state = await openState(transaction);
-		const book = state.tables.bookOf(appliedTable(state));
-		const { automaticTax } = await transaction.open(TERMS);
-		return { table: { book, card: cardFor(appliedTable(state), book) }, automaticTax };
-	});
+	const { automaticTax } = await inspect(ledger, (transaction) => transaction.open(TERMS));
 	const tokens = Number(metadata[INCLUDED] ?? 0);
 	const order = {
 		customer,
@@ -88,7 +82,7 @@ export async function signUp(
 		isPrepaid: metadata[PLAN] === 'prepaid',
 		automaticTax,
 	};
-	const exported = await readExported(stripe, table);
+	const exported = await readExported(stripe, await readOffer(ledger, stripe));
 	try {
 		await subscribe(stripe, order, exported);
 	} catch (error) {

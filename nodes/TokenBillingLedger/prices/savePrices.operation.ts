@@ -9,6 +9,7 @@ import { layoutField } from '../../shared/meter-fields';
 import { unpackPrices } from '../../shared/price-rows';
 import type { Action } from '../action';
 import { collectionAt } from '../for-each-item';
+import { paymentOptions } from '../payments/fields';
 
 const KEEP = 'stored';
 
@@ -65,6 +66,7 @@ const options = optionsField([
 		'5.00',
 		"Money that each customer may spend on usage in each billing period, in the prices' currency",
 	),
+	...paymentOptions,
 	{
 		displayName: 'Take Over Event Name',
 		name: 'takeOverEventName',
@@ -89,6 +91,9 @@ function readSettings(context: IExecuteFunctions): PriceSettings {
 			tokens: one.tokens,
 		})),
 		monthlyCredit: text('monthlyCredit'),
+		graceHours: given.graceHours,
+		lowBalance: given.lowBalance,
+		automaticTax: given.automaticTax === true,
 		takeOverEventName: given.takeOverEventName === true,
 	};
 }

@@ -1,16 +1,26 @@
-import type { IExecuteFunctions } from 'n8n-workflow';
+import type { IExecuteFunctions, INodeProperties } from 'n8n-workflow';
 import { INTAKE_LIMITS, recordUsage } from '../../../lib/ledger/intake';
 import { inputsOf } from '../../../lib/usage/items';
 import { Allowance } from '../../../lib/usage/limits';
 import { type ReadResult, readUsage } from '../../../lib/usage/read';
 import { usageMapping } from '../../AggregateTokenUsage/fields';
 import { fileLoader, optionsReader } from '../../AggregateTokenUsage/read-input';
-import { optionsField } from '../../shared/fields';
+import { mappedFields, optionsField, textField } from '../../shared/fields';
 import { showWarnings } from '../../shared/hints';
 import { allItems, firstInput, toItem } from '../../shared/items';
 import { connectToLedger } from '../../shared/ledger';
 import { quantitiesField, readingOptions } from '../../shared/reading-options';
 import type { Action } from '../action';
+
+const mapping = mappedFields([
+	...(usageMapping.options as INodeProperties[]),
+	textField(
+		'Hold ID',
+		'hold_id',
+		'request-1234',
+		'Ends the reservation that a check made under it',
+	),
+]);
 
 /** Repeats are kept, since the ledger tells a plain one from a conflict. */
 async function readItems(context: IExecuteFunctions) {
@@ -33,7 +43,7 @@ export const record: Action = {
 	name: 'Record',
 	action: 'Record usage',
 	description: "Store usage records, providers' replies or files, for the next run to bill",
-	fields: [usageMapping, quantitiesField, optionsField(readingOptions)],
+	fields: [mapping, quantitiesField, optionsField(readingOptions)],
 
 	async execute(context) {
 		const ledger = await connectToLedger(context);

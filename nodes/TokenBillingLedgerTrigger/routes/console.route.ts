@@ -1,15 +1,15 @@
-import { readLedgerCredential, readSecrets } from '../../../lib/ledger/store/credential';
+import { readLedgerCredential } from '../../../lib/ledger/store/credential';
 import { showConsole } from '../../../lib/reports/console/show';
 import { submitForm } from '../../../lib/reports/console/submit';
 import { readFields, type Visit } from '../../../lib/reports/console/visit';
 import { readSettings } from '../fields';
 import type { Call, Route } from '../route';
+import { siteOf } from '../site';
 
 const visitOf = async ({ ledger, request, stripe, credential, context }: Call): Promise<Visit> => ({
 	ledger,
 	stripe: await stripe(),
-	secret: readSecrets(credential).admin,
-	routesUrl: String(context.getNodeWebhookUrl('default')).replace(/\/usage$/, ''),
+	...siteOf({ context, credential }),
 	secretHeader: readSettings(context).secretHeader,
 	workflowUrl: `${context.getInstanceBaseUrl().replace(/\/$/, '')}/workflow/${context.getWorkflow().id}`,
 	keyExpiresMs: readLedgerCredential(credential).keyExpiresAt,

@@ -1,6 +1,7 @@
 import type { Action } from './action';
 import { correctUsage, voidUsage } from './amend';
 import { release } from './held';
+import { PAYMENT_ACTIONS } from './payments';
 import { changePlan, subscribe } from './plans';
 import { billNow, dismiss, refresh } from './run';
 import { sendSample, subscribeAndSample } from './sample';
@@ -22,4 +23,5 @@ export const ACTIONS: Record<string, Action> = {
 	subscribeAndSample,
 	unmapName,
 	voidUsage,
+	...PAYMENT_ACTIONS,
 };

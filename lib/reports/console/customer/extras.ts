@@ -1,6 +1,7 @@
 import type { Account } from '../../../ledger/books/accounts';
 import type { Part } from '../../page/markup';
 import type { Visit } from '../visit';
+import { paymentsCard } from './payments';
 
 export interface Shown {
 	/** A Stripe customer, or the gateway name of a free customer who is not in Stripe. */
@@ -12,4 +13,4 @@ export interface Shown {
 }
 
 /** Further cards of a customer's page, which stand under their plan. */
-export const EXTRA_CARDS: Array<(visit: Visit, shown: Shown) => Promise<Part>> = [];
+export const EXTRA_CARDS: Array<(visit: Visit, shown: Shown) => Promise<Part>> = [paymentsCard];

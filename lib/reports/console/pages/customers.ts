@@ -6,6 +6,7 @@ import { formatMoney, formatPercent } from '../../format';
 import { button, hidden, input } from '../../page/controls';
 import { markup, type Part } from '../../page/markup';
 import { badge, card, isolated, message, table, type Tone } from '../../page/parts';
+import { signUpForm } from '../customer/payments';
 import { form } from '../form';
 import { customerLink, heading } from '../frame';
 import type { Page, Visit } from '../visit';
@@ -85,6 +86,7 @@ export async function customersPage(visit: Visit): Promise<Page> {
 			[list, pager(query, total, ROWS_PER_PAGE)],
 			stripe && form(visit, 'refresh', {}, button('Refresh from Stripe', 'quiet')),
 		),
+		stripe && card('Sign up a new customer', signUpForm(visit, {})),
 		markup`<footer><p>The next invoice is the usage so far and the monthly fee, before proration, credit, discounts and tax.
 			Without a subscription, the period is the calendar month. Of those who have no usage or subscription, the newest hundred
 			are listed, and a search finds the others.</p></footer>`,

@@ -18,7 +18,7 @@ describe('a prepaid balance', () => {
 			reason: null,
 			remaining: '10',
 			currency: 'USD',
-			message: null,
+			reason_text: null,
 		});
 		await shop.spend(3.25);
 		const seen = [await shop.remaining()];

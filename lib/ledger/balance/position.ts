@@ -21,7 +21,7 @@ import { type PaymentTerms, TERMS } from './terms';
 /** A sender's retries come soon, so the ids of the last few runs show nearly every repeat. */
 const RECENT_ID_PAGES = 12;
 
-export interface Standing {
+export interface Position {
 	snapshot: Snapshot;
 	identity: Identity;
 	/** With this customer's account and holds alone. */
@@ -88,12 +88,12 @@ function hasAny(pages: string[], fingerprints: Set<string>): boolean {
 	});
 }
 
-export async function readStanding(
+export async function readPosition(
 	ledger: Ledger,
 	snapshot: Snapshot,
 	name: string,
 	{ identity: known, isExact = false }: Reading = {},
-): Promise<Standing> {
+): Promise<Position> {
 	const [identity, fresh] = await Promise.all([
 		known ?? identify(ledger, name),
 		snapshot.inbox.readNew(ledger),
@@ -132,5 +132,5 @@ export async function readStanding(
 	return { snapshot, identity, state, terms, tally, reservations: rows.filter(isOpen) };
 }
 
-export const standingOf = (ledger: Ledger, name: string, reading?: Reading): Promise<Standing> =>
-	withSnapshot(ledger, (snapshot) => readStanding(ledger, snapshot, name, reading));
+export const positionOf = (ledger: Ledger, name: string, reading?: Reading): Promise<Position> =>
+	withSnapshot(ledger, (snapshot) => readPosition(ledger, snapshot, name, reading));

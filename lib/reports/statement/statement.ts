@@ -1,0 +1,165 @@
+// What a customer may see of their own account. Every form of the statement is made from this, and
+// it names each field that it takes, so no cost or margin can reach one.
+import { groupBy } from '../../collections';
+import { Decimal, sum, ZERO } from '../../decimal';
+import { badField } from '../../errors';
+import { prepaidTab } from '../../ledger/balance/balance';
+import { liveBalance } from '../../ledger/balance/limits';
+import { type Position, readPosition } from '../../ledger/balance/position';
+import { withSnapshot } from '../../ledger/balance/snapshot';
+import type { Period, Tab } from '../../ledger/books/accounts';
+import { DAYS, type Entry, readEntries } from '../../ledger/books/entries';
+import { currentPeriod, onMeters, runningTab } from '../../ledger/invoicing/standing';
+import type { Ledger } from '../../ledger/ledger';
+import { LEAD_IN_MS } from '../../ledger/limits';
+import { describeAutomatic } from '../../ledger/payments/automatic';
+import { fromMinorUnits, roundToMinorUnit } from '../../pricing/currency';
+import { STATED_COST_MODEL } from '../../pricing/stated-cost';
+import { isBlank } from '../../tables';
+import { startOfDay, toIso } from '../../time';
+import { calendarMonth } from '../calendar';
+import { includedIn, pricesIn } from './terms';
+
+/** A meter counts billionths, so anything finer is no difference. */
+const METER_DECIMALS = 8;
+
+type Chosen = { tab: Tab; period: Period };
+
+function periodsOf({ tally: { account }, state }: Position) {
+	const running = runningTab(account.tabs, state.now);
+	const current = running && currentPeriod(running, state.now);
+	const all = account.tabs
+		.flatMap((tab) => tab.periods.map((period): Chosen => ({ tab, period })))
+		.filter(({ period }) => period === current || period.usage.length + period.lines.length > 0);
+	return { current, all: all.sort((a, b) => b.period.startMs - a.period.startMs) };
+}
+
+async function entriesOf(ledger: Ledger, position: Position, chosen?: Chosen): Promise<Entry[]> {
+	const { snapshot, identity, state, tally } = position;
+	const { startMs, endMs } = chosen?.period ?? calendarMonth(state.now);
+	const fromMs = chosen ? startOfDay(Math.min(startMs, state.now) - LEAD_IN_MS) : startMs;
+	const span = {
+		fromMs,
+		toMs: Math.max(endMs, startOfDay(state.now) + 1),
+		customer: identity.customer,
+	};
+	const booked = await snapshot.part(ledger, `entries ${JSON.stringify(span)}`, (transaction) =>
+		readEntries(transaction, DAYS, span),
+	);
+	return [...booked, ...tally.entries].filter(({ subscription, periodStartMs, timeMs }) =>
+		chosen
+			? subscription === chosen.tab.id && periodStartMs === startMs
+			: !subscription && timeMs >= startMs,
+	);
+}
+
+/** The quantity of usage that is billed by a gateway's stated cost is that cost, so it is left out. */
+function usageIn(entries: Entry[]) {
+	const keyOf = ({ timeMs, label, model, tokenType }: Entry) =>
+		`${toIso(timeMs).slice(0, 10)} ${label ?? model} ${tokenType}`;
+	return [...groupBy(entries, keyOf)]
+		.sort(([a], [b]) => a.localeCompare(b))
+		.map(([, same]) => {
+			const [{ timeMs, label, model, tokenType }] = same;
+			const isCounted = same.every((one) => one.model && one.model !== STATED_COST_MODEL);
+			return {
+				day: toIso(timeMs).slice(0, 10),
+				model: label ?? model,
+				token_type: isCounted ? tokenType : '',
+				quantity: isCounted ? sum(same.map(({ quantity }) => quantity)).toFixed() : null,
+				amount: sum(same.map(({ amount }) => amount)).toFixed(),
+			};
+		})
+		.filter(({ quantity, amount }) => amount !== '0' || (quantity ?? '0') !== '0');
+}
+
+/** The three parts always add up to `amount`, which is the invoice's line for the usage. */
+function lineOf({ state }: Position, { tab, period }: Chosen, usage: Decimal, isCurrent: boolean) {
+	const metered = onMeters(state, period).plus(isCurrent ? Decimal.max(0, tab.owed) : 0);
+	const amount = period.invoices
+		? sum(period.invoices.map((invoice) => invoice.amount))
+		: roundToMinorUnit(metered, tab.currency);
+	const slack = fromMinorUnits(period.lines.length + 1, tab.currency);
+	const billed = amount.minus(metered).abs().lte(slack) ? metered : amount;
+	const difference = billed.minus(usage);
+	const moved = difference.toDecimalPlaces(METER_DECIMALS).isZero() ? ZERO : difference;
+	return {
+		amount: amount.toFixed(),
+		usage: usage.toFixed(),
+		/** Late usage and corrections go on a later invoice than their own period's. */
+		other_invoices: moved.toFixed(),
+		rounding: amount.minus(usage).minus(moved).toFixed(),
+		is_final: !!period.auditedMs,
+		invoice_numbers: period.invoices?.map(({ number }) => number) ?? [],
+	};
+}
+
+const invoicesOf = (tabs: Tab[]) =>
+	tabs
+		.flatMap(({ periods, closings }) => [
+			...periods.flatMap(({ invoices = [] }) => invoices),
+			...closings.flatMap(({ invoice }) => invoice ?? []),
+		])
+		.sort((a, b) => b.finalizedMs - a.finalizedMs)
+		.map(({ number, finalizedMs, amount }) => ({
+			number,
+			date: toIso(finalizedMs),
+			usage_amount: amount,
+		}));
+
+const spanOf = ({ startMs, endMs }: { startMs: number; endMs: number }) => ({
+	start: toIso(startMs),
+	end: toIso(endMs),
+});
+
+async function statementOf(ledger: Ledger, position: Position, start: unknown) {
+	const { identity, state, tally } = position;
+	const { tabs, wallet } = tally.account;
+	const { current, all } = periodsOf(position);
+	const latest = identity.isFree
+		? undefined
+		: (all.find((one) => one.period === current) ?? all[0]);
+	const chosen = isBlank(start)
+		? latest
+		: all.find(({ period }) => toIso(period.startMs).startsWith(String(start)));
+	if (!chosen && !isBlank(start)) {
+		throw badField(
+			'period',
+			start,
+			'starts no period that is kept',
+			'Give the day that one starts on.',
+		);
+	}
+	const entries = await entriesOf(ledger, position, chosen);
+	const total = sum(entries.map(({ amount }) => amount));
+	const isPrepaid = !!prepaidTab(tally.account, state.now);
+	return {
+		customer: identity.customer,
+		name: identity.name,
+		product: state.tables.latest.cardName,
+		currency: chosen?.tab.currency ?? state.tables.bookOf(state.tables.latest).currency,
+		as_of: toIso(state.now),
+		is_prepaid: isPrepaid,
+		balance: isPrepaid || wallet ? liveBalance(position).toFixed() : null,
+		period: spanOf(chosen?.period ?? calendarMonth(state.now)),
+		periods: all.map(({ period }) => spanOf(period)),
+		monthly_fee: chosen?.tab.fee ?? '0',
+		usage: usageIn(entries),
+		invoice_line: chosen ? lineOf(position, chosen, total, chosen.period === current) : null,
+		prices: pricesIn(state, entries, chosen?.period),
+		included: chosen ? includedIn(state, chosen.period) : [],
+		invoices: invoicesOf(tabs),
+		payments: (wallet?.movements ?? [])
+			.map(({ timeMs, kind, amount }) => ({ date: toIso(timeMs), kind, amount }))
+			.reverse(),
+		automatic_top_up: describeAutomatic(wallet?.automatic),
+	};
+}
+
+export type Statement = Awaited<ReturnType<typeof statementOf>>;
+
+/** Up to this moment, with usage that no run has taken. `period` is the day that one starts on. */
+export const readStatement = (ledger: Ledger, name: string, period?: unknown): Promise<Statement> =>
+	withSnapshot(ledger, async (snapshot) =>
+		statementOf(ledger, await readPosition(ledger, snapshot, name, { isExact: true }), period),
+	);

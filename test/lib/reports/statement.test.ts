@@ -1,0 +1,163 @@
+import Papa from 'papaparse';
+import { sum } from '../../../lib/decimal';
+import { createStatementLink } from '../../../lib/reports/statement/link';
+import { serveReturn, serveStatement } from '../../../lib/reports/statement/serve';
+import { readStatement } from '../../../lib/reports/statement/statement';
+import { DAY, flatPrices, HOUR } from '../ledger/support/business';
+import { Shop, SITE } from '../ledger/support/shop';
+
+let shop: Shop;
+let logged: string[];
+const visit = (query) => ({
+	ledger: shop.ledger,
+	site: SITE,
+	query,
+	stripe: async () => shop.stripe,
+	log: (line) => logged.push(line),
+});
+const queryOf = (url) => Object.fromEntries(new URL(url).searchParams);
+const linkOf = async (customer_ref = 'ada') =>
+	queryOf((await createStatementLink(shop.ledger, SITE, { customer_ref })).url);
+const open = (query, fields?) => serveStatement(visit(query), fields);
+
+async function start(settings = {}, rows?) {
+	logged = [];
+	shop = await Shop.open(settings, rows);
+	await shop.signUp({}, { name: '<script>Ada' });
+}
+
+test('itemises the invoice line by day, model and type, and adds up to it', async () => {
+	await start({ freeTokens: 1000 }, flatPrices({ small: '1.003', '=large': '2.006' }));
+	await shop.spend(2);
+	shop.wait(DAY);
+	await shop.spend(2, { model: '=large' });
+	await shop.run();
+	shop.wait(31 * DAY);
+	await shop.spend(1, { timestamp: '2026-03-20T00:00:00Z' });
+	await shop.run();
+
+	const statement = await readStatement(shop.ledger, 'ada', '2026-03-02');
+	expect(statement.usage.map(({ day, model, quantity }) => [day, model, quantity])).toEqual([
+		['2026-03-02', 'small', '2000'],
+		['2026-03-03', '=large', '2000'],
+		['2026-03-20', 'small', '1000'],
+	]);
+	// 6.018 for 4,000 tokens, a quarter of them free. With the late record it is 7.021, and a fifth.
+	const [{ number, subtotal }] = shop.invoices(shop.customer);
+	expect(subtotal).toBe(451);
+	expect(statement).toMatchObject({
+		invoice_line: {
+			amount: '4.51',
+			usage: '5.6168',
+			other_invoices: '-1.1033',
+			rounding: '-0.0035',
+			invoice_numbers: [number],
+		},
+		included: [{ tokens: 1000, used: '1000' }],
+		prices: [{ model: '=large', tiers: [{ price_per_1k: '2.006' }] }, { model: 'small' }],
+		invoices: [{ number, usage_amount: '4.51' }],
+		balance: '4.3867',
+	});
+	expect((await readStatement(shop.ledger, 'ada')).invoice_line).toMatchObject({
+		amount: '1.1',
+		usage: '0',
+		other_invoices: '1.1033',
+	});
+
+	const { body } = await open({ ...(await linkOf()), format: 'csv', period: '2026-03-02' });
+	const rows = Papa.parse(body.trim(), { header: true }).data;
+	expect([sum(rows.map(({ amount }) => amount)).toFixed(), rows[1].model]).toEqual([
+		'4.51',
+		"'=large",
+	]);
+});
+
+test('shows usage that no run has taken, and no cost, margin or other customer in any form', async () => {
+	const rows = [
+		{ ...flatPrices({ small: 1 })[0], cost_per_1k: '0.371' },
+		{
+			model_id: 'gateway-usage',
+			token_type: 'unit',
+			cost_per_1k: '0.000001',
+			client_price_per_1k: '0.0000017',
+		},
+	];
+	await start({}, rows);
+	await shop.signUp({ customer_ref: 'bob' });
+	await shop.spend(7.777, { customer_ref: 'bob' });
+	await shop.spend(0.1, { model: 'far/away', stated_cost_usd: '0.4321' });
+	await shop.run();
+	await shop.spend(1);
+	const link = await linkOf();
+	const forms = await Promise.all(
+		['json', 'csv', 'html'].map((format) => open({ ...link, format, customer_ref: 'bob' })),
+	);
+	expect(forms[0].body.usage).toMatchObject([
+		{ model: 'far/away', quantity: null, amount: '0.73457' },
+		{ model: 'small', quantity: '1000', amount: '1' },
+	]);
+	const texts = [
+		JSON.stringify(forms[0].body),
+		forms[1].body,
+		forms[2].body.replace(/<style>.*<\/style>|token=[^"&]*/gs, ''),
+	];
+	for (const text of texts)
+		expect(text).not.toMatch(
+			new RegExp(`cost|margin|\\.371|[."]432|\\.0000017|7[,.]777|"7777|bob|${shop.customer}`),
+		);
+	expect(forms[2].body).not.toContain('<script>');
+});
+
+test('a link opens nothing once it is changed, signed otherwise or expired', async () => {
+	await start();
+	const { token } = await linkOf();
+	const [body, signature] = token.split('.');
+	const other = Buffer.from(
+		Buffer.from(body, 'base64url').toString().replace('cus_', 'cus_x'),
+	).toString('base64url');
+	const foreign = await createStatementLink(
+		shop.ledger,
+		{ ...SITE, secret: 'x'.repeat(32) },
+		{ customer_ref: 'ada' },
+	);
+	const returnKey = queryOf(shop.simulator.account.sessions.all()[0].success_url).key;
+	for (const wrong of [undefined, `${other}.${signature}`, queryOf(foreign.url).token, returnKey]) {
+		expect((await open({ token: wrong }, { action: 'portal' })).status).toBe(403);
+	}
+	shop.wait(24 * HOUR);
+	expect(await open({ token })).toMatchObject({
+		status: 403,
+		body: expect.stringContaining('has expired'),
+	});
+	await expect(linkOf('nobody')).rejects.toThrow(/not a customer yet/);
+});
+
+test("a form's own mistake is shown, and a fault of the set-up is only logged", async () => {
+	await start();
+	const link = await linkOf();
+	expect(await open(link, { action: 'top-up', amount: 'lots' })).toMatchObject({
+		status: 400,
+		body: expect.stringContaining('is not a number'),
+	});
+	shop.simulator.revokeKey();
+	const reply = await open(link, { action: 'top-up', amount: '5' });
+	expect([reply.status, reply.body.includes('API key'), logged]).toEqual([
+		503,
+		false,
+		[expect.stringContaining('API key')],
+	]);
+});
+
+test('the return from Checkout credits the payment and goes on to the return URL', async () => {
+	await start();
+	const session = await shop.topUpLink(5, { return_url: 'https://app.example.com/billing' });
+	const query = queryOf(shop.simulator.completeCheckout(session));
+	const { requests } = shop.simulator.counts();
+	expect((await serveReturn(visit({ session }))).status).toBe(403);
+	expect(shop.simulator.counts().requests).toBe(requests);
+	expect(await serveReturn(visit(query))).toMatchObject({
+		status: 303,
+		headers: { Location: 'https://app.example.com/billing' },
+	});
+	expect(await shop.remaining()).toBe('15');
+});
