@@ -54,9 +54,17 @@ export class Year extends Scene {
 				await this.waitUntil(
 					company.nowMs + random.below(random.pick([MINUTE, 20 * MINUTE, HOUR])),
 				);
-				await random.pick(ACTIONS)(this);
+				await this.act();
 			}
 		}
+	}
+
+	protected async act(): Promise<void> {
+		await this.random.pick(ACTIONS)(this);
+	}
+
+	protected faults(): Promise<string[]> {
+		return faultsOf(this.company);
 	}
 
 	/** Often the hours around the end of a period, where most can be lost. */
@@ -68,7 +76,7 @@ export class Year extends Scene {
 		return endMs < anyMs && !random.oneIn(4) ? endMs - random.below(2 * HOUR) : anyMs;
 	}
 
-	private async waitUntil(timeMs: number) {
+	protected async waitUntil(timeMs: number) {
 		const { company } = this;
 		// Stripe's times are whole seconds, so within one it cannot say what came first.
 		const goTo = (ms) => company.wait(Math.max(2000, Math.ceil(ms - company.nowMs)));
@@ -86,7 +94,7 @@ export class Year extends Scene {
 	}
 
 	/** The operator mends what is broken, and takes the decisions that are theirs. */
-	private async tend(isThorough = false) {
+	protected async tend(isThorough = false) {
 		const { company, random } = this;
 		this.tendedMs = company.nowMs;
 		if (isThorough || random.oneIn(2)) await business.cancelSecondSubscriptions(this);
@@ -124,7 +132,7 @@ export class Year extends Scene {
 			);
 		const pending = account.invoiceItems.all().filter(({ invoice }) => !invoice);
 		return [
-			...(await faultsOf(company)),
+			...(await this.faults()),
 			...drafts.map(({ id }) => `${id} stays a draft`),
 			...pending.map(({ id }) => `${id} is on no invoice`),
 			...runs.errors.map(({ stack }) => `A run threw ${stack}`),
