@@ -15,7 +15,7 @@ import { isDay, parseTimestamp } from './timestamp';
 import type { RejectedUsage, Usage } from './types';
 import type { Context, Part } from './unpack/part';
 import { storable } from './values';
-import { codePageWarnings, timeWarnings } from './warnings';
+import { codePageWarnings, EMPTY_MAPPED_TIME, timeWarnings } from './warnings';
 
 const isMarkedFailed = either(
 	matches('status', /^(error|failed|failure)$/i),
@@ -98,6 +98,9 @@ export async function readPart(
 	const doubts = [
 		...(context.warnings ?? []),
 		...(found.timestamp === undefined ? timeWarnings(own) : []),
+		...(found.timestamp === undefined && 'timestamp' in (options.fields ?? {})
+			? [EMPTY_MAPPED_TIME]
+			: []),
 		...(context.guessedCodePage ? codePageWarnings(header) : []),
 	];
 	const isUntimed = found.timestamp === undefined || own.untimed === true;

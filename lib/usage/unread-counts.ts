@@ -14,14 +14,14 @@ const MAX_PATH_LENGTH = 100;
 
 /** Among a row's other columns, the names of those that bear on its cost. */
 const COUNT_IN_ROW =
-	/token(s|_?count)?($|[_.])|(^|_)(cached?|searches|reasoning|thinking)($|_(read|write|creation|hit|input)s?($|_))|search_(count|requests|queries|calls|units)|^(images?|audio_seconds|characters)$/;
+	/token(s|_?count)?($|[_.])|(^|_)(cached?|searches|reasoning|thinking)($|_(read|write|creation|hit|input|count)s?($|_))|search_(count|requests|queries|calls|units|results)|^(images?|audio_seconds|characters)$/;
 
 /** Times, money, limits and rates, and the part of a count that is left when the others are taken. */
 const HARMLESS = new RegExp(
 	[
 		/(^|_)(time|timestamp|duration|latency|ms|ttft|ttl|cost|costs|usd|price|spend|rate|ratio|pct|percent|index|id|max|limit|budget|window|remaining|estimated?)(_|$)/,
 		/(^|_)per_(token|sec|second)|^(num_)?(turns|tool_calls)$|tool_calls_requested$|web_fetch_requests$/,
-		/(^|_)text(_|$)|no_cache|cache_miss|uncached|ephemeral_5m|prediction_tokens$/,
+		/no_cache|cache_miss|uncached|ephemeral_5m|prediction_tokens$/,
 		/(output|completion|candidates)_(tokens?_)?details_(reasoning|thinking)/,
 	]
 		.map(({ source }) => source)
@@ -37,8 +37,8 @@ const KINDS = [
 	/cache/,
 	/reasoning|thinking|thought/,
 	/audio|image|video/,
-	/prompt|input/,
-	/completion|output/,
+	/prompt|input|_in$/,
+	/completion|output|_out$/,
 	/total/,
 ];
 
@@ -94,7 +94,7 @@ export function unreadCounts(
 			const own = key === innerUsage ? path.slice(key.length + 1) : path;
 			if (taken.has(path) || CALL_COUNTS.has(own) || shape.ignored?.test(own)) continue;
 			const name = plainName(own);
-			if (isHarmless(name) || PLAIN_MEMBER.test(own) || isRepeat(name, Number(value), taken))
+			if (isHarmless(name, taken) || PLAIN_MEMBER.test(own) || isRepeat(name, Number(value), taken))
 				continue;
 			if (unread.push(path) === MAX_REPORTED) return unread.map(warningOf);
 		}
@@ -102,9 +102,15 @@ export function unreadCounts(
 	return unread.map(warningOf);
 }
 
-/** Audio and video may be charged by their length. */
-const isHarmless = (name: string) =>
-	HARMLESS.test(name) && !/(audio|video)_(duration|time|ms)/.test(name);
+function isHarmless(name: string, taken: ReadonlyMap<string, number>): boolean {
+	// Audio and video may be charged by their length.
+	if (HARMLESS.test(name)) return !/(audio|video)_(duration|time|ms)/.test(name);
+	if (!/(^|_)text(_|$)/.test(name)) return false;
+	// Text is the plain part of a count, provided that the count itself was taken.
+	return (
+		!name.includes('cache') || [...taken].some(([path, count]) => count > 0 && /cache/i.test(path))
+	);
+}
 
 const kindOf = (name: string) => KINDS.findIndex((kind) => kind.test(name));
 

@@ -43,6 +43,9 @@ export function countWarnings(body: Json, usage: Json, shape: Shape, counted: Co
 	];
 }
 
+export const EMPTY_MAPPED_TIME =
+	'The timestamp under Fields is empty, so the present time was taken. If the row is a sum, remove it.';
+
 const TIME_NAME = /^(\w{1,40}_)?(ts|time|timestamp|date|day|hour|at)$/;
 
 /** For a row that is given the present time, although it seems to have one of its own. */

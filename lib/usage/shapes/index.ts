@@ -4,16 +4,8 @@ import { at, entriesOf, firstAt, listOf, opened, type Paths, stepsOf } from '../
 import { claudeAgent, codex, pydanticAi } from './agents';
 import { anthropicExport, anthropicMessages, anthropicUsage } from './anthropic';
 import { langChain, langChainUsage, langfuse, n8nChatModel } from './frameworks';
-import {
-	cloudflare,
-	helicone,
-	kong,
-	liteLlm,
-	liteLlmOllama,
-	openRouterDay,
-	openRouterExport,
-	openRouterGeneration,
-} from './gateways';
+import { cloudflare, helicone, kong } from './gateways';
+import { liteLlm, liteLlmOllama } from './litellm';
 import {
 	ollamaChat,
 	openAiChat,
@@ -23,6 +15,7 @@ import {
 	openAiUsage,
 	xaiChat,
 } from './openai';
+import { openRouterDay, openRouterExport, openRouterGeneration } from './openrouter';
 import { bedrock, cohere, gemini, geminiInteractions, ollama } from './providers';
 import { record, total } from './record';
 import type { Shape } from './shape';
@@ -49,6 +42,7 @@ export const SHAPES: readonly Shape[] = [
 	liteLlmOllama,
 	liteLlm,
 	cohere,
+	cloudflare,
 	langChain,
 	langChainUsage,
 	openAiImages,
@@ -75,7 +69,6 @@ export const SHAPES: readonly Shape[] = [
 	openRouterGeneration,
 	openRouterExport,
 	helicone,
-	cloudflare,
 	kong,
 	openTelemetryCacheBeside,
 	openTelemetry,

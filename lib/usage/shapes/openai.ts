@@ -14,6 +14,7 @@ export const CHAT_COUNTS = {
 			'cached_tokens',
 			'cache_read_input_tokens',
 			'cached_input_tokens',
+			'cached_prompt_text_tokens',
 			'cache_read_tokens',
 			'prompt_tokens_details.cache_read_tokens',
 		],
@@ -103,7 +104,7 @@ export const openAiResponses: Shape = {
 		input: 'input_tokens',
 		output: 'output_tokens',
 		inside: {
-			cache: details('input', 'cached_tokens'),
+			cache: [...details('input', 'cached_tokens'), 'prompt_tokens_details.cached_tokens'],
 			cacheWrite: details('input', 'cache_write_tokens'),
 		},
 		reasoning: details('output', 'reasoning_tokens'),

@@ -30,7 +30,9 @@ export const record: Shape = {
 		input: 'input_tokens',
 		output: 'output_tokens',
 		// These are OpenAI's names for it, and OpenAI's input holds it.
-		inside: { cache: ['cached_tokens', 'input_cached_tokens'] },
+		inside: {
+			cache: ['cached_tokens', 'input_cached_tokens', 'prompt_tokens_details.cached_tokens'],
+		},
 		beside: {
 			cache: ['cache_tokens', 'cache_read_tokens', 'cache_read_input_tokens'],
 			cacheWrite: ['cache_write_tokens', 'cache_creation_input_tokens', 'cache_creation_tokens'],

@@ -1,11 +1,16 @@
 import { both, either, has, matches, not } from '../conditions';
 import type { Shape } from './shape';
+import {
+	attribute,
+	SPAN_CUSTOMER_ID,
+	SPAN_CUSTOMER_REF,
+	SPAN_ID,
+	SPAN_MODEL,
+	TRACE_ID,
+} from './span-names';
 
 // The dialects of OpenTelemetry differ in their names, so one shape lists them all: the GenAI
 // conventions, Traceloop, OpenRouter and Pydantic AI under gen_ai, then Vercel and OpenInference.
-
-export const attribute = (...names: string[]) =>
-	names.flatMap((name) => [`attributes.${name}`, name]);
 
 const prefixed =
 	(prefix: string) =>
@@ -53,44 +58,6 @@ const CACHE = {
 		...passedOn('anthropic.cacheCreationInputTokens', 'bedrock.usage.cacheWriteInputTokens'),
 	],
 };
-
-export const SPAN_MODEL = attribute(
-	...['gen_ai.response.model', 'ai.response.model', 'llm.model_name', 'embedding.model_name'],
-	...['gen_ai.request.model', 'ai.model.id'],
-);
-
-export const SPAN_CUSTOMER_ID = attribute(
-	...[
-		'',
-		'ai.telemetry.metadata.',
-		'traceloop.association.properties.',
-		'trace.metadata.',
-		'metadata.',
-		'ai.settings.context.',
-		'langsmith.metadata.',
-	].map((prefix) => `${prefix}stripe_customer_id`),
-);
-
-export const SPAN_CUSTOMER_REF = attribute(
-	...[
-		'',
-		'ai.telemetry.metadata.',
-		'traceloop.association.properties.',
-		'trace.metadata.',
-		'metadata.',
-	].map((prefix) => `${prefix}customer_ref`),
-	...[
-		'user.id',
-		'enduser.id',
-		'langfuse.user.id',
-		'ai.telemetry.metadata.userId',
-		'ai.telemetry.metadata.user_id',
-	],
-	...['traceloop.association.properties.customer_id', 'traceloop.association.properties.user_id'],
-);
-
-export const TRACE_ID = ['traceId', 'trace_id', 'context.trace_id', '_spanContext.traceId'];
-export const SPAN_ID = ['spanId', 'span_id', 'context.span_id', '_spanContext.spanId'];
 
 export const openTelemetry: Shape = {
 	name: 'opentelemetry',

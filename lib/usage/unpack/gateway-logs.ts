@@ -3,7 +3,8 @@ import { both, has, matches, not } from '../conditions';
 import { isId, joinId } from '../ids';
 import { at, firstAt, listOf, opened, textOf } from '../path';
 import { detectShape, usageOf } from '../shapes';
-import { helicone, kong, openRouterGeneration } from '../shapes/gateways';
+import { helicone, kong } from '../shapes/gateways';
+import { openRouterGeneration } from '../shapes/openrouter';
 import { type Envelope, forMember, withDefaults, withOverrides } from './part';
 
 /** Helicone's own counts have no cache, so the provider's reply is better where it came whole. */

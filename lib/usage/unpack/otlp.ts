@@ -1,7 +1,7 @@
 import { groupBy, isObject, type Json } from '../../collections';
 import { has } from '../conditions';
 import { at, firstAt, objectsAt, textOf } from '../path';
-import { SPAN_ID, TRACE_ID } from '../shapes/spans';
+import { SPAN_ID, TRACE_ID } from '../shapes/span-names';
 import type { Context, Envelope } from './part';
 import { isWrapper } from './span-roles';
 import { openTrace, traceIdOf } from './trace';

@@ -3,11 +3,13 @@ import { attempt, BillingError } from '../../errors';
 import { both, either, has, matches, not } from '../conditions';
 import { readCounts, sumOf } from '../counts';
 import { isId } from '../ids';
+import { ANY_REPLY } from '../overlap';
 import { firstAt, textOf } from '../path';
 import { usageOf } from '../shapes';
 import { SHORT_ID } from '../shapes/openai';
 import type { Shape } from '../shapes/shape';
-import { attribute, openTelemetry, openTelemetryCacheBeside, SPAN_MODEL } from '../shapes/spans';
+import { attribute, SPAN_MODEL } from '../shapes/span-names';
+import { openTelemetry, openTelemetryCacheBeside } from '../shapes/spans';
 
 export const shapeOfSpan = (span: Json): Shape =>
 	openTelemetryCacheBeside.when?.(span) ? openTelemetryCacheBeside : openTelemetry;
@@ -20,7 +22,10 @@ export const isWrapper = either(
 	both(operationIs(/^(invoke_agent|invoke_workflow|agent_step)$/), has('kind'), isInternal),
 	matches(attribute('ai.operationId'), /^ai\.((generate|stream)(Text|Object)|embed(Many)?)$/),
 	matches(attribute('openinference.span.kind'), /^(AGENT|CHAIN)$/),
-	matches(attribute('traceloop.span.kind'), /^(workflow|agent|task)$/),
+	both(
+		matches(attribute('traceloop.span.kind'), /^(workflow|agent|task)$/),
+		not(operationIs(/^(chat|text_completion|embeddings)$/)),
+	),
 	both(
 		isInternal,
 		not(has(...SPAN_MODEL, ...attribute('gen_ai.operation.name'))),
@@ -60,6 +65,8 @@ export function sizeOf(span: Json): string | undefined {
 
 /** The provider's id of the reply. OpenInference has it only at the start of the reply's text. */
 export function responseIdOf(span: Json): string | undefined {
+	// Frameworks mark their own agents as clients too, but only a hosted one has an address.
+	if (operationIs(/^invoke_/)(span) && !has(...attribute('server.address'))(span)) return ANY_REPLY;
 	const id =
 		textOf(firstAt(span, attribute('gen_ai.response.id', 'ai.response.id'))) ||
 		/^\{\s*"id":\s*"((?:chatcmpl|msg|resp|gen)[\w-]{1,200})"/.exec(

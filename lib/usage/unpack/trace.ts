@@ -3,13 +3,8 @@ import { joinId } from '../ids';
 import { ROOT } from '../overlap';
 import { firstAt, textOf } from '../path';
 import { usageOf } from '../shapes';
-import {
-	openTelemetry,
-	SPAN_CUSTOMER_ID,
-	SPAN_CUSTOMER_REF,
-	SPAN_ID,
-	TRACE_ID,
-} from '../shapes/spans';
+import { SPAN_CUSTOMER_ID, SPAN_CUSTOMER_REF, SPAN_ID, TRACE_ID } from '../shapes/span-names';
+import { openTelemetry } from '../shapes/spans';
 import { isName } from '../values';
 import { type Context, type Part, withDefaults } from './part';
 import {

@@ -172,3 +172,8 @@ test('a zipped file is read', async () => {
 		[3, 0, 0, 4],
 	]);
 });
+
+test('a mapped time that is empty is warned of', async () => {
+	const { warnings } = await readOne({ input_tokens: 1 }, { fields: { timestamp: '' } });
+	expect(warnings).toEqual([expect.stringContaining('under Fields is empty')]);
+});

@@ -208,6 +208,17 @@ describe('a near miss', () => {
 			[40, 60, 0, 20],
 		],
 		[
+			"Chat's details beside another API's counts",
+			{
+				usage: {
+					input_tokens: 100,
+					output_tokens: 20,
+					prompt_tokens_details: { cached_tokens: 60 },
+				},
+			},
+			[40, 60, 0, 20],
+		],
+		[
 			'times and limits',
 			chat({ queue_time: 0.2, time_to_first_token: 8, max_tokens: 9 }),
 			[100, 0, 0, 20],
@@ -236,6 +247,13 @@ describe('a near miss', () => {
 				metadata: { usage_object: { prompt_tokens: 9, warm_tokens: 4 } },
 			},
 			'usage_object.warm_tokens',
+		],
+		[chat({ cached_text_tokens: 60 }), 'cached_text_tokens'],
+		[{ prompt_eval_count: 5, prompt_eval_cached_count: 3 }, 'prompt_eval_cached_count'],
+		[{ native_tokens_prompt: 5, num_search_results: 3 }, 'num_search_results'],
+		[
+			{ tokens_in: 5, tokens_out: 1, usage_metadata: { input_tokens: 5, input_cached_tokens: 3 } },
+			'usage_metadata.input_cached_tokens',
 		],
 		[chat({ cost: -1 }), 'stated cost is not used'],
 		[claude({ server_tool_use: { code_execution_requests: 1 } }), 'code_execution_requests'],

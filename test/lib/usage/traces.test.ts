@@ -154,6 +154,23 @@ test('two instrumentations that share neither a parent nor an id are matched by 
 	expect(await billed([spans])).toEqual(['acme 10', 'acme 10']);
 });
 
+test('an agent that is marked as a client is billed only if it is hosted, or its calls have no spans', async () => {
+	const agent = (more = {}) =>
+		span(
+			'agent',
+			'',
+			call(30, { 'gen_ai.operation.name': 'invoke_agent', 'user.id': 'acme', ...more }),
+		);
+	const below = [span('tools', 'agent', {}), span('chat', 'tools', call(10))];
+	expect(await billed([below, [agent()]])).toEqual(['acme 10']);
+	expect(await billed([[agent()]])).toEqual(['acme 30']);
+	const beside = span('chat', 'request', call(10));
+	expect(await billed([[beside], [agent({ 'server.address': 'agents.example' })]])).toEqual([
+		'acme 10',
+		'acme 30',
+	]);
+});
+
 test('a call inside a tool is billed beside the call that asked for the tool', async () => {
 	const spans = [
 		span('asks', '', call(10, { 'user.id': 'acme' })),
