@@ -1,7 +1,8 @@
 // What happens to prices and subscriptions.
+import { changePlan as changePlanInLedger } from '../../../../../lib/ledger/manage/change-plan';
 import { savePrices } from '../../../../../lib/ledger/prices';
 import { DAY, HOUR, MINUTE } from '../../support/business';
-import { flat, rowsOf, tiered } from './company';
+import { flat, rowsOf, type Signed, tiered } from './company';
 import type { Table } from './oracle';
 import { CUSTOMERS, type Scene } from './scene';
 import { MODELS } from './usage-actions';
@@ -39,6 +40,10 @@ export async function changePrices(scene: Scene) {
 	const { prices: old, free } = company.story.tables.at(-1);
 	const model = random.pick(MODELS);
 	const prices = { ...old, [model]: newModel(scene, model) };
+	if (random.oneIn(15)) {
+		company.layout = company.layout === 'spendMeter' ? 'meterPerPrice' : 'spendMeter';
+		scene.note('new layout', company.layout);
+	}
 	const isRetired = model in old && model !== 'small' && random.oneIn(4);
 	if (isRetired) delete prices[model];
 	scene.note(isRetired ? 'retired model' : model in old ? 'price change' : 'new model', [
@@ -107,30 +112,76 @@ export async function cancel(scene: Scene) {
 	scene.note(how, contract);
 }
 
+/** It is above any credit that a customer may have, so a card is charged for it. */
+async function newFee({ company }: Scene) {
+	const { id } = await company.stripe.post<{ id: string }>('/v1/prices', {
+		currency: 'usd',
+		unit_amount: 1_000_000,
+		recurring: { interval: 'month' },
+		product_data: { name: 'Support' },
+	});
+	return { price: id };
+}
+
+async function changePlanInConsole(scene: Scene, contract: Signed) {
+	const { company, random, runs } = scene;
+	const included = allowances(scene);
+	const request = {
+		customer: contract.customer,
+		fee: contract.hasOwnFee ? undefined : String(random.pick([0, 20, 50])),
+		included: included.map(({ tokens, model, tokenType }) => ({ quantity: tokens, model, type: tokenType })),
+	};
+	// The console offers a change only for a subscription that a run has seen.
+	await runs.healthy();
+	if (contract.endMs <= company.nowMs) return;
+	try {
+		await changePlanInLedger(company.ledger, company.stripe, request);
+	} catch (error) {
+		if (!/is being changed/.test(error.message)) throw error;
+		return;
+	}
+	contract.plans.push({ fromMs: company.nowMs, included });
+	scene.note('allowance', included);
+}
+
 export async function changePlan(scene: Scene) {
 	const { random, company, runs } = scene;
 	const contract = anyContract(scene);
 	if (!contract) return;
-	const how = random.pick(['new subscription', 'new allowance', 'new fee']);
+	const how = random.pick(['new subscription', 'new allowance', 'new fee', 'new plan']);
 	scene.note(how, contract.id);
 	if (how === 'new subscription') {
 		await company.cancelNow(contract, random.oneIn(2));
 		await signUp(scene, contract.customer);
-	} else if (how === 'new allowance') {
+	} else if (how === 'new plan') await changePlanInConsole(scene, contract);
+	else if (how === 'new allowance') {
 		await company.setIncluded(contract, allowances(scene));
 		scene.note('allowance', contract.plans.at(-1));
 		// Stripe does not say when metadata changed, so a run has to see it within the period.
 		await runs.healthy();
 	} else {
-		const fee = await company.stripe.post<{ id: string }>('/v1/prices', {
-			currency: 'usd',
-			unit_amount: 500,
-			recurring: { interval: 'month' },
-			product_data: { name: 'Support' },
-		});
+		contract.hasOwnFee = true;
 		const proration_behavior = random.pick(['create_prorations', 'always_invoice', 'none']);
-		await company.change(contract, { items: [{ price: fee.id }], proration_behavior });
+		await company.change(contract, { items: [await newFee(scene)], proration_behavior });
 	}
+}
+
+export async function endTrial(scene: Scene) {
+	const { company } = scene;
+	const contract = anyContract(scene);
+	if (!(contract?.trialEndMs > company.nowMs) || contract.endMs < Infinity) return;
+	await company.change(contract, { trial_end: 'now' });
+	contract.trialEndMs = Math.floor(company.nowMs / 1000) * 1000;
+	scene.note('trial cut short', contract);
+}
+
+/** The card is declined, so the subscription is incomplete for a day and then expires. */
+export async function failToSignUp(scene: Scene) {
+	const { company, random } = scene;
+	const customer = random.pick(CUSTOMERS);
+	company.simulator.setCard(customer, 'declined');
+	const id = await company.subscribeInStripe(customer, {}, [await newFee(scene)]);
+	scene.note('failed sign-up', [customer, id]);
 }
 
 export async function subscribeTwice(scene: Scene) {

@@ -44,7 +44,7 @@ export function recordOf({ customer, model, timeMs, quantities }: Use, more = {}
 	};
 }
 
-export type Signed = Contract & { id: string };
+export type Signed = Contract & { id: string; hasOwnFee?: boolean };
 
 /** A business that notes what it does in a story, from which the oracle works. */
 export class Company extends Business {
@@ -89,7 +89,7 @@ export class Company extends Business {
 	}
 
 	/** As Checkout or the dashboard makes it: on the current prices, with none of our metadata. */
-	async subscribeInStripe(customer: string, params = {}): Promise<string> {
+	async subscribeInStripe(customer: string, params = {}, fees = []): Promise<string> {
 		const { customers, prices } = this.simulator.account;
 		if (!customers.has(customer)) this.simulator.addCustomer(customer);
 		const isOffered = (price) =>
@@ -100,7 +100,8 @@ export class Company extends Business {
 		const items = prices
 			.all()
 			.filter(isOffered)
-			.map(({ id }) => ({ price: id }));
+			.map(({ id }) => ({ price: id }))
+			.concat(fees);
 		const made = await this.stripe.post<{ id: string }>(SUBSCRIPTIONS, {
 			customer,
 			items,

@@ -1,5 +1,5 @@
 /** Where a process can stop: on either side of a store call or a Stripe call, or while it sleeps. */
-export type Point = 'store' | 'stored' | 'request' | 'reply' | 'sleep';
+export type Point = 'store' | 'stored' | 'read' | 'write' | 'reply' | 'sleep';
 
 /** Work that goes on only when it is given steps. One that is never given more has crashed. */
 export class Process {
@@ -36,9 +36,9 @@ export class Process {
 
 	/** A request is not under way for long, however long its sender stalls. */
 	async landRequests(): Promise<void> {
-		const requests = this.waiting.filter(({ point }) => point === 'request');
+		const requests = this.waiting.filter(({ point }) => point === 'read' || point === 'write');
 		if (requests.length === 0) return;
-		this.waiting = this.waiting.filter(({ point }) => point !== 'request');
+		this.waiting = this.waiting.filter((one) => !requests.includes(one));
 		for (const { resume } of requests) resume();
 		await new Promise(setImmediate);
 	}

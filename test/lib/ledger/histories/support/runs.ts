@@ -8,6 +8,7 @@ import { Process } from './process';
 import type { Random } from './random';
 
 const MAX_AT_ONCE = 3;
+const SHORTEST_RETRY_MS = 100;
 const FAULTS = [
 	{ fail: 429 },
 	{ fail: 500 },
@@ -45,7 +46,7 @@ export class Runs {
 			};
 			const store = company.store.withHooks({ before: hook('store'), after: hook('stored') });
 			const send = async (request) => {
-				await pass('request');
+				await pass(request.method === 'GET' ? 'read' : 'write');
 				const reply = this.isUnreachable
 					? { status: 0, problem: 'ECONNREFUSED', mayHaveArrived: false }
 					: await company.simulator.sender(this.key)(request);
@@ -54,7 +55,8 @@ export class Runs {
 			};
 			const sleep = async (ms) => {
 				await pass('sleep');
-				company.wait(Math.ceil(ms));
+				// A retry's delay has jitter from Math.random, which would keep a seed from repeating.
+				company.wait(ms < SHORTEST_RETRY_MS ? Math.ceil(ms) : 500 + this.random.below(8000));
 			};
 			const { now } = company.clock;
 			const connection = { ...company.stripe.connection, send, clock: { now, sleep } };
@@ -106,6 +108,18 @@ export class Runs {
 		const crashes = random.oneIn(3);
 		this.note(`${crashes ? 'crash' : 'stall'} at ${run.stoppedAt}`);
 		if (crashes) this.stalled = this.stalled.filter((other) => other !== run);
+	}
+
+	/** Something else happens while one of a run's writes is on its way to Stripe. */
+	async interrupted(meanwhile: () => unknown) {
+		const run = this.start();
+		for (let writes = this.random.below(8); !run.isDone; ) {
+			await this.advance(run, 0);
+			if (run.stoppedAt === 'write' && writes-- === 0) break;
+		}
+		if (!run.isDone) this.note('interrupted write');
+		await meanwhile();
+		if (!run.isDone) await this.advance(run);
 	}
 
 	async landRequests() {

@@ -13,9 +13,30 @@ const FALSE_ALARMS = ['invoice_difference', 'extra_usage', 'amendment_failed'];
 
 type Action = (scene: Scene) => unknown;
 
+const INTERRUPTIONS: Action[] = [
+	business.cancel,
+	business.cancel,
+	business.changePlan,
+	business.changePrices,
+	business.signUp,
+	business.subscribeTwice,
+	({ runs }) => runs.whole(),
+	() => {},
+];
+
+async function interruptRun(scene: Scene) {
+	const { random, company, runs } = scene;
+	await usage.receive(scene);
+	await runs.interrupted(async () => {
+		company.wait(2000 + random.below(30_000));
+		await random.pick(INTERRUPTIONS)(scene);
+		company.wait(2000);
+	});
+}
+
 const ACTIONS = (
 	[
-		[24, usage.receive],
+		[20, usage.receive],
 		[4, usage.redeliver],
 		[4, usage.grow],
 		[4, usage.amendRecord],
@@ -27,7 +48,10 @@ const ACTIONS = (
 		[2, business.changePlan],
 		[1, business.subscribeTwice],
 		[1, business.changeCard],
-		[8, ({ runs }) => runs.whole()],
+		[1, business.endTrial],
+		[1, business.failToSignUp],
+		[6, interruptRun],
+		[4, ({ runs }) => runs.whole()],
 		[20, ({ runs }) => runs.partly()],
 		[6, ({ runs }) => runs.disturbStripe()],
 		[2, ({ runs }) => runs.mendStripe()],
@@ -73,7 +97,7 @@ export class Year extends Scene {
 		const anyMs = company.nowMs + random.below(random.pick([DAY, 12 * DAY, 25 * DAY]));
 		const ends = this.running.map((contract) => company.periodEnd(contract));
 		const endMs = Math.min(...ends.filter((ms) => ms > company.nowMs + 2 * HOUR));
-		return endMs < anyMs && !random.oneIn(4) ? endMs - random.below(2 * HOUR) : anyMs;
+		return endMs < anyMs && !random.oneIn(4) ? endMs - random.below(random.pick([MINUTE, 2 * HOUR])) : anyMs;
 	}
 
 	protected async waitUntil(timeMs: number) {
@@ -102,10 +126,13 @@ export class Year extends Scene {
 			this.isNameMapped = true;
 			await this.addCustomerRow(usage.GATEWAY_NAME);
 		}
-		for (const { key, cause, stripe_customer_id } of await company.held()) {
+		for (const { key, cause, event, stripe_customer_id } of await company.held()) {
 			this.note(`held as ${cause}`, stripe_customer_id);
 			if (cause === 'conflict') {
 				await releaseHeld(company.ledger, { key, decision: this.conflictDecision });
+			} else if (event && random.oneIn(3)) {
+				const isThere = company.simulator.events.some((one) => one.identifier === event.identifier);
+				await releaseHeld(company.ledger, { key, decision: isThere ? 'delivered' : 'resend' });
 			} else if (cause === 'not_invoiced' && this.cancelledFor.has(stripe_customer_id)) {
 				await releaseHeld(company.ledger, { key });
 			}
