@@ -74,6 +74,23 @@ test('an item is not replaced in the minute of an event that is meant for it', a
 	await expectInvoiced(10);
 });
 
+test.each(['spendMeter', 'meterPerPrice'])(
+	'under %s, a second subscription made during a run counts none of its events',
+	async (layout) => {
+		await open(layout);
+		await company.setPrices({ ...PRICES, large: { input: flat('0.02') } });
+		await company.consume(MILLION, { model: 'large', ageMs: 2 * HOUR });
+		const run = await stalledRun((last) => last.path === '/v1/subscriptions' && !last.params.items);
+		company.wait(MINUTE);
+		const id = await company.subscribeInStripe('cus_1');
+		company.wait(MINUTE);
+		await run.step();
+		company.wait(MINUTE);
+		await company.cancelNow({ id }, true);
+		await expectInvoiced(20);
+	},
+);
+
 describe('a cancellation date within the period', () => {
 	test('leaves the start of the period where it was', async () => {
 		const contract = await open('meterPerPrice', { included: [{ tokens: MILLION }] });

@@ -28,7 +28,15 @@ const COMMON = [
 const RARE = [
 	...['grown bucket', 'void', 'void of hours', 'correction', 'conflict', 'cancelled event'],
 	...['retired model', 'sign-up in Stripe', 'trial', 'second subscription'],
-	...['new subscription', 'new allowance', 'new fee', 'new plan', 'new layout', 'trial cut short', 'failed sign-up'],
+	...[
+		'new subscription',
+		'new allowance',
+		'new fee',
+		'new plan',
+		'new layout',
+		'trial cut short',
+		'failed sign-up',
+	],
 	...['that drops usage', 'with an invoice', 'at period end', 'in the portal', 'on a date'].map(
 		(how) => `cancellation ${how}`,
 	),
@@ -36,7 +44,8 @@ const RARE = [
 	...[
 		'crash at store',
 		'crash in the intake',
-		'store error', 'interrupted write',
+		'store error',
+		'interrupted write',
 		'outage',
 		'revoked key',
 		'status 401',

@@ -74,7 +74,15 @@ export async function signUp(scene: Scene, wanted?: string) {
 	const customer = wanted ?? random.pick(unsigned);
 	if (!customer || scene.doubled.has(customer)) return;
 	company.simulator.setCard(customer, 'working');
-	const how = random.pick(['sign-up', 'sign-up', 'sign-up in Stripe', 'trial']);
+	// Subscribe refuses a customer whose first payment is still open.
+	const isPaying = company.simulator.account.subscriptions
+		.all()
+		.some((one) => one.customer === customer && one.status === 'incomplete');
+	const how = random.pick([
+		'sign-up in Stripe',
+		'trial',
+		...(isPaying ? [] : ['sign-up', 'sign-up']),
+	]);
 	const contract =
 		how === 'sign-up'
 			? await company.signUp(customer, { fee: random.pick([0, 20]), included: allowances(scene) })
@@ -129,7 +137,11 @@ async function changePlanInConsole(scene: Scene, contract: Signed) {
 	const request = {
 		customer: contract.customer,
 		fee: contract.hasOwnFee ? undefined : String(random.pick([0, 20, 50])),
-		included: included.map(({ tokens, model, tokenType }) => ({ quantity: tokens, model, type: tokenType })),
+		included: included.map(({ tokens, model, tokenType }) => ({
+			quantity: tokens,
+			model,
+			type: tokenType,
+		})),
 	};
 	// The console offers a change only for a subscription that a run has seen.
 	await runs.healthy();

@@ -113,7 +113,7 @@ export class Runs {
 	/** Something else happens while one of a run's writes is on its way to Stripe. */
 	async interrupted(meanwhile: () => unknown) {
 		const run = this.start();
-		for (let writes = this.random.below(8); !run.isDone; ) {
+		for (let writes = this.random.below(8); !run.isDone;) {
 			await this.advance(run, 0);
 			if (run.stoppedAt === 'write' && writes-- === 0) break;
 		}

@@ -97,7 +97,9 @@ export class Year extends Scene {
 		const anyMs = company.nowMs + random.below(random.pick([DAY, 12 * DAY, 25 * DAY]));
 		const ends = this.running.map((contract) => company.periodEnd(contract));
 		const endMs = Math.min(...ends.filter((ms) => ms > company.nowMs + 2 * HOUR));
-		return endMs < anyMs && !random.oneIn(4) ? endMs - random.below(random.pick([MINUTE, 2 * HOUR])) : anyMs;
+		return endMs < anyMs && !random.oneIn(4)
+			? endMs - random.below(random.pick([MINUTE, 2 * HOUR]))
+			: anyMs;
 	}
 
 	protected async waitUntil(timeMs: number) {
