@@ -4,6 +4,7 @@ import { commitIntent, planAction } from '../../billing/plans/intents';
 import { usagePrice } from '../../billing/plans/plan-prices';
 import { idOf } from '../../billing/stripe-values';
 import { readPlanSubscription, recordMove } from '../../billing/subscriptions/on-pricing-plan';
+import { SUBSCRIPTIONS } from '../../billing/subscriptions/subscription';
 import { groupBy } from '../../collections';
 import { BillingError, explain } from '../../errors';
 import { inParallel } from '../../in-parallel';
@@ -151,7 +152,9 @@ export async function followPrices(
 		// Whatever the reply, what Stripe now holds is what counts.
 		const read = tab.pricingPlan
 			? { onPlan: await readPlanSubscription(stripe, tab.id) }
-			: { raw: await stripe.get<Stripe.Subscription>(path`/v1/subscriptions/${tab.id}`) };
+			: {
+					raws: await stripe.list<Stripe.Subscription>(SUBSCRIPTIONS, { customer, status: 'all' }),
+				};
 		return { customer, id: tab.id, key: change.key, error, ...read };
 	});
 
@@ -165,7 +168,11 @@ export async function followPrices(
 			const before = held();
 			const reader = new SubscriptionReader(state, stripe);
 			if (outcome.onPlan) await reader.updateOnPlan(outcome.onPlan);
-			else await reader.update(outcome.raw, { isChanged: true });
+			for (const raw of outcome.raws ?? []) {
+				// A new item's events bear its time, so a second subscription must be known up to then.
+				const isNew = !state.accounts.tab(outcome.customer, raw.id);
+				if (isNew || raw.id === tab.id) await reader.update(raw, { isChanged: !isNew });
+			}
 			if (outcome.error && held() === before) refuse(state, runId, tab, outcome.error);
 		}
 	});

@@ -73,7 +73,7 @@ export interface Destination {
 export function destinationFor(
 	tab: Tab,
 	tabs: Tab[],
-	{ ownMs, itemSinceMs, now }: { ownMs: number; itemSinceMs: number; now: number },
+	{ ownMs, itemSinceMs, readMs, now }: Record<'ownMs' | 'itemSinceMs' | 'readMs' | 'now', number>,
 ): Destination | undefined {
 	if (!isInvoicing(tab)) return undefined;
 	const clockMs = clockOf(tab, now);
@@ -89,8 +89,10 @@ export function destinationFor(
 		itemSinceMs > tab.startedMs ? itemSinceMs + CHANGE_MARGIN_MS : 0,
 		clockMs - (MAX_EVENT_AGE_DAYS - 2) * DAY_MS,
 	);
-	const own = ownMs >= earliestMs && ownMs <= clockMs ? at(ownMs) : undefined;
-	return own ?? at(Math.max(clockMs, itemSinceMs));
+	// A second subscription, made since they were read, would count any later time too.
+	const knownMs = clockOf(tab, readMs);
+	const own = ownMs >= earliestMs && ownMs <= knownMs ? at(ownMs) : undefined;
+	return own ?? at(Math.max(knownMs, itemSinceMs)) ?? at(Math.max(clockMs, itemSinceMs));
 }
 
 const isVoid = ({ status }: Tab) => status === 'incomplete_expired';

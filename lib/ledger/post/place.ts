@@ -122,9 +122,10 @@ export class Placement {
 		const { state, tab, account } = this;
 		const { timeMs: ownMs, dimensions, usedMs = [ownMs, ownMs] } = charge;
 		const slot = units.gt(ZERO) && slotFor(state, tab, charge.model, charge.tokenType);
+		const { now, book } = state;
+		const readMs = book.tie?.subscriptionsReadMs ?? now;
 		const destination =
-			slot &&
-			destinationFor(tab, account.tabs, { ownMs, itemSinceMs: slot.sinceMs, now: state.now });
+			slot && destinationFor(tab, account.tabs, { ownMs, itemSinceMs: slot.sinceMs, readMs, now });
 		if (!slot || !destination) return;
 		const { period, timeMs } = destination;
 		const line = lineIn(period, slot);
