@@ -3,12 +3,13 @@ import { cpus, totalmem } from 'node:os';
 import { withProgress } from '../n8n/command';
 import { packPackage } from '../n8n/package';
 import { installRuntime } from '../n8n/runtime';
+import { check } from './check';
 import type { Benchmark } from './harness';
 import { hourly, postgres } from './hourly';
 import { posting } from './posting';
 import { totalling } from './totalling';
 
-const BENCHMARKS: Record<string, Benchmark> = { posting, totalling, hourly, postgres };
+const BENCHMARKS: Record<string, Benchmark> = { posting, totalling, hourly, postgres, check };
 
 async function main(names: string[]) {
 	await installRuntime();

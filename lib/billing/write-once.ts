@@ -2,7 +2,7 @@ import { createHash } from 'crypto';
 import { BillingError } from '../errors';
 import type { StripeClient } from '../stripe/client';
 import { StripeError } from '../stripe/stripe-error';
-import { MINUTE_MS } from '../time';
+import { HOUR_MS, MINUTE_MS } from '../time';
 
 export const keyOf = (identity: unknown): string =>
 	createHash('sha256').update(JSON.stringify(identity)).digest('hex');
@@ -36,12 +36,21 @@ function explainUsedKey(error: unknown): never {
 	);
 }
 
+/** After a machine's sleep, another run may have written, and Stripe may have forgotten the key. */
+async function findAfresh<T>({ connection: { clock } }: StripeClient, find: Write<T>['find']) {
+	for (;;) {
+		const startedMs = clock.now();
+		const found = await find();
+		if (found || clock.now() - startedMs < HOUR_MS) return found;
+	}
+}
+
 async function findOrCreate<T>(
 	stripe: StripeClient,
 	{ identity, find, create }: Write<T>,
 ): Promise<{ object: T; created: boolean }> {
 	const unlessFound = async (key: string) => {
-		const found = await find();
+		const found = await findAfresh(stripe, find);
 		return { object: found ?? (await create(key)), created: !found };
 	};
 	try {

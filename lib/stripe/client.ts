@@ -1,6 +1,7 @@
 import { randomUUID } from 'crypto';
 import { isObject } from '../collections';
 import { BillingError } from '../errors';
+import { HOUR_MS } from '../time';
 import { type Clock, encode, isReplay, isSuccess, type Send, type StripeRequest } from './http';
 import type { KeyInfo } from './key';
 import { DEFAULT_RETRIES, retryDelayMs, shouldRetry } from './retry';
@@ -59,6 +60,7 @@ export class StripeClient {
 
 	private async call<T>(request: StripeRequest): Promise<T> {
 		const { send, clock, signal } = this.connection;
+		const startedMs = clock.now();
 		let mayHaveRun = false;
 		for (let retry = 0; !signal?.aborted; retry++) {
 			const reply = await send(encode(request));
@@ -68,6 +70,9 @@ export class StripeClient {
 			}
 			mayHaveRun ||= reply.status !== 429;
 			await clock.sleep(retryDelayMs(retry, reply));
+			// After a machine's sleep, Stripe may have forgotten the idempotency key.
+			if (request.method === 'POST' && clock.now() - startedMs > HOUR_MS)
+				throw new StripeError(request, reply);
 		}
 		throw new BillingError('The execution was cancelled', 'Run it again to finish.');
 	}

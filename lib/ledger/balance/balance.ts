@@ -1,6 +1,6 @@
 // A prepaid balance: the customer's credit, less all usage that it has not paid for yet.
 import { PREPAID } from '../../billing/plans/order';
-import { Decimal, sum, ZERO } from '../../decimal';
+import { Decimal, sum } from '../../decimal';
 import { MINUTE_MS } from '../../time';
 import type { Account, Period, Tab } from '../books/accounts';
 import type { Cause, Hold } from '../books/holds';
@@ -71,7 +71,9 @@ export function balanceOf(state: State, account: Account): Decimal {
 				effectiveMs <= Math.min(periodEndMs, clockMs + CLOCK_MARGIN_MS) && periodEndMs < expiresMs,
 		);
 
-	let uncovered = ZERO;
+	// No grant pays an invoice item, and a prepaid customer gets one only for what was overspent.
+	const items = tab?.adjustments.filter(({ isAudited }) => !isAudited) ?? [];
+	let uncovered = sum(items.map(({ amount }) => Decimal.max(0, amount)));
 	for (const [periodEndMs, amount] of billsOf(state, account, currency, endMs)) {
 		let rest = amount;
 		for (const grant of rest.gt(0) ? payingAt(periodEndMs) : []) {

@@ -5,13 +5,16 @@ const HISTORIES = Number(process.env.HISTORIES ?? 1);
 const FIRST_SEED = Number(process.env.SEED ?? 1);
 const SEEDS = Array.from({ length: HISTORIES }, (_, index) => FIRST_SEED + index);
 
+/** The reviews make these years slow, so the quick suite lives only the start of one. */
+const DAYS = process.env.HISTORIES ? 365 : 100;
+
 const met = new Set<string>();
 
 test.each(SEEDS.map((seed) => [seed, seed % 2 ? 'spendMeter' : 'meterPerPrice']))(
 	'in prepaid year %i, under %s, each balance is what was paid less what was used',
 	async (seed: number, layout: string) => {
 		const year = new PrepaidYear(layout, seed);
-		await year.live();
+		await year.live(DAYS);
 		const faults = await year.close();
 		if (process.env.TRACE) console.log(year.log.join('\n'));
 		for (const what of year.met) met.add(what);

@@ -1,3 +1,4 @@
+import '../histories/support/plain-pages';
 import { readCheck } from '../../../../lib/ledger/balance/check-request';
 import { DAY, flatPrices, HOUR, MINUTE } from '../support/business';
 import { Shop } from '../support/shop';

@@ -1,6 +1,7 @@
+import '../histories/support/plain-pages';
 import { readAmendment, requestAmendment } from '../../../../lib/ledger/amendments';
 import { setAutomaticTopUp } from '../../../../lib/ledger/payments/automatic';
-import { DAY, flatPrices, HOUR, MINUTE } from '../support/business';
+import { DAY, flatPrices, HOUR, MINUTE, runWorkflow } from '../support/business';
 import { Shop } from '../support/shop';
 
 let shop: Shop;
@@ -365,6 +366,25 @@ describe('automatic top-ups', () => {
 		shop.wait(2 * DAY);
 		await shop.run();
 		expect([await shop.remaining(), shop.charged()]).toEqual(['6', [10, 5]]);
+	});
+
+	test('charge once where a run sleeps for days between looking and charging', async () => {
+		await shop.signUp();
+		await optIn();
+		await shop.spend(9);
+		const { stripe } = shop;
+		const { send } = stripe.connection;
+		let hasSlept = false;
+		stripe.connection.send = async (request) => {
+			const reply = await send(request);
+			if (hasSlept || !request.path.startsWith('/v1/payment_intents')) return reply;
+			hasSlept = true;
+			await shop.run();
+			shop.wait(2 * DAY);
+			return reply;
+		};
+		await runWorkflow(shop.ledger, { id: 'sleeper', stripe });
+		expect([hasSlept, await shop.remaining(), shop.charged()]).toEqual([true, '6', [10, 5]]);
 	});
 
 	test('with Stripe Tax, the tax is charged on top and is no credit', async () => {

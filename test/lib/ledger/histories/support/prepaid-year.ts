@@ -23,7 +23,8 @@ export class PrepaidYear extends Year {
 	protected async act() {
 		const { account } = this.company.simulator;
 		const markPrepaid = () => {
-			for (const { metadata } of account.subscriptions.all()) metadata.token_billing_prepaid = 'true';
+			for (const { metadata } of account.subscriptions.all())
+				metadata.token_billing_prepaid = 'true';
 		};
 		markPrepaid();
 		const invoices = account.invoices.all().filter(({ number }) => number).length;
@@ -56,7 +57,9 @@ export class PrepaidYear extends Year {
 	}
 
 	private payments(customer: string) {
-		return this.company.simulator.account.paymentIntents.all().filter((one) => one.customer === customer);
+		return this.company.simulator.account.paymentIntents
+			.all()
+			.filter((one) => one.customer === customer);
 	}
 
 	/** What was paid less what was used. Usage beyond the credit is paid through its invoice. */
@@ -78,16 +81,30 @@ export class PrepaidYear extends Year {
 		const lines = this.running
 			.filter((one) => one.customer === customer)
 			.flatMap(({ id }) => simulator.upcomingInvoice(id).internal.items)
-			.filter(({ pricing }) => pricing.price_details && prices.get(pricing.price_details.price).recurring.meter);
-		return usd([...grants.map(({ internal }) => internal.remaining), ...lines.map(({ amount }) => -amount)]);
+			.filter(
+				({ pricing }) =>
+					pricing.price_details && prices.get(pricing.price_details.price).recurring.meter,
+			);
+		return usd([
+			...grants.map(({ internal }) => internal.remaining),
+			...lines.map(({ amount }) => -amount),
+		]);
 	}
 
 	/** Stripe rounds each line. */
 	private expectNear(customer: string, what: string, actual: Decimal.Value, wanted: Decimal) {
 		const lines = usageLines(this.company, customer).filter(({ quantity }) => quantity > 0);
-		if (wanted.minus(actual).abs().lte((lines.length + 12) * 0.005)) return;
+		if (
+			wanted
+				.minus(actual)
+				.abs()
+				.lte((lines.length + 12) * 0.005)
+		)
+			return;
 		const time = new Date(this.company.nowMs).toISOString();
-		this.found.push(`${time} ${customer}: ${what} is ${actual}, and should be ${wanted.toFixed(4)}`);
+		this.found.push(
+			`${time} ${customer}: ${what} is ${actual}, and should be ${wanted.toFixed(4)}`,
+		);
 	}
 
 	/** After each finalised invoice, once the operator has mended what is theirs to mend. */
@@ -106,7 +123,10 @@ export class PrepaidYear extends Year {
 			const isOpen = company.simulator.account.invoices
 				.all()
 				.filter((one) => one.customer === customer && !one.id.startsWith('upcoming'))
-				.some(({ status_transitions: { finalized_at } }) => (finalized_at ?? Infinity) * 1000 > company.nowMs - 7 * HOUR);
+				.some(
+					({ status_transitions: { finalized_at } }) =>
+						(finalized_at ?? Infinity) * 1000 > company.nowMs - 7 * HOUR,
+				);
 			if (remaining === null || isOpen || held.some(({ cause }) => !/^no_/.test(cause))) continue;
 			this.note('review', [customer, remaining]);
 			this.expectNear(customer, 'the balance', remaining, this.due(customer));
@@ -141,13 +161,20 @@ export class PrepaidYear extends Year {
 		const share = this.due(customer).times('0.4').toDecimalPlaces(2);
 		if (share.lt(1)) return;
 		const ids = ['a', 'b', 'c'].map((id) => `${id}${company.nowMs}`);
-		const verdicts = await Promise.all(ids.map((hold_id) => this.check(customer, { hold_id, amount: share.toFixed() })));
+		const verdicts = await Promise.all(
+			ids.map((hold_id) => this.check(customer, { hold_id, amount: share.toFixed() })),
+		);
 		const granted = ids.filter((_, at) => verdicts[at].allowed);
 		if (verdicts[0].reason === 'payment_failed') return;
 		if (granted.length !== 2) this.found.push(`${customer} got ${granted.length} holds of 40%`);
 		await company.consume(200_000, { customer, hold_id: granted[0] });
 		const { remaining } = await this.check(customer);
-		this.expectNear(customer, 'the balance with a hold', remaining, this.due(customer).minus(share));
+		this.expectNear(
+			customer,
+			'the balance with a hold',
+			remaining,
+			this.due(customer).minus(share),
+		);
 		this.note('hold');
 		await this.waitUntil(company.nowMs + HOUR / 6);
 	}
@@ -155,7 +182,12 @@ export class PrepaidYear extends Year {
 	/** By now all usage is invoiced, so Stripe's credit is all that is left of the payments. */
 	protected async faults() {
 		for (const customer of CUSTOMERS) {
-			this.expectNear(customer, "Stripe's last credit", this.inStripe(customer), this.due(customer));
+			this.expectNear(
+				customer,
+				"Stripe's last credit",
+				this.inStripe(customer),
+				this.due(customer),
+			);
 		}
 		return this.found;
 	}

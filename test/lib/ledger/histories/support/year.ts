@@ -63,9 +63,9 @@ export class Year extends Scene {
 	private tendedMs = this.company.nowMs;
 	private isNameMapped = false;
 
-	async live(): Promise<void> {
+	async live(days = 365): Promise<void> {
 		const { company, random } = this;
-		const endMs = company.nowMs + 365 * DAY;
+		const endMs = company.nowMs + days * DAY;
 		for (const id of [...CUSTOMERS, FREE_CUSTOMER]) company.simulator.addCustomer(id);
 		await this.addCustomerRow({ stripe_customer_id: FREE_CUSTOMER, free: true });
 		company.story.freeCustomers.push(FREE_CUSTOMER);
