@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { DAY_MS } from '../../lib/time';
+import { DAY_MS, HOUR_MS } from '../../lib/time';
 import { Billing } from '../n8n/billing';
 import { Stack } from '../n8n/stack';
 import { startSimulator, type SimulatorServer } from '../simulator';
@@ -7,7 +7,7 @@ import { addGrant } from '../simulator/invoicing/credit-grants';
 import { createSubscription } from '../simulator/subscriptions/subscription';
 import { Canvas } from '../workflows/builder';
 import { builtIn } from '../workflows/nodes';
-import { type Benchmark, type Figure, median, timeWorkflow } from './harness';
+import { type Benchmark, type Figure, median } from './harness';
 
 const CUSTOMERS = Number(process.env.CUSTOMERS ?? 5000);
 const RECORDS = Number(process.env.RECORDS ?? 1_000_000);
@@ -53,7 +53,9 @@ async function fillLedger(stack: Stack, simulator: SimulatorServer): Promise<Map
 		for (const customer of customers) used.set(customer, (used.get(customer) ?? 0) + 1);
 		await stack.sendUsage(customers.map(recordOf));
 	}
-	await timeWorkflow(stack.n8n, billing.id, 'Every hour');
+	const { api } = stack.n8n;
+	const { status } = await api.ended(await api.start(billing.id, 'Every hour'), HOUR_MS);
+	if (status !== 'success') throw new Error('The run that bills the records failed');
 	return used;
 }
 

@@ -98,11 +98,13 @@ async function holdFor(ledger: Ledger, reading: Required<Reading>, holdId: strin
 		const isFirst = !exceeded(limits, totalOf(ahead(limits, others, state.now, own?.id)), wanted);
 		if (isFirst && look < MAX_LOOKS) continue;
 		if (own) await takeBack(ledger, own.id);
+		if (view.tally.mayHaveRepeats) return undefined;
 		const rest = reservations.filter((one) => one !== own);
 		return verdictOf({ ...view, reservations: rest }, full.reason);
 	}
 }
 
+/** Gives nothing in place of a denial that a repeated record may have caused. */
 async function decide(ledger: Ledger, request: CheckRequest, view: View, isExact = false) {
 	const { limits, identity, state, tally } = view;
 	const wanted = barOf(view) ?? priceOf(view, request);

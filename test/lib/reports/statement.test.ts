@@ -161,3 +161,15 @@ test('the return from Checkout credits the payment and goes on to the return URL
 	});
 	expect(await shop.remaining()).toBe('15');
 });
+
+test('a free customer sees their usage of the month, and nothing to pay', async () => {
+	shop = await Shop.open();
+	await shop.setRow({ customer_ref: 'ada', free: true });
+	await shop.spend(2);
+	expect(await readStatement(shop.ledger, 'ada')).toMatchObject({
+		usage: [{ quantity: '2000', amount: '0' }],
+		balance: null,
+		invoice_line: null,
+	});
+	expect((await open(await linkOf())).body).not.toContain('<form');
+});

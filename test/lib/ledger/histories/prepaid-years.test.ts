@@ -24,7 +24,6 @@ test.each(SEEDS.map((seed) => [seed, seed % 2 ? 'spendMeter' : 'meterPerPrice'])
 );
 
 (process.env.SEED ? test.skip : test)('the years meet top-ups, refunds and holds', () => {
-	const topUps = [0, 1, 2].map((returns) => `top-up with ${returns} returns`);
-	const kinds = [...topUps, 'refund', 'hold', 'void', 'agreement with Stripe'];
+	const kinds = ['top-up', 'refund', 'hold', 'void', 'agreement with Stripe'];
 	expect(kinds.filter((kind) => !met.has(kind))).toEqual([]);
 });

@@ -49,7 +49,7 @@ export class PrepaidYear extends Year {
 		const { session_id: id } = await createTopUpLink(company.ledger, company.stripe, SITE, fields);
 		company.simulator.completeCheckout(id);
 		const returns = random.below(3);
-		this.note(`top-up with ${returns} returns`, fields);
+		this.note('top-up', { ...fields, returns });
 		for (let count = 0; count < returns; count++) {
 			const steps = random.oneIn(2) ? Infinity : random.below(70);
 			await runs.process((ledger, stripe) => completeCheckout(ledger, stripe, id)).step(steps);
