@@ -8,6 +8,7 @@ import type { State } from '../books/state';
 import type { Wallet } from '../books/wallet';
 import { addOwed } from '../invoicing/lines';
 import { clockOf, endOf } from '../invoicing/periods';
+import { isRunning } from '../invoicing/route';
 import { isPrepaid, unspentOf } from './balance';
 
 const LAST_HOURS_MS = 6 * HOUR_MS;
@@ -25,12 +26,25 @@ function giveBack({ now, book, transaction }: State, tab: Tab, wallet: Wallet, a
 	addOwed(tab, amount);
 }
 
+/** What was overspent waits on an invoice item. After a top-up, the credit pays it instead. */
+function withdrawItem(state: State, account: Account, tab: Tab, wallet: Wallet): boolean {
+	const item = tab.adjustments.find(
+		({ isClosed, amount }) => !isClosed && new Decimal(amount).gt(0),
+	);
+	if (!item || !isRunning(tab, state.now) || unspentOf(state, account, wallet).isZero())
+		return false;
+	addOwed(tab, item.amount);
+	Object.assign(item, { amount: '0', revision: item.revision + 1 });
+	return true;
+}
+
 /** Says whether the tab owes something that must be invoiced as any other customer's would. */
 export function settleInWallet(state: State, account: Account, tab: Tab): boolean {
 	if (!isPrepaid(tab)) return true;
 	const { wallet } = account;
 	if (wallet?.currency !== tab.currency) return true;
 	if (!wallet.readMs) return false;
+	if (withdrawItem(state, account, tab, wallet)) return false;
 	const whole = (amount: Decimal) =>
 		amount.toDecimalPlaces(chargeableDigits(tab.currency), Decimal.ROUND_DOWN);
 	const owed = new Decimal(tab.owed);

@@ -5,7 +5,7 @@ import { outcomeOf } from '../../billing/checkout/payments';
 import { intentOf, readSession, type Session } from '../../billing/checkout/sessions';
 import { idOf } from '../../billing/stripe-values';
 import { Decimal } from '../../decimal';
-import { badField, BillingError, explain } from '../../errors';
+import { badField, type BillingError, explain } from '../../errors';
 import type { StripeClient } from '../../stripe/client';
 import { StripeError } from '../../stripe/stripe-error';
 import { SECOND_MS } from '../../time';

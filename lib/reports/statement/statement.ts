@@ -1,29 +1,23 @@
 // What a customer may see of their own account. Every form of the statement is made from this, and
 // it names each field that it takes, so no cost or margin can reach one.
 import { groupBy } from '../../collections';
-import { Decimal, sum, ZERO } from '../../decimal';
+import { sum } from '../../decimal';
 import { badField } from '../../errors';
 import { prepaidTab } from '../../ledger/balance/balance';
 import { liveBalance } from '../../ledger/balance/limits';
 import { type Position, readPosition } from '../../ledger/balance/position';
 import { withSnapshot } from '../../ledger/balance/snapshot';
-import type { Period, Tab } from '../../ledger/books/accounts';
 import { DAYS, type Entry, readEntries } from '../../ledger/books/entries';
-import { currentPeriod, onMeters, runningTab } from '../../ledger/invoicing/standing';
+import { currentPeriod, runningTab } from '../../ledger/invoicing/standing';
 import type { Ledger } from '../../ledger/ledger';
 import { LEAD_IN_MS } from '../../ledger/limits';
 import { describeAutomatic } from '../../ledger/payments/automatic';
-import { fromMinorUnits, roundToMinorUnit } from '../../pricing/currency';
 import { STATED_COST_MODEL } from '../../pricing/stated-cost';
 import { isBlank } from '../../tables';
 import { startOfDay, toIso } from '../../time';
 import { calendarMonth } from '../calendar';
+import { type Chosen, invoicesOf, lineOf } from './invoices';
 import { includedIn, pricesIn } from './terms';
-
-/** A meter counts billionths, so anything finer is no difference. */
-const METER_DECIMALS = 8;
-
-type Chosen = { tab: Tab; period: Period };
 
 function periodsOf({ tally: { account }, state }: Position) {
 	const running = runningTab(account.tabs, state.now);
@@ -72,40 +66,6 @@ function usageIn(entries: Entry[]) {
 		})
 		.filter(({ quantity, amount }) => amount !== '0' || (quantity ?? '0') !== '0');
 }
-
-/** The three parts always add up to `amount`, which is the invoice's line for the usage. */
-function lineOf({ state }: Position, { tab, period }: Chosen, usage: Decimal, isCurrent: boolean) {
-	const metered = onMeters(state, period).plus(isCurrent ? Decimal.max(0, tab.owed) : 0);
-	const amount = period.invoices
-		? sum(period.invoices.map((invoice) => invoice.amount))
-		: roundToMinorUnit(metered, tab.currency);
-	const slack = fromMinorUnits(period.lines.length + 1, tab.currency);
-	const billed = amount.minus(metered).abs().lte(slack) ? metered : amount;
-	const difference = billed.minus(usage);
-	const moved = difference.toDecimalPlaces(METER_DECIMALS).isZero() ? ZERO : difference;
-	return {
-		amount: amount.toFixed(),
-		usage: usage.toFixed(),
-		/** Late usage and corrections go on a later invoice than their own period's. */
-		other_invoices: moved.toFixed(),
-		rounding: amount.minus(usage).minus(moved).toFixed(),
-		is_final: !!period.auditedMs,
-		invoice_numbers: period.invoices?.map(({ number }) => number) ?? [],
-	};
-}
-
-const invoicesOf = (tabs: Tab[]) =>
-	tabs
-		.flatMap(({ periods, closings }) => [
-			...periods.flatMap(({ invoices = [] }) => invoices),
-			...closings.flatMap(({ invoice }) => invoice ?? []),
-		])
-		.sort((a, b) => b.finalizedMs - a.finalizedMs)
-		.map(({ number, finalizedMs, amount }) => ({
-			number,
-			date: toIso(finalizedMs),
-			usage_amount: amount,
-		}));
 
 const spanOf = ({ startMs, endMs }: { startMs: number; endMs: number }) => ({
 	start: toIso(startMs),

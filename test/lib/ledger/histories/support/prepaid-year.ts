@@ -83,7 +83,7 @@ export class PrepaidYear extends Year {
 			.flatMap(({ id }) => simulator.upcomingInvoice(id).internal.items)
 			.filter(
 				({ pricing }) =>
-					pricing.price_details && prices.get(pricing.price_details.price).recurring.meter,
+					!pricing.price_details || prices.get(pricing.price_details.price).recurring.meter,
 			);
 		return usd([
 			...grants.map(({ internal }) => internal.remaining),
