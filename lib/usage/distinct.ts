@@ -10,7 +10,7 @@ export interface Sourced {
 }
 
 /** Each count at its largest, as the ledger bills a bucket that is polled several times. */
-function grown(first: Usage, again: Usage): Usage {
+export function grown(first: Usage, again: Usage): Usage {
 	const largest = new Map(amountsOf(first));
 	for (const [field, amount] of amountsOf(again)) {
 		if (new Decimal(amount).gt(largest.get(field) ?? 0)) largest.set(field, amount);

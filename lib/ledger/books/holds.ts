@@ -1,5 +1,6 @@
 import { groupBy, removeWhere } from '../../collections';
-import { sum } from '../../decimal';
+import { Decimal, sum } from '../../decimal';
+import { grown } from '../../usage/distinct';
 import type { Usage } from '../../usage/types';
 import type { Charge } from './accounts';
 import { type Columns, fromColumns, toColumns } from './codec';
@@ -64,6 +65,8 @@ export interface Hold {
 export interface Content {
 	usage: Columns<Usage>;
 	unread: unknown[];
+	/** The records that can grow, and what each is worth so far. */
+	growing?: Array<[index: number, amount: string]>;
 }
 
 export const HOLDS: Kind<Hold[]> = {
@@ -113,6 +116,28 @@ const groupOf = (one: HeldItem | Hold): string =>
 
 type Group = [HeldItem, ...HeldItem[]];
 
+/** A record that grows is held once, at its largest. Gives what each item adds to the hold's worth. */
+function addUsage(content: Content, items: HeldItem[]) {
+	const all = fromColumns(content.usage);
+	const added = items.flatMap((one) => one.usage ?? []);
+	const amounts = items.map(({ usage, amount = '0' }) => {
+		if (!usage) return amount;
+		const worths = usage.cumulative && usage.id ? (content.growing ??= []) : undefined;
+		const known = worths?.find(([index]) => all[index]?.id === usage.id);
+		if (!known) {
+			worths?.push([all.length, amount]);
+			all.push(usage);
+			return amount;
+		}
+		const [index, before] = known;
+		all[index] = grown(all[index]!, usage);
+		known[1] = Decimal.max(before, amount).toFixed();
+		return Decimal.sub(known[1], before);
+	});
+	content.usage = toColumns(all);
+	return { added, amounts };
+}
+
 /** Adds a group's items to the hold that has room, and to new ones. */
 function fill(transaction: Transaction, holds: Hold[], items: Group, withRoom?: Hold): void {
 	const { usage, unread, mark, amount, heldMs = transaction.now, ...shared } = items[0];
@@ -120,15 +145,14 @@ function fill(transaction: Transaction, holds: Hold[], items: Group, withRoom?: 
 		if (!hold) holds.push((hold = { key: transaction.newKey(), ...shared, records: 0, heldMs }));
 		const part = items.slice(start, start + RECORDS_PER_HOLD - hold.records);
 		const content = transaction.opened(HELD_CONTENT, hold.key);
-		const added = part.flatMap((one) => one.usage ?? []);
-		content.usage = toColumns([...fromColumns(content.usage), ...added]);
+		const { added, amounts } = addUsage(content, part);
 		content.unread.push(...part.filter((one) => !one.usage).map((one) => one.unread ?? null));
 		transaction.opened(HELD_MARKS, hold.key).push(...part.flatMap((one) => one.mark ?? []));
-		if (amount) hold.amount = sum([hold, ...part].map((one) => one.amount ?? 0)).toFixed();
+		if (amount) hold.amount = sum([hold.amount ?? 0, ...amounts]).toFixed();
 		const times = [...(hold.usedMs ?? []), ...added.map((one) => Date.parse(one.timestamp))];
 		if (times.length > 0) hold.usedMs = [Math.min(...times), Math.max(...times)];
 		hold.heldMs = Math.min(hold.heldMs, heldMs);
-		hold.records += part.length;
+		hold.records = content.usage.length + content.unread.length;
 		start += part.length;
 	}
 }

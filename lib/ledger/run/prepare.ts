@@ -13,7 +13,6 @@ import { readCustomers } from '../customers';
 import type { Ledger } from '../ledger';
 import { freezeEvents } from '../post/freeze';
 import { StoreError } from '../store/errors';
-import { applyAmendment } from '../take/amend';
 import { takeBatch } from '../take/take';
 import { takeOver } from '../takeover/data-tables';
 import { takeOverPrices } from '../takeover/prices';
@@ -27,12 +26,6 @@ export interface Run {
 
 const MAX_READINGS = 3;
 
-async function takeAll(ledger: Ledger, { id }: Run): Promise<void> {
-	const customers = await readCustomers(ledger);
-	while (!(await takeBatch(ledger, id, customers)));
-	while (!(await applyAmendment(ledger, id, customers)));
-}
-
 async function begin(ledger: Ledger, run: Run, book: Book): Promise<void> {
 	const { id, stripe } = run;
 	await prunePages(ledger, book.takeovers?.tables);
@@ -45,7 +38,8 @@ async function begin(ledger: Ledger, run: Run, book: Book): Promise<void> {
 	if (stripe) await syncWithStripe(ledger, stripe, id);
 	// Only now, so that release 0.1 goes on billing until this workflow is known to reach Stripe.
 	await takeOver(ledger, stripe, book);
-	await takeAll(ledger, run);
+	const customers = await readCustomers(ledger);
+	while (!(await takeBatch(ledger, id, customers)));
 	if (!stripe) return;
 	await auditInvoices(ledger, stripe, id);
 	await reconcile(ledger, stripe, id);

@@ -7,15 +7,13 @@ import { raise } from '../books/alerts';
 import {
 	type AmendmentRequest,
 	type AmendmentResult,
-	AMENDMENTS,
+	type Amendment,
 	type Correction,
 } from '../books/amendments';
 import type { Entry } from '../books/entries';
 import { usageIn } from '../books/records';
-import { openState, type State } from '../books/state';
-import { transact } from '../books/transaction';
+import type { State } from '../books/state';
 import type { Customers } from '../customers';
-import type { Ledger } from '../ledger';
 import { Batch } from './batch';
 import { reverseHours, reverseRecords } from './reverse';
 
@@ -111,28 +109,27 @@ export async function amend(
 	return { records, voided: voided.toFixed(), currency: entries[0]?.currency ?? '' };
 }
 
-/** Applies the oldest request that waits, and says whether there was none. */
-export const applyAmendment = (ledger: Ledger, runId: string, customers: Customers) =>
-	transact(ledger, async (transaction) => {
-		const request = (await transaction.open(AMENDMENTS)).find(({ appliedMs }) => !appliedMs);
-		if (!request) return true;
-		const state = await openState(transaction);
-		request.appliedMs = state.now;
-		try {
-			request.result = await amend(state, request, { customers, runId });
-		} catch (error) {
-			if (!(error instanceof CannotAmend)) throw error;
-			request.failure = explain(error);
-			const { key, customer } = request;
-			const text = `A void or correction was not made. ${error.message}.`;
-			const alert = {
-				key: `amendment ${key}`,
-				kind: 'amendment_failed',
-				text,
-				fix: error.fix,
-				customer,
-			};
-			raise(state.alerts, { ...alert, severity: 'problem' }, state.now);
-		}
-		return false;
-	});
+/** A request that cannot be applied is closed, and the operator is told. */
+export async function applyAmendment(
+	state: State,
+	request: Amendment,
+	context: { customers: Customers; runId: string },
+): Promise<void> {
+	request.appliedMs = state.now;
+	try {
+		request.result = await amend(state, request, context);
+	} catch (error) {
+		if (!(error instanceof CannotAmend)) throw error;
+		request.failure = explain(error);
+		const { key, customer } = request;
+		const text = `A void or correction was not made. ${error.message}.`;
+		const alert = {
+			key: `amendment ${key}`,
+			kind: 'amendment_failed',
+			text,
+			fix: error.fix,
+			customer,
+		};
+		raise(state.alerts, { ...alert, severity: 'problem' }, state.now);
+	}
+}

@@ -189,3 +189,27 @@ test('a trace that names two customers is billed to neither', async () => {
 	await business.run();
 	expect(await business.held()).toMatchObject([{ cause: 'no_customer', records: 1 }]);
 });
+
+test('usage that is sent after a void of its hours is billed', async () => {
+	const timestamp = iso(0);
+	await business.use(90_000, { timestamp });
+	business.wait(HOUR);
+	const request = { stripe_customer_id: 'cus_1', from: timestamp };
+	await requestAmendment(business.ledger, readAmendment('void', request));
+	business.wait(1000);
+	await business.use(10_000, { timestamp });
+	await business.closeBooks();
+	expect(business.invoiced()).toBe(10);
+});
+
+test('a record that grows while it is held is held once, at its largest', async () => {
+	const bucket = { id: 'b', cumulative: true, stripe_customer_id: 'cus_2', timestamp: iso(0) };
+	for (const tokens of [10_000, 15_000, 12_000]) {
+		await business.use(tokens, bucket);
+		await business.run();
+	}
+	expect(await business.held()).toMatchObject([{ records: 1, amount: '15' }]);
+	await business.subscribe('cus_2');
+	await business.closeBooks();
+	expect(business.invoiced('cus_2')).toBe(15);
+});
