@@ -16,6 +16,9 @@ import { type Reading, readPosition, type Position } from './position';
 /** How often a reservation that is first in the queue looks for later ones to give way. */
 const MAX_LOOKS = 10;
 
+/** A meter counts billionths. */
+const METER_DECIMALS = 9;
+
 /** Each can be shown to the customer. */
 const MESSAGES = {
 	no_credit: 'There is not enough credit left.',
@@ -49,7 +52,7 @@ function verdictOf({ state, limits, reservations }: View, reason?: Reason): Verd
 	return {
 		allowed: !reason,
 		reason: reason ?? null,
-		remaining: least ? least.toFixed() : null,
+		remaining: least ? least.toDecimalPlaces(METER_DECIMALS).toFixed() : null,
 		currency: tables.isEmpty ? null : tables.bookOf(tables.latest).currency,
 		reason_text: reason ? MESSAGES[reason] : null,
 	};

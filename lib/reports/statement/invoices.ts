@@ -10,11 +10,14 @@ const METER_DECIMALS = 8;
 
 export type Chosen = { tab: Tab; period: Period };
 
-/** The three parts always add up to `amount`, which is the invoice's line for the usage. */
+const unlessNothing = (amount: Decimal) =>
+	amount.toDecimalPlaces(METER_DECIMALS).isZero() ? ZERO : amount;
+
+/** The usage rows and `free`, `other_invoices` and `rounding` add up to `amount`, the invoice's line. */
 export function lineOf(
 	{ state }: Position,
 	{ tab, period }: Chosen,
-	usage: Decimal,
+	{ listed, usage }: Record<'listed' | 'usage', Decimal>,
 	isCurrent: boolean,
 ) {
 	const metered = onMeters(state, period).plus(isCurrent ? Decimal.max(0, tab.owed) : 0);
@@ -23,14 +26,14 @@ export function lineOf(
 		: roundToMinorUnit(metered, tab.currency);
 	const slack = fromMinorUnits(period.lines.length + 1, tab.currency);
 	const billed = amount.minus(metered).abs().lte(slack) ? metered : amount;
-	const difference = billed.minus(usage);
-	const moved = difference.toDecimalPlaces(METER_DECIMALS).isZero() ? ZERO : difference;
+	const [free, moved] = [unlessNothing(usage.minus(listed)), unlessNothing(billed.minus(usage))];
 	return {
 		amount: amount.toFixed(),
 		usage: usage.toFixed(),
+		free: free.toFixed(),
 		/** Late usage and corrections go on a later invoice than their own period's. */
 		other_invoices: moved.toFixed(),
-		rounding: amount.minus(usage).minus(moved).toFixed(),
+		rounding: amount.minus(sum([listed, free, moved])).toFixed(),
 		is_final: !!period.auditedMs,
 		invoice_numbers: period.invoices?.map(({ number }) => number) ?? [],
 	};

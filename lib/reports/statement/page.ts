@@ -60,7 +60,7 @@ export function statementPage(statement: Statement, token: string, notice?: Part
 			<p>${isolated(name || customer)} · ${spanOf(period)} · as of ${formatMinute(Date.parse(as_of))}</p></header>
 			<main>${notice}${tiles(tilesOf(statement))}${topUpCard(statement, token)}
 			${usageCard(statement, markup`<div class="actions">${downloads}</div>`)}
-			${others.length > 0 && markup`<nav class="actions" aria-label="Other periods">${others}</nav>`}
+			${others.length > 0 && markup`<nav class="actions" aria-label="Other periods"><small>Other periods</small>${others}</nav>`}
 			<div class="pair"><div class="stack">${invoicesCard(statement, portal)}${paymentsCard(statement)}</div>
 			<div class="stack">${pricesCard(statement)}${includedCard(statement)}</div></div></main>`,
 	);

@@ -1,6 +1,5 @@
 // What a customer may see of their own account. Every form of the statement is made from this, and
 // it names each field that it takes, so no cost or margin can reach one.
-import { groupBy } from '../../collections';
 import { sum } from '../../decimal';
 import { badField } from '../../errors';
 import { prepaidTab } from '../../ledger/balance/balance';
@@ -12,12 +11,12 @@ import { currentPeriod, runningTab } from '../../ledger/invoicing/standing';
 import type { Ledger } from '../../ledger/ledger';
 import { LEAD_IN_MS } from '../../ledger/limits';
 import { describeAutomatic } from '../../ledger/payments/automatic';
-import { STATED_COST_MODEL } from '../../pricing/stated-cost';
 import { isBlank } from '../../tables';
 import { startOfDay, toIso } from '../../time';
 import { calendarMonth } from '../calendar';
 import { type Chosen, invoicesOf, lineOf } from './invoices';
 import { includedIn, pricesIn } from './terms';
+import { usageIn } from './usage';
 
 function periodsOf({ tally: { account }, state }: Position) {
 	const running = runningTab(account.tabs, state.now);
@@ -47,26 +46,6 @@ async function entriesOf(ledger: Ledger, position: Position, chosen?: Chosen): P
 	);
 }
 
-/** The quantity of usage that is billed by a gateway's stated cost is that cost, so it is left out. */
-function usageIn(entries: Entry[]) {
-	const keyOf = ({ timeMs, label, model, tokenType }: Entry) =>
-		`${toIso(timeMs).slice(0, 10)} ${label ?? model} ${tokenType}`;
-	return [...groupBy(entries, keyOf)]
-		.sort(([a], [b]) => a.localeCompare(b))
-		.map(([, same]) => {
-			const [{ timeMs, label, model, tokenType }] = same;
-			const isCounted = same.every((one) => one.model && one.model !== STATED_COST_MODEL);
-			return {
-				day: toIso(timeMs).slice(0, 10),
-				model: label ?? model,
-				token_type: isCounted ? tokenType : '',
-				quantity: isCounted ? sum(same.map(({ quantity }) => quantity)).toFixed() : null,
-				amount: sum(same.map(({ amount }) => amount)).toFixed(),
-			};
-		})
-		.filter(({ quantity, amount }) => amount !== '0' || (quantity ?? '0') !== '0');
-}
-
 const spanOf = ({ startMs, endMs }: { startMs: number; endMs: number }) => ({
 	start: toIso(startMs),
 	end: toIso(endMs),
@@ -91,7 +70,9 @@ async function statementOf(ledger: Ledger, position: Position, start: unknown) {
 		);
 	}
 	const entries = await entriesOf(ledger, position, chosen);
-	const total = sum(entries.map(({ amount }) => amount));
+	const usage = usageIn(state, entries, chosen?.period);
+	const totalOf = (rows: Array<{ amount: string }>) => sum(rows.map(({ amount }) => amount));
+	const totals = { listed: totalOf(usage), usage: totalOf(entries) };
 	const isPrepaid = !!prepaidTab(tally.account, state.now);
 	return {
 		customer: identity.customer,
@@ -104,8 +85,8 @@ async function statementOf(ledger: Ledger, position: Position, start: unknown) {
 		period: spanOf(chosen?.period ?? calendarMonth(state.now)),
 		periods: all.map(({ period }) => spanOf(period)),
 		monthly_fee: chosen?.tab.fee ?? '0',
-		usage: usageIn(entries),
-		invoice_line: chosen ? lineOf(position, chosen, total, chosen.period === current) : null,
+		usage,
+		invoice_line: chosen ? lineOf(position, chosen, totals, chosen.period === current) : null,
 		prices: pricesIn(state, entries, chosen?.period),
 		included: chosen ? includedIn(state, chosen.period) : [],
 		invoices: invoicesOf(tabs),

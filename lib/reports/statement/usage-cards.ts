@@ -22,14 +22,14 @@ export function usageCard(statement: Statement, downloads: Part): Markup {
 	const { usage, invoice_line: line, currency } = statement;
 	const rows: Part[][] = usage.map(({ day, model, token_type, quantity, amount }) => [
 		dayOf(day),
-		model ? isolated(model) : 'Change of plan',
+		isolated(model),
 		wordsOf(token_type),
 		quantity !== null && formatNumber(quantity),
 		moneyOf(amount, currency),
 	]);
-	for (const part of ['other_invoices', 'rounding'] as const) {
+	for (const [part, name] of LINE_PARTS) {
 		if (!line || new Decimal(line[part]).toDecimalPlaces(SHOWN_DECIMALS).isZero()) continue;
-		rows.push([LINE_PARTS[part], '', '', '', moneyOf(line[part], currency)]);
+		rows.push([name, '', '', '', moneyOf(line[part], currency)]);
 	}
 	const numbers = line?.invoice_numbers.join(', ');
 	const total = line && [

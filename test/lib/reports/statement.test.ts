@@ -37,10 +37,12 @@ test('itemises the invoice line by day, model and type, and adds up to it', asyn
 	await shop.run();
 
 	const statement = await readStatement(shop.ledger, 'ada', '2026-03-02');
-	expect(statement.usage.map(({ day, model, quantity }) => [day, model, quantity])).toEqual([
-		['2026-03-02', 'small', '2000'],
-		['2026-03-03', '=large', '2000'],
-		['2026-03-20', 'small', '1000'],
+	expect(
+		statement.usage.map(({ day, model, quantity, amount }) => [day, model, quantity, amount]),
+	).toEqual([
+		['2026-03-02', 'small', '2000', '2.006'],
+		['2026-03-03', '=large', '2000', '4.012'],
+		['2026-03-20', 'small', '1000', '1.003'],
 	]);
 	// 6.018 for 4,000 tokens, a quarter of them free. With the late record it is 7.021, and a fifth.
 	const [{ number, subtotal }] = shop.invoices(shop.customer);
@@ -49,6 +51,7 @@ test('itemises the invoice line by day, model and type, and adds up to it', asyn
 		invoice_line: {
 			amount: '4.51',
 			usage: '5.6168',
+			free: '-1.4042',
 			other_invoices: '-1.1033',
 			rounding: '-0.0035',
 			invoice_numbers: [number],
@@ -173,3 +176,28 @@ test('a free customer sees their usage of the month, and nothing to pay', async 
 	});
 	expect((await open(await linkOf())).body).not.toContain('<form');
 });
+
+test.each([
+	[0, ['4', '2'], '0'],
+	[1000, ['3', '3'], '-1.5'],
+])(
+	'under tiers and %i free tokens, the rows come to the price of the tiers',
+	async (freeTokens, amounts, free) => {
+		const tier = (tier_start_1k, tier_end_1k, client_price_per_1k) => ({
+			model_id: 'small',
+			token_type: 'input',
+			price_type: 'graduated',
+			tier_start_1k,
+			tier_end_1k,
+			client_price_per_1k,
+		});
+		await start({ freeTokens }, [tier(0, 2, 2), tier(2, null, 1)]);
+		for (let day = 0; day < 2; day++, shop.wait(DAY)) await shop.spend(2);
+		const { usage, invoice_line } = await readStatement(shop.ledger, 'ada');
+		expect([usage.map(({ amount }) => amount), invoice_line.free, invoice_line.rounding]).toEqual([
+			amounts,
+			free,
+			'0',
+		]);
+	},
+);
