@@ -20,7 +20,10 @@ describe.each(names)('%s', (name) => {
 	});
 
 	test('has no Code node, no storage node and no credential of anyone', () => {
-		expect(nodes.filter(({ type }) => /\.(code|dataTable|postgres)$/.test(type))).toEqual([]);
+		// Only a Postgres node can reach the ledger that the import reads.
+		const banned =
+			name === 'upgrade/import-postgres' ? /\.(code|dataTable)$/ : /\.(code|dataTable|postgres)$/;
+		expect(nodes.filter(({ type }) => banned.test(type))).toEqual([]);
 		const credentials = nodes.flatMap((node) => Object.values(node.credentials ?? {}));
 		expect(credentials.filter(({ id }) => id !== null)).toEqual([]);
 	});

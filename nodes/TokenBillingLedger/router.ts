@@ -15,6 +15,7 @@ import { dismissAlert, listAttention } from './report/attention.operation';
 import { getMargins } from './report/getMargins.operation';
 import { traceInvoice, traceRecord } from './report/trace.operation';
 import { finishRun } from './run/finishRun.operation';
+import { importPostgres } from './run/importPostgres.operation';
 import { markAlertsSent } from './run/markAlertsSent.operation';
 import { prepareBatch } from './run/prepareBatch.operation';
 import { settle } from './run/settle.operation';
@@ -55,5 +56,8 @@ export const resources: Record<string, Resource> = {
 	},
 	held: { name: 'Held Usage', actions: { listHeld, releaseHeld } },
 	prices: { name: 'Price', actions: { savePrices, getPrices } },
-	run: { name: 'Billing Run', actions: { prepareBatch, settle, finishRun, markAlertsSent } },
+	run: {
+		name: 'Billing Run',
+		actions: { prepareBatch, settle, finishRun, markAlertsSent, importPostgres },
+	},
 };

@@ -1,148 +1,78 @@
+import { Billing } from '../../dev/n8n/billing';
 import { startQueueMode } from '../../dev/n8n/queue-mode';
-import { CUSTOMERS } from '../../lib/ledger/format-1/tables';
-import { stripeClient, useSimulator } from '../support/simulator';
-import { givePrices, hoursAgo, record, usageOf } from './support/ledger';
-import { useSlack } from './support/slack';
+import { useSimulator } from '../support/simulator';
+import { addSubscribers, centCosts, upcomingCents } from '../support/subscribers';
+import { shareStack } from './released/groups';
+import { postgresWorkflows } from './released/postgres';
+import { upgradeFromPostgres } from './released/upgrade';
+import { record } from './support/ledger';
 
-const CLEAN = { left_behind: [] };
+const CUSTOMERS = Array.from({ length: 150 }, (_, n) => `cus_${n}`);
 
 const simulator = useSimulator({ v2Idempotency: false });
-const slack = useSlack();
-let cluster, stack, api, hourly;
+const context = { simulator, cluster: undefined, stack: undefined };
 
 beforeAll(async () => {
-	cluster = await startQueueMode(simulator.credential());
-	({ stack } = cluster);
-	({ api } = stack.n8n);
-	await stack.publish('0.1/postgres/usage-intake');
-	await stack.publish('0.1/postgres/held-usage');
-	hourly = await stack.import('0.1/postgres/hourly-metering');
+	context.cluster = await startQueueMode(simulator.credential());
+	context.stack = context.cluster.stack;
 });
-beforeEach(() => givePrices({ stack, simulator }));
 afterEach(async () => {
-	await stack.n8n.tables.dropAll();
-	await cluster.query('DROP SCHEMA public CASCADE; CREATE SCHEMA public');
+	await context.stack.n8n.tables.dropAll();
+	await context.cluster.query('DROP SCHEMA public CASCADE; CREATE SCHEMA public');
 });
-afterAll(() => cluster?.stop());
+afterAll(() => context.cluster?.stop());
 
-async function meter() {
-	const run = await api.run(hourly);
-	return run.error ?? run.output('Finish run')[0];
-}
+describe('release 0.1 on PostgreSQL', () =>
+	shareStack(
+		context,
+		{ 'the upgrade': upgradeFromPostgres, 'the frozen workflows': postgresWorkflows },
+		(name) => name.includes('/postgres/'),
+	));
 
-test('concurrent calls and three runs at once bill everything once', async () => {
-	const { usage, due } = usageOf(200);
-	await Promise.all([1, 2, 3, 4].map(() => stack.sendUsage(usage)));
-	const runs = await Promise.all([1, 2, 3].map(() => api.run(hourly)));
-	expect(runs.map((run) => run.error)).toEqual([undefined, undefined, undefined]);
-	expect(simulator.totals()).toEqual(due);
+describe('the hourly workflow', () => {
+	let billing;
+	const usage = CUSTOMERS.map((id, n) => record(`r${n}`, 100 + n, { stripe_customer_id: id }));
+	const due = Object.fromEntries(CUSTOMERS.map((id, n) => [id, 100 + n]));
 
-	await stack.sendUsage(usage);
-	expect(await meter()).toMatchObject({ ...CLEAN, records_repeated: 400, events_sent: 0 });
-	expect(await cluster.query('SELECT count(*) FROM billing_receipts')).toBe('400');
-});
-
-test('text stays text in SQL, and held usage is released', async () => {
-	const model = `x'); DROP TABLE billing_inbox; -- $1 \\ "y"`;
-	await stack.sendUsage(record('a', 8, { model }));
-	expect(await meter()).toMatch(/held as no_price/);
-	expect(await cluster.query("SELECT model FROM billing_inbox WHERE state = 'held'")).toBe(model);
-	const reply = await stack.webhook('held/release', { body: { model, set_model: 'small' } });
-	expect(await reply.json()).toEqual({ released: 1 });
-	expect(await meter()).toMatchObject(CLEAN);
-	expect(simulator.totals()).toEqual({ 'cus_0|small|input': 8 });
-});
-
-test('a report bucket that grows is billed at its final size', async () => {
-	const bucket = record('bucket', 0, { timestamp: hoursAgo(2), cumulative: true });
-	for (const input_tokens of [100, 250, 250, 300]) {
-		await stack.sendUsage({ ...bucket, input_tokens });
-		expect(await meter()).toMatchObject(CLEAN);
-	}
-	expect(simulator.events.map(({ value }) => value)).toEqual([100, 150, 50]);
-});
-
-test('reconciliation and the margin report read the ledger in PostgreSQL', async () => {
-	const reconciliation = await stack.import('0.1/postgres/daily-reconciliation', {
-		settings: { lag_minutes: 0 },
+	beforeAll(async () => {
+		billing = await Billing.publish(context.stack);
 	});
-	await stack.publish('0.1/postgres/margin-report');
-	simulator.addCustomer('cus_0');
-	simulator.configure({ anyCustomer: false });
-	const timestamp = hoursAgo(3);
-	await stack.sendUsage([record('a', 5000, { timestamp }), record('b', 1, { model: 'unpriced' })]);
-	await meter();
-	expect((await api.run(reconciliation)).output('Reconcile')).toMatchObject([{ agrees: true }]);
-
-	const authorization = `Basic ${btoa(`owner:${stack.secret}`)}`;
-	const reply = await stack.webhook(`margin-report?month=${timestamp.slice(0, 7)}`, {
-		headers: { authorization },
+	beforeEach(async () => {
+		await billing.savePrices({ costText: centCosts('small') });
+		await addSubscribers(simulator, CUSTOMERS);
 	});
-	const page = await reply.text();
-	// 5,000 tokens at 0.32 per 1K, and the held record's model.
-	expect(page).toContain('1.60');
-	expect(page).toContain('unpriced');
 
-	await stack.sendUsage(record('c', 70, { stripe_customer_id: 'cus_unknown', timestamp }));
-	await meter();
-	const { error } = await api.run(reconciliation);
-	expect(error).toMatch(/cus_unknown .* the ledger has 70 and Stripe has 0/);
-});
-
-test('alerts, credits and a move to new prices read the ledger in PostgreSQL', async () => {
-	const succeed = async (name, edits = {}) =>
-		expect((await api.run(await stack.import(name, edits))).error).toBeUndefined();
-	const usage = (id, tokens, model = 'example-model') => record(id, tokens, { model });
-	await stack.n8n.tables.dropAll();
-	await succeed('pricing');
-	simulator.addCustomer('cus_0');
-	simulator.clock.set(hoursAgo(24));
-	const { id } = await stripeClient(simulator).subscriptions.create({
-		customer: 'cus_0',
-		items: simulator.account.prices.all().map((price) => ({ price: price.id })),
+	test('concurrent calls and three runs at once bill everything once', async () => {
+		await Promise.all([1, 2, 3, 4].map(() => billing.sendUsage(usage)));
+		const summaries = await Promise.all([1, 2, 3].map(() => billing.run()));
+		expect(summaries).toMatchObject(Array(3).fill({ ok: true, held: [] }));
+		expect(upcomingCents(simulator)).toEqual(due);
 	});
-	simulator.clock.set(Date.now());
-	await stack.sendUsage([usage('a', 9000), usage('b', 1, 'unpriced')]);
-	await meter();
 
-	await stack.addCredential('slackApi', 'Slack stand-in', { accessToken: slack.token });
-	const limits = { stripe_customer_id: 'cus_0', monthly_tokens: 10_000 };
-	await stack.n8n.tables.insert(CUSTOMERS, [limits]);
-	await succeed('postgres/alerts', { settings: { slack_api_url: slack.url } });
-	expect(slack.texts()).toEqual([
-		expect.stringMatching(/Held: no price.*unpriced/),
-		expect.stringContaining('80% of their token allowance: 9,000 of 10,000'),
-	]);
+	test('after a worker is killed mid-run, the other bills the rest and nothing twice', async () => {
+		await billing.sendUsage(usage);
+		const hang = simulator.inject({
+			fail: 'hang',
+			path: '/meter_events',
+			nth: 40,
+			count: Infinity,
+		});
+		const execution = await context.stack.n8n.api.start(billing.id, 'Every hour');
+		await hang.struck;
+		const busy = context.cluster.workers.filter((worker) =>
+			worker.log.includes(`started execution ${execution} `),
+		);
+		expect(busy).toHaveLength(1);
+		await busy[0].kill();
+		const billedBefore = simulator.events.length;
+		expect(billedBefore).toBeLessThan(CUSTOMERS.length);
 
-	await succeed('postgres/monthly-credits', { settings: { free_tokens_1k: 1 } });
-	// At the customer's own 0.32 per 1K, which only the receipts tell from the table's mean of 0.40.
-	expect(simulator.account.creditGrants.all()).toMatchObject([
-		{ amount: { monetary: { value: 32 } } },
-	]);
-
-	await stack.sendUsage(usage('c', 1000));
-	await succeed('pricing', { settings: { markup: 3 } });
-	await succeed('postgres/move-subscriptions');
-	await meter();
-	expect(simulator.upcomingInvoice(id).subtotal).toBe(9 * 32 + 48);
-});
-
-test('after a worker is killed mid-run, the other bills the rest and nothing twice', async () => {
-	const { usage, due } = usageOf(400);
-	await stack.sendUsage(usage);
-	const hang = simulator.inject({ fail: 'hang', path: '/meter_events', nth: 200, count: Infinity });
-	const execution = await api.start(hourly);
-	await hang.struck;
-	const busy = cluster.workers.filter((worker) =>
-		worker.log.includes(`started execution ${execution} `),
-	);
-	expect(busy).toHaveLength(1);
-	await busy[0].kill();
-	const billedBefore = simulator.events.length;
-	expect(billedBefore).toBeLessThan(800);
-
-	simulator.clearFaults();
-	expect(await meter()).toMatchObject({ ...CLEAN, events_duplicate: billedBefore });
-	expect(simulator.totals()).toEqual(due);
-	expect(await cluster.query('SELECT count(*) FROM billing_receipts')).toBe('800');
+		simulator.clearFaults();
+		expect(await billing.run()).toMatchObject({
+			ok: true,
+			events_duplicate: billedBefore,
+			events_sent: CUSTOMERS.length - billedBefore,
+		});
+		expect(upcomingCents(simulator)).toEqual(due);
+	});
 });
