@@ -10,6 +10,8 @@ const LONGEST_RUN_MS = 15 * 60_000;
 /** One line of the report. A line with a target says whether the target holds. */
 export interface Figure {
 	name: string;
+	/** The same figure for the frozen workflows of release 0.1. */
+	baseline?: string;
 	value: string;
 	target?: { text: string; holds: boolean };
 }
@@ -29,8 +31,8 @@ export function peakMegabytes(pid: number | undefined): number {
 }
 
 /** Runs a workflow to a successful end, and gives its time as n8n recorded it. */
-export async function timeWorkflow({ api }: N8n, id: string): Promise<number> {
-	const execution = await api.start(id);
+export async function timeWorkflow({ api }: N8n, id: string, trigger?: string): Promise<number> {
+	const execution = await api.start(id, trigger);
 	const { status, ms } = await api.ended(execution, LONGEST_RUN_MS);
 	if (status !== 'success')
 		throw new Error(`The run failed: ${(await api.finished(execution)).error}`);

@@ -4,12 +4,43 @@ import { withProgress } from '../n8n/command';
 import { packPackage } from '../n8n/package';
 import { installRuntime } from '../n8n/runtime';
 import { check } from './check';
-import type { Benchmark } from './harness';
-import { hourly, postgres } from './hourly';
+import type { Benchmark, Figure } from './harness';
+import { hourly, million } from './hourly';
+import { intake } from './intake';
 import { posting } from './posting';
+import { queue } from './queue';
+import { space } from './space';
 import { totalling } from './totalling';
 
-const BENCHMARKS: Record<string, Benchmark> = { posting, totalling, hourly, postgres, check };
+const BENCHMARKS: Record<string, Benchmark> = {
+	intake,
+	hourly,
+	million,
+	queue,
+	space,
+	posting,
+	totalling,
+	check,
+};
+
+/** In Markdown, as docs/performance.md has it. */
+function tableOf(figures: Figure[]): string {
+	const isCompared = figures.some(({ baseline }) => baseline);
+	const line = (name: string, baseline: string, ...cells: string[]) =>
+		`| ${[name, ...(isCompared ? [baseline] : []), ...cells].join(' | ')} |`;
+	return [
+		line('Figure', 'Release 0.1', isCompared ? 'Now' : 'Measured', 'Target'),
+		line('---', '---', '---', '---'),
+		...figures.map(({ name, baseline = '', value, target }) =>
+			line(
+				name.trim(),
+				baseline,
+				value,
+				target ? `${target.text}: ${target.holds ? 'met' : 'MISSED'}` : '',
+			),
+		),
+	].join('\n');
+}
 
 async function main(names: string[]) {
 	await installRuntime();
@@ -20,14 +51,9 @@ async function main(names: string[]) {
 	for (const name of names) {
 		const benchmark = BENCHMARKS[name];
 		if (!benchmark) throw new Error(`Choose among ${Object.keys(BENCHMARKS).join(', ')}.`);
-		for (const { name: label, value, target } of await withProgress(
-			`Measuring ${name}`,
-			benchmark,
-		)) {
-			const verdict = target ? `  [${target.text}: ${target.holds ? 'holds' : 'MISSED'}]` : '';
-			console.log(`${label.padEnd(52)}${value}${verdict}`);
-			if (target && !target.holds) process.exitCode = 1;
-		}
+		const figures = await withProgress(`Measuring ${name}`, benchmark);
+		console.log(`\n${tableOf(figures)}\n`);
+		if (figures.some(({ target }) => target && !target.holds)) process.exitCode = 1;
 	}
 }
 

@@ -3,8 +3,14 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import type { SimulatorOptions, SimulatorServer } from '.';
 
-type Control =
-	'reset' | 'configure' | 'createKey' | 'addCustomer' | 'addMeter' | 'totals' | 'counts';
+type Own = 'reset' | 'configure' | 'createKey' | 'addCustomer' | 'addMeter' | 'totals' | 'counts';
+
+interface Controls extends Pick<SimulatorServer, Own> {
+	subscribeAll(customers: string[]): void;
+	upcomingTotals(): Record<string, number>;
+}
+
+type Control = keyof Controls;
 
 export interface Command {
 	control: Control;
@@ -37,9 +43,9 @@ export async function startSimulatorProcess(options: Omit<SimulatorOptions, 'clo
 	};
 	const remote =
 		<C extends Control>(control: C) =>
-		(...args: Parameters<SimulatorServer[C]>) => {
+		(...args: Parameters<Controls[C]>) => {
 			if (child.connected) child.send({ control, args } satisfies Command);
-			return next() as Promise<ReturnType<SimulatorServer[C]>>;
+			return next() as Promise<ReturnType<Controls[C]>>;
 		};
 	const { url, key } = (await next()) as { url: string; key: string };
 	return {
@@ -53,6 +59,8 @@ export async function startSimulatorProcess(options: Omit<SimulatorOptions, 'clo
 		addMeter: remote('addMeter'),
 		totals: remote('totals'),
 		counts: remote('counts'),
+		subscribeAll: remote('subscribeAll'),
+		upcomingTotals: remote('upcomingTotals'),
 		async stop() {
 			child.kill();
 			await exited;

@@ -1,4 +1,5 @@
 // The last step of a takeover: what the row of billing_ledger holds, and a word to the operator.
+import { removeWhere } from '../../collections';
 import { Decimal } from '../../decimal';
 import { SPEND_UNITS_PER_MAJOR } from '../../pricing/layout';
 import { toIso } from '../../time';
@@ -14,6 +15,7 @@ import { Batch } from '../take/batch';
 import { adoptEvents } from './events';
 import { adoptHistory } from './history';
 import { copyRows } from './inbox';
+import { NO_LEDGER_FOUND } from './prices';
 import { adoptReceipts } from './receipts';
 import type { Taking } from './requests';
 
@@ -45,6 +47,7 @@ async function takeFractions(state: State, remainders: LedgerState['remainders']
 function announce({ alerts, accounts, now }: State, { source }: Taking): void {
 	const notice = (key: string, text: string, fix: string) =>
 		raise(alerts, { key: `upgrade ${key}`, kind: 'upgrade', severity: 'notice', text, fix }, now);
+	removeWhere(alerts, ({ key }) => key === NO_LEDGER_FOUND.key);
 	notice(
 		source,
 		`The ledger of release 0.1 ${source === 'postgres' ? 'on PostgreSQL ' : ''}has been taken over.`,

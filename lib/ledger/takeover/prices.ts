@@ -6,15 +6,25 @@ import { attempt, BillingError, explain } from '../../errors';
 import { DEFAULT_METER, type MeterConfig } from '../../pricing/layout';
 import { readPriceBook } from '../../pricing/price-book';
 import { latestRows } from '../../pricing/price-rows';
+import { type Alert, ALERTS, raise } from '../books/alerts';
 import { openBook } from '../books/book';
 import { PRICE_TABLES } from '../books/price-tables';
 import { transact } from '../books/transaction';
-import { PRICES } from '../format-1/tables';
+import { LEDGER, PRICES } from '../format-1/tables';
 import type { Ledger } from '../ledger';
 import { DEFAULT_LEDGER_NAME } from '../tables';
 
 /** 0.1 had one ledger to an n8n project, and the default one succeeds it. */
 export const isSuccessor = ({ name }: Ledger): boolean => name === DEFAULT_LEDGER_NAME;
+
+/** A ledger on PostgreSQL kept its prices in Data Tables, and nothing else there tells of it. */
+export const NO_LEDGER_FOUND: Alert = {
+	key: 'upgrade prices',
+	kind: 'upgrade',
+	severity: 'notice',
+	text: 'The prices of release 0.1 were taken over, and no ledger was found beside them.',
+	fix: 'If that ledger is on PostgreSQL, execute workflows/upgrade/import-postgres.json now.',
+};
 
 /** The first table cannot be read. Its layout may be, and then still holds for the next save. */
 export class OldPricesError extends BillingError {
@@ -50,6 +60,9 @@ export async function takeOverPrices(ledger: Ledger): Promise<OldPricesError | u
 		if (prices instanceof BillingError)
 			return all.length > 0 ? undefined : new OldPricesError(prices, meter);
 		const last = all.at(-1);
+		if (!last && (await store.find(LEDGER, [], { limit: 1 })).length === 0) {
+			raise(await transaction.open(ALERTS), NO_LEDGER_FOUND, transaction.now);
+		}
 		book.pricesSavedMs = isDated ? datedMs : transaction.now;
 		all.push({
 			savedMs: book.pricesSavedMs,

@@ -58,6 +58,11 @@ describe('prices', () => {
 		expect(JSON.parse(rows[0].meter).layout).toBe('meterPerPrice');
 	});
 
+	test('prices with no ledger beside them point to the PostgreSQL import', async () => {
+		const { business } = await onRelease01();
+		expect((await business.run()).alerts).toMatchObject([{ text: expect.stringMatching(/import-postgres/) }]);
+	});
+
 	test('what the old pricing workflow saves later is followed too', async () => {
 		const { business } = await onRelease01('spendMeter');
 		await business.run();
@@ -189,6 +194,23 @@ describe('held usage', () => {
 		expect(await closeQuietly(business)).toBe(10);
 	});
 
+	test('one whose item has since been replaced waits for the operator', async () => {
+		const { business, subscription } = await onRelease01();
+		business.oldUse(1000);
+		business.simulator.inject({ fail: 500, afterWrite: true });
+		await business.oldRun();
+		business.simulator.clearFaults();
+		business.wait(25 * HOUR);
+		await business.oldRun();
+		await business.oldSavePrices(flatPrices({ small: 20 }));
+		await business.oldMove(subscription);
+		await business.closeBooks();
+		expect(await causes(business)).toEqual(['in_doubt']);
+		await expect(releaseHeld(business.ledger, { cause: 'in_doubt' })).rejects.toThrow(/decision/);
+		await releaseHeld(business.ledger, { cause: 'in_doubt', decision: 'delivered' });
+		expect(await closeQuietly(business)).toBe(10);
+	});
+
 	test('a fraction of a unit is not lost', async () => {
 		const business = new OldBusiness();
 		await business.oldSavePrices([
@@ -285,6 +307,20 @@ describe('periods', () => {
 			Array(7).fill(['100', '0.5', '1']),
 		);
 	});
+});
+
+test('a takeover that fills the tables goes on in the room that it frees', async () => {
+	const { business } = await onRelease01();
+	const usage = Array.from({ length: 3000 }, () => business.record(1));
+	business.old.receive(usage, business.nowMs);
+	await business.oldRun();
+	const used = [...(await business.store.sizes()).values()].reduce((a, b) => a + b);
+	const spaceBytes = (business.store.options.maxBytes = used + 20_000);
+	const ledger = openLedger(business.store, { now: business.clock.now, spaceBytes });
+	await expect(runWorkflow(ledger, { id: 'full', stripe: business.stripe })).rejects.toThrow(/full/);
+	await runWorkflow(ledger, { id: 'next', stripe: business.stripe });
+	await business.send(usage.slice(0, 10));
+	expect(await closeQuietly(business)).toBe(30);
 });
 
 test("0.1's tables give way when space is short, and its ids are still known", async () => {
