@@ -137,7 +137,7 @@ function checkRelease({ cause, charge, event }: Hold, request: Request): void {
 			'Choose by cause too.',
 		);
 	}
-	if (event && (!decision || decision === 'free')) {
+	if (cause === 'in_doubt' && (!decision || decision === 'free')) {
 		throw new BillingError(
 			'An event in doubt needs a decision',
 			'Give the decision delivered, resend or discard.',

@@ -14,8 +14,7 @@ import { HISTORY_RETENTION_MS } from '../limits';
 const DECIMALS = 15;
 
 /** 0.1's history has neither a subscription nor a table. */
-const isFromHistory = ({ table, subscription }: Entry): boolean =>
-	table === 0 && !subscription;
+const isFromHistory = ({ table, subscription }: Entry): boolean => table === 0 && !subscription;
 
 const lineOf = (
 	customer: string,

@@ -60,7 +60,9 @@ describe('prices', () => {
 
 	test('prices with no ledger beside them point to the PostgreSQL import', async () => {
 		const { business } = await onRelease01();
-		expect((await business.run()).alerts).toMatchObject([{ text: expect.stringMatching(/import-postgres/) }]);
+		expect((await business.run()).alerts).toMatchObject([
+			{ text: expect.stringMatching(/import-postgres/) },
+		]);
 	});
 
 	test('what the old pricing workflow saves later is followed too', async () => {
@@ -317,7 +319,9 @@ test('a takeover that fills the tables goes on in the room that it frees', async
 	const used = [...(await business.store.sizes()).values()].reduce((a, b) => a + b);
 	const spaceBytes = (business.store.options.maxBytes = used + 20_000);
 	const ledger = openLedger(business.store, { now: business.clock.now, spaceBytes });
-	await expect(runWorkflow(ledger, { id: 'full', stripe: business.stripe })).rejects.toThrow(/full/);
+	await expect(runWorkflow(ledger, { id: 'full', stripe: business.stripe })).rejects.toThrow(
+		/full/,
+	);
 	await runWorkflow(ledger, { id: 'next', stripe: business.stripe });
 	await business.send(usage.slice(0, 10));
 	expect(await closeQuietly(business)).toBe(30);
