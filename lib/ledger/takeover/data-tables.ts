@@ -19,8 +19,8 @@ import {
 } from './requests';
 import { firstRequest, nextRequest } from './steps';
 
-/** A row of billing_seen can be 4 MB. */
-const SEEN_ROWS_PER_PAGE = 10;
+/** A row of billing_seen has all the ids of one run. */
+const SEEN_ROWS_PER_PAGE = 40;
 
 const NOT_DONE: Condition<typeof INBOX> = ['state', 'neq', 'done'];
 

@@ -3,6 +3,7 @@ import type { Level } from '../books/records';
 import type { Kind, Transaction } from '../books/transaction';
 import { FINGERPRINT_LENGTH } from '../format-1/seen';
 import type { SeenRow } from '../format-1/tables';
+import { RECORDS_PER_PAGE } from '../limits';
 import { mayBeIn, sieveOf } from '../take/sieve';
 
 /** Each batch of 0.1, with a time that none of its records is later than. */
@@ -10,20 +11,29 @@ type Batches = Array<[seenMs: number, fingerprints: string, levels: Array<[strin
 
 export const OLD_IDS: Kind<Batches> = { name: 'old-ids', isDense: true, empty: () => [] };
 
-const CHARACTERS_PER_PAGE = 2_000_000;
+const CHARACTERS_PER_PAGE = RECORDS_PER_PAGE * FINGERPRINT_LENGTH;
+
+/** A run reads many pages at once, so a large batch is cut up. */
+function partsOf({ seen_at, fingerprints, levels }: SeenRow, now: number): Batches {
+	const seenMs = Date.parse(seen_at) || now;
+	const parts: Batches = [[seenMs, '', JSON.parse(levels || '[]')]];
+	for (let at = 0; at < fingerprints?.length; at += CHARACTERS_PER_PAGE) {
+		parts.push([seenMs, fingerprints.slice(at, at + CHARACTERS_PER_PAGE), []]);
+	}
+	return parts.filter(([, own, grown]) => own.length + grown.length > 0);
+}
 
 export function addOldIds(transaction: Transaction, rows: SeenRow[]): void {
 	const { now } = transaction;
 	let page: Batches = [];
 	let length = Infinity;
-	for (const { seen_at, fingerprints, levels } of rows) {
-		const size = (fingerprints?.length ?? 0) + (levels?.length ?? 0);
-		if (length + size > CHARACTERS_PER_PAGE) {
+	for (const part of rows.flatMap((row) => partsOf(row, now))) {
+		if (length >= CHARACTERS_PER_PAGE) {
 			transaction.add(OLD_IDS, transaction.newKey(), (page = []), { fromMs: now, toMs: now });
 			length = 0;
 		}
-		page.push([Date.parse(seen_at) || now, fingerprints ?? '', JSON.parse(levels || '[]')]);
-		length += size;
+		page.push(part);
+		length += JSON.stringify(part).length;
 	}
 }
 
