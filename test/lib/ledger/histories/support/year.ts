@@ -1,7 +1,8 @@
 import { releaseHeld } from '../../../../../lib/ledger/held';
 import { DAY, HOUR, MINUTE } from '../../support/business';
-import * as business from './business-actions';
+import * as prices from './price-actions';
 import { CUSTOMERS, FREE_CUSTOMER, Scene } from './scene';
+import * as subscriptions from './subscription-actions';
 import * as usage from './usage-actions';
 import { faultsOf } from './verdict';
 
@@ -14,12 +15,12 @@ const FALSE_ALARMS = ['invoice_difference', 'extra_usage', 'amendment_failed'];
 type Action = (scene: Scene) => unknown;
 
 const INTERRUPTIONS: Action[] = [
-	business.cancel,
-	business.cancel,
-	business.changePlan,
-	business.changePrices,
-	business.signUp,
-	business.subscribeTwice,
+	subscriptions.cancel,
+	subscriptions.cancel,
+	subscriptions.changePlan,
+	prices.changePrices,
+	subscriptions.signUp,
+	subscriptions.subscribeTwice,
 	({ runs }) => runs.whole(),
 	() => {},
 ];
@@ -42,14 +43,14 @@ const ACTIONS = (
 		[4, usage.amendRecord],
 		[1, usage.voidHours],
 		[1, usage.cancelEvent],
-		[4, business.changePrices],
-		[4, business.signUp],
-		[3, business.cancel],
-		[2, business.changePlan],
-		[1, business.subscribeTwice],
-		[1, business.changeCard],
-		[1, business.endTrial],
-		[1, business.failToSignUp],
+		[4, prices.changePrices],
+		[4, subscriptions.signUp],
+		[3, subscriptions.cancel],
+		[2, subscriptions.changePlan],
+		[1, subscriptions.subscribeTwice],
+		[1, subscriptions.changeCard],
+		[1, subscriptions.endTrial],
+		[1, subscriptions.failToSignUp],
 		[6, interruptRun],
 		[4, ({ runs }) => runs.whole()],
 		[20, ({ runs }) => runs.partly()],
@@ -70,8 +71,8 @@ export class Year extends Scene {
 		await this.addCustomerRow({ stripe_customer_id: FREE_CUSTOMER, free: true });
 		company.story.freeCustomers.push(FREE_CUSTOMER);
 		if (random.oneIn(2)) await usage.receive(this);
-		await business.setFirstPrices(this);
-		for (const customer of CUSTOMERS.slice(1)) await business.signUp(this, customer);
+		await prices.setFirstPrices(this);
+		for (const customer of CUSTOMERS.slice(1)) await subscriptions.signUp(this, customer);
 		while (company.nowMs < endMs) {
 			await this.waitUntil(this.nextBusyTime());
 			for (let count = 1 + random.below(12); count > 0; count--) {
@@ -123,7 +124,7 @@ export class Year extends Scene {
 	protected async tend(isThorough = false) {
 		const { company, random } = this;
 		this.tendedMs = company.nowMs;
-		if (isThorough || random.oneIn(2)) await business.cancelSecondSubscriptions(this);
+		if (isThorough || random.oneIn(2)) await subscriptions.cancelSecondSubscriptions(this);
 		if (!this.isNameMapped && (isThorough || random.oneIn(6))) {
 			this.isNameMapped = true;
 			await this.addCustomerRow(usage.GATEWAY_NAME);
