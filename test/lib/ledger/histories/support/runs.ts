@@ -147,7 +147,7 @@ export class Runs {
 		const method = random.pick([undefined, 'POST' as const]);
 		const when = ({ apiKey, path }) => apiKey === this.key || path.endsWith('_stream');
 		for (const fault of trouble === 'faults' ? FAULTS : []) {
-			const rate = random.pick([0, 0, 0.3, 1]);
+			const rate = random.pick([0, 0.2, 0.2, 0.5, 1]);
 			company.simulator.inject({ ...fault, path, method, when, rate, seed: random.below(1e9) });
 		}
 		this.note(trouble, path);

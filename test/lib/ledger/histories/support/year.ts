@@ -35,15 +35,22 @@ async function interruptRun(scene: Scene) {
 	});
 }
 
+/** The trouble lasts until it is mended, and this run has usage to post in it. */
+async function runInTrouble(scene: Scene) {
+	scene.runs.disturbStripe();
+	await usage.receive(scene);
+	await scene.runs.whole();
+}
+
 const ACTIONS = (
 	[
-		[20, usage.receive],
+		[16, usage.receive],
 		[4, usage.redeliver],
 		[4, usage.grow],
 		[4, usage.amendRecord],
 		[1, usage.voidHours],
 		[1, usage.cancelEvent],
-		[4, prices.changePrices],
+		[3, prices.changePrices],
 		[4, subscriptions.signUp],
 		[3, subscriptions.cancel],
 		[2, subscriptions.changePlan],
@@ -52,9 +59,9 @@ const ACTIONS = (
 		[1, subscriptions.endTrial],
 		[1, subscriptions.failToSignUp],
 		[6, interruptRun],
-		[4, ({ runs }) => runs.whole()],
+		[2, ({ runs }) => runs.whole()],
 		[20, ({ runs }) => runs.partly()],
-		[6, ({ runs }) => runs.disturbStripe()],
+		[6, runInTrouble],
 		[2, ({ runs }) => runs.mendStripe()],
 	] as Array<[number, Action]>
 ).flatMap(([weight, action]) => Array<Action>(weight).fill(action));
@@ -75,7 +82,7 @@ export class Year extends Scene {
 		for (const customer of CUSTOMERS.slice(1)) await subscriptions.signUp(this, customer);
 		while (company.nowMs < endMs) {
 			await this.waitUntil(this.nextBusyTime());
-			for (let count = 1 + random.below(12); count > 0; count--) {
+			for (let count = 1 + random.below(8); count > 0; count--) {
 				await this.waitUntil(
 					company.nowMs + random.below(random.pick([MINUTE, 20 * MINUTE, HOUR])),
 				);
