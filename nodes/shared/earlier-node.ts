@@ -8,7 +8,7 @@ import { rowsOf } from './items';
 
 /** By parameter: its label, the node's name in the shipped workflows, and what that node does. */
 export const EARLIER_NODES = {
-	pricesNode: ['Price Table Node', 'Read prices', 'reads billing_prices or gives price rows'],
+	pricesNode: ['Price Table Node', 'Read prices', 'gives the price rows'],
 	priceListNode: ['Price List Node', 'Fetch price list', 'fetches the public price list'],
 	customersNode: [
 		'Customer Table Node',

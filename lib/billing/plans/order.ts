@@ -64,13 +64,21 @@ export const metadataOf = (order: Order, { card }: PriceTable) => ({
 export function checkSameTerms(
 	subscription: Subscription,
 	order: Order,
-	{ book }: PriceTable,
+	{ book, card }: PriceTable,
 ): void {
-	const { id, currency, metadata } = subscription;
+	const { id, currency, metadata, status } = subscription;
 	if (currency === book.currency && metadata.terms === termsOf(order)) return;
+	if (status === 'incomplete') {
+		throw new BillingError(
+			`${order.customer} has the subscription ${id} to this usage, which waits for its first payment`,
+			'Have them pay it, or cancel it in Stripe and run again.',
+		);
+	}
 	const how = currency === book.currency ? 'on other terms' : `in ${currency}`;
 	throw new BillingError(
 		`${order.customer} already pays for this usage ${how}, in the subscription ${id}`,
-		'To change the plan, cancel that subscription in Stripe with its usage invoiced, then run again.',
+		card.ratedByLedger && currency === book.currency
+			? 'Change their plan in the console, or with the ledger node.'
+			: 'To change the plan, cancel that subscription in Stripe with its usage invoiced, then run again.',
 	);
 }
