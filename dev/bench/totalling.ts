@@ -28,7 +28,7 @@ export const totalling: Benchmark = async () => {
 	const n8n = await startN8n();
 	try {
 		const subjects = [];
-		for (const node of [SUMMARIZE, ours('aggregateTokenUsage')]) {
+		for (const node of [SUMMARIZE, ours('aggregateTokenUsage', {}, 2)]) {
 			const id = await n8n.api.addWorkflow(workflowAround(node, RECORDS));
 			subjects.push({ id, workflowMs: [] as number[], nodeMs: 0 });
 		}
