@@ -11,5 +11,12 @@ export type Decimal = DecimalJs;
 
 export const ZERO = new Decimal(0);
 
-export const sum = (values: Iterable<DecimalJs.Value>): Decimal =>
-	[...values].reduce<Decimal>((total, value) => total.plus(value), ZERO);
+/** Most sums have one term that is not zero, and so need no addition. */
+export function sum(values: Iterable<DecimalJs.Value>): Decimal {
+	let total = ZERO;
+	for (const value of values) {
+		if (value === 0 || value === '0' || value === ZERO) continue;
+		total = total === ZERO ? new Decimal(value) : total.plus(value);
+	}
+	return total.isZero() ? ZERO : total;
+}

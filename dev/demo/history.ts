@@ -1,4 +1,5 @@
 // Lives through the company's last weeks with the shipped ledger, on the simulator's clock.
+import { randomUUID } from 'node:crypto';
 import { readPrepared } from '../../lib/billing/metering/check-event';
 import { recordUsage } from '../../lib/ledger/intake';
 import { type Ledger, openLedger } from '../../lib/ledger/ledger';
@@ -30,16 +31,17 @@ export function clientOf(simulator: Simulator): StripeClient {
 }
 
 /** What the workflow does. */
-export async function runBilling(ledger: Ledger, stripe: StripeClient): Promise<void> {
-	const run = { id: `past-${ledger.now()}`, stripe };
+export async function runBilling(ledger: Ledger, stripe: StripeClient) {
+	const run = { id: randomUUID(), stripe };
 	for (let events; (events = await prepareBatch(ledger, run)).length > 0;) {
 		const checked = events.map((event) => readPrepared({ ...event }, ledger.now()));
 		const results = await postEvents(stripe.connection, checked, { api: 'v2' });
 		const items = events.map((event, at) => ({ ...event, ...results[at] }));
 		await settleBatch(ledger, run.id, items);
 	}
-	await finishRun(ledger, run, await runChecks(ledger, { stripe }));
+	const report = await finishRun(ledger, run, await runChecks(ledger, { stripe }));
 	await markAlertsSent(ledger, run.id);
+	return report;
 }
 
 export const send = async (ledger: Ledger, records: object[]) =>

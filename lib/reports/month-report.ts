@@ -47,8 +47,12 @@ const saleOf = <T extends Sums>(row: T) => ({
 });
 
 /** A period that spans two months is shared between them by its usage in each. */
-function stagesIn(row: CustomerSums, month: Period, standing?: Standing): Stages {
-	const revenue = new Decimal(row.amount);
+function stagesIn(
+	row: CustomerSums & { revenue: Decimal },
+	month: Period,
+	standing?: Standing,
+): Stages {
+	const { revenue } = row;
 	if (!standing) return { ...NONE, notCompared: revenue };
 	const { due, startMs } = standing.period;
 	const shareOf = (whole: Decimal) => {
@@ -57,7 +61,8 @@ function stagesIn(row: CustomerSums, month: Period, standing?: Standing): Stages
 		return whole.eq(due) ? revenue : whole.times(revenue).div(due).toDecimalPlaces(15);
 	};
 	const [invoiced, toBeInvoiced] = [shareOf(standing.invoiced), shareOf(standing.toBeInvoiced)];
-	const notInvoiced = revenue.minus(invoiced).minus(toBeInvoiced);
+	const placed = sum([invoiced, toBeInvoiced]);
+	const notInvoiced = placed.eq(revenue) ? ZERO : revenue.minus(placed);
 	return { ...NONE, invoiced, toBeInvoiced, notInvoiced };
 }
 
@@ -81,20 +86,19 @@ function reportsOf(state: State, month: Period, stored: Month[]): MonthReport[] 
 	return [...groupBy(customers, (row) => row.currency)].map(([currency, rows]) => {
 		const own = <T extends Sums>(all: T[]) =>
 			all.filter((row) => row.currency === currency).map(saleOf);
-		const staged = rows.map((row) => ({
-			...stagesIn(row, month, standingOf(row)),
-			id: row.customer,
-		}));
-		const byCustomer = groupBy(staged, ({ id }) => id);
+		const sales = own(rows);
+		const stagesOf = (some: typeof sales) =>
+			together(some.map((row) => stagesIn(row, month, standingOf(row))));
+		const byCustomer = groupBy(sales, (row) => row.customer);
 		return {
 			currency,
 			total: figuresOf(own(days)),
 			before: figuresOf(own(earlier)),
-			customers: sharesOf(own(rows), (row) => row.customer),
+			customers: sharesOf(sales, (row) => row.customer),
 			models: sharesOf(own(models), (row) => row.model || 'Changes of included tokens'),
 			days: daysOf(own(days), month),
-			stages: together(staged),
-			stagesOf: (customer) => together(byCustomer.get(customer) ?? []),
+			stages: stagesOf(sales),
+			stagesOf: (customer) => stagesOf(byCustomer.get(customer) ?? []),
 		};
 	});
 }

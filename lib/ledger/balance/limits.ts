@@ -3,10 +3,9 @@ import { DateTime } from 'luxon';
 import { type Decimal, sum, ZERO } from '../../decimal';
 import { DAY_MS, startOfDay } from '../../time';
 import { countsTokens } from '../../usage/rate-class';
-import type { Period } from '../books/accounts';
+import type { Period, Tab } from '../books/accounts';
 import type { Entry } from '../books/entries';
-import { clockOf, periodAt } from '../invoicing/periods';
-import { runningTab } from '../invoicing/standing';
+import { currentPeriod, runningTab } from '../invoicing/standing';
 import type { Ledger } from '../ledger';
 import type { Limit as Budget } from '../manage/settings';
 import { balanceOf, heldAmount, prepaidTab } from './balance';
@@ -43,18 +42,22 @@ async function spentSince(ledger: Ledger, position: Position, unit: 'day' | 'mon
 	return addUp([waiting, booked.get(identity.customer) ?? { amount: ZERO, tokens: ZERO }]);
 }
 
-const spentIn = ({ due, usage }: Period): Spend => ({
+export const spentIn = ({ due, usage }: Period): Spend => ({
 	amount: sum([due]),
 	tokens: sum(usage.filter(([, , type]) => countsTokens(type)).map(([, , , quantity]) => quantity)),
 });
 
 /** A month is the billing period, or the calendar's where there is none or it is longer. */
+export function monthlyPeriodOf(tab: Tab | undefined, now: number): Period | undefined {
+	const period = tab && currentPeriod(tab, now);
+	return period && period.endMs - period.startMs <= LONGEST_MONTH_MS ? period : undefined;
+}
+
 async function spentThisMonth(ledger: Ledger, position: Position): Promise<Spend> {
 	const { state, tally, identity } = position;
 	const tab = identity.isFree ? undefined : runningTab(tally.account.tabs, state.now);
-	const period = tab && periodAt(tab, clockOf(tab, state.now));
-	const isMonthly = period && period.endMs - period.startMs <= LONGEST_MONTH_MS;
-	return isMonthly ? spentIn(period) : await spentSince(ledger, position, 'month');
+	const period = monthlyPeriodOf(tab, state.now);
+	return period ? spentIn(period) : await spentSince(ledger, position, 'month');
 }
 
 export async function limitsOf(ledger: Ledger, position: Position): Promise<Limit[]> {

@@ -63,7 +63,9 @@ export function fromColumns<T>({ length, fields }: Columns<T>): T[] {
 
 /** Picks rows by one field, with no object made for the others. */
 export function rowsWith<T>({ fields }: Columns<T>, field: keyof T, value: unknown): Columns<T> {
-	const places = (fields[field] ?? []).flatMap((cell, index) => (cell === value ? index : []));
+	const cells = fields[field] ?? [];
+	const places: number[] = [];
+	for (let at = cells.indexOf(value); at >= 0; at = cells.indexOf(value, at + 1)) places.push(at);
 	const picked = (Object.entries(fields) as Array<[string, unknown[]]>).map(([name, column]) => [
 		name,
 		places.map((index) => column[index]),

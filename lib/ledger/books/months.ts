@@ -2,7 +2,6 @@
 import { groupBy } from '../../collections';
 import { sum } from '../../decimal';
 import { startOfDay, toIso } from '../../time';
-import { countsTokens } from '../../usage/rate-class';
 import { type Columns, fromColumns, toColumns } from './codec';
 import type { Kind, Span, Transaction } from './transaction';
 
@@ -17,7 +16,6 @@ export interface CustomerSums extends Sums {
 	customer: string;
 	subscription: string;
 	periodStartMs: number;
-	tokens: string;
 }
 
 interface Stored {
@@ -33,28 +31,24 @@ export const MONTHS: Kind<Stored> = {
 	empty: () => ({ customers: toColumns([]), models: [], days: [] }),
 };
 
-type Added = Omit<CustomerSums, 'tokens'> &
-	Record<'model' | 'tokenType' | 'quantity', string> & { timeMs: number; label?: string };
+type Added = CustomerSums & { timeMs: number; model: string; label?: string };
 
 export const monthKeyOf = (ms: number): string => toIso(ms).slice(0, 7);
 
-function merged<T extends Sums & { tokens?: string }>(rows: T[], keyOf: (row: T) => unknown): T[] {
+function merged<T extends Sums>(rows: T[], keyOf: (row: T) => unknown): T[] {
 	return [...groupBy(rows, (row) => `${row.currency} ${keyOf(row)}`).values()].map((same) => {
 		const [first] = same;
 		if (same.length === 1) return first;
-		const total = (field: 'amount' | 'cost' | 'tokens') =>
-			sum(same.map((row) => row[field] ?? 0)).toFixed();
-		const tokens = first.tokens && total('tokens');
-		return { ...first, amount: total('amount'), cost: total('cost'), tokens };
+		const total = (field: 'amount' | 'cost') => sum(same.map((row) => row[field])).toFixed();
+		return { ...first, amount: total('amount'), cost: total('cost') };
 	});
 }
 
 function add(month: Stored, entries: Added[]): void {
 	const sumsOf = ({ currency, amount, cost }: Added) => ({ currency, amount, cost });
 	const customers = entries.map((entry) => {
-		const { customer, subscription, periodStartMs, tokenType, quantity } = entry;
-		const tokens = countsTokens(tokenType) ? quantity : '0';
-		return { customer, subscription, periodStartMs, tokens, ...sumsOf(entry) };
+		const { customer, subscription, periodStartMs } = entry;
+		return { customer, subscription, periodStartMs, ...sumsOf(entry) };
 	});
 	const models = entries.map((entry) => ({ model: entry.label ?? entry.model, ...sumsOf(entry) }));
 	const days = entries.map((entry) => ({ timeMs: startOfDay(entry.timeMs), ...sumsOf(entry) }));

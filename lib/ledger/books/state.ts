@@ -1,4 +1,4 @@
-import { Accounts } from './accounts';
+import { Accounts, openAccount } from './accounts';
 import { ALERTS, type StoredAlert } from './alerts';
 import { type Book, openBook } from './book';
 import { FROZEN_EVENTS, type FrozenEvent } from './events';
@@ -18,13 +18,22 @@ export interface State {
 	alerts: StoredAlert[];
 }
 
-export const openState = async (transaction: Transaction): Promise<State> => ({
+const stateWith = async (transaction: Transaction, accounts: Accounts): Promise<State> => ({
 	transaction,
 	now: transaction.now,
 	book: await openBook(transaction),
 	tables: await PriceTables.open(transaction),
-	accounts: await Accounts.open(transaction),
+	accounts,
 	events: await transaction.open(FROZEN_EVENTS),
 	holds: await transaction.open(HOLDS),
 	alerts: await transaction.open(ALERTS),
 });
+
+export const openState = async (transaction: Transaction): Promise<State> =>
+	stateWith(transaction, await Accounts.open(transaction));
+
+/** With one customer's account alone, for reading. */
+export async function openStateOf(transaction: Transaction, customer: string): Promise<State> {
+	const account = (await openAccount(transaction, customer)) ?? { customer, tabs: [] };
+	return await stateWith(transaction, Accounts.alone(transaction, account));
+}

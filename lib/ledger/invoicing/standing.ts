@@ -31,8 +31,10 @@ export interface Standing {
 }
 
 /** The part of `amount` that fits between zero and `room`, whichever their sign. */
-const fitted = (amount: Decimal, room: Decimal) =>
-	amount.clamp(Decimal.min(room, 0), Decimal.max(room, 0));
+function fitted(amount: Decimal, room: Decimal): Decimal {
+	if (amount.isZero() || room.isZero() || amount.isNegative() !== room.isNegative()) return ZERO;
+	return amount.abs().lt(room.abs()) ? amount : room;
+}
 
 /**
  * Late usage and corrections go on a later invoice than their own period's. So the sum of all
@@ -65,13 +67,14 @@ export function standingsOf(state: State, tab: Tab): Standing[] {
 
 	for (const one of ended) {
 		const gap = fitted(excess, ownOf(one.period).minus(one.period.due));
+		if (gap.isZero()) continue;
 		one.invoiced = one.invoiced.plus(gap);
 		one.toBeInvoiced = fitted(coming, gap.neg());
 		[excess, coming] = [excess.minus(gap), coming.minus(one.toBeInvoiced)];
 	}
 	const [settled, last] = [ended[0] ?? all[0], all.findLast(({ period }) => period.due !== '0')];
-	if (settled) settled.invoiced = settled.invoiced.plus(excess);
+	if (settled && !excess.isZero()) settled.invoiced = settled.invoiced.plus(excess);
 	const pending = last ?? all.at(-1);
-	if (pending) pending.toBeInvoiced = pending.toBeInvoiced.plus(coming);
+	if (pending && !coming.isZero()) pending.toBeInvoiced = pending.toBeInvoiced.plus(coming);
 	return all;
 }

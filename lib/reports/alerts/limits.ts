@@ -2,22 +2,21 @@
 import { includedFor } from '../../billing/plans/included';
 import { groupBy } from '../../collections';
 import { Decimal, sum } from '../../decimal';
-import type { Period, Tab } from '../../ledger/books/accounts';
+import { monthlyPeriodOf, spentIn } from '../../ledger/balance/limits';
+import { addUp, spendByCustomer } from '../../ledger/balance/spending';
+import type { Period } from '../../ledger/books/accounts';
 import { type Alert, setAlerts } from '../../ledger/books/alerts';
-import { DAYS, readEntries } from '../../ledger/books/entries';
-import { readMonths } from '../../ledger/books/months';
+import type { Entry } from '../../ledger/books/entries';
 import { priceKey } from '../../ledger/books/price-tables';
 import type { State } from '../../ledger/books/state';
-import { type CustomerRow, rowsByOwner } from '../../ledger/customers';
+import { type CustomerRow, ownerOf, rowsByOwner } from '../../ledger/customers';
 import { currentPeriod, runningTab } from '../../ledger/invoicing/standing';
 import { type Limit, limitIn, LIMITS } from '../../ledger/manage/settings';
 import { DAY_MS, startOfDay } from '../../time';
-import { countsTokens } from '../../usage/rate-class';
 import { calendarMonth, formatDay, type Period as Span } from '../calendar';
 import { formatMoney, formatNumber } from '../format';
 
 const THRESHOLDS = [50, 80, 100];
-const LONGEST_MONTH_MS = 32 * DAY_MS;
 
 /** How much of one limit is used. */
 interface Gauge {
@@ -64,42 +63,46 @@ function includedGauge({ tables }: State, period: Period): Gauge[] {
 		.slice(0, 1);
 }
 
-/** The billing period. Without one, or where it is longer, the calendar month. */
-async function monthlyUse(state: State) {
-	const { now, transaction } = state;
-	const [month] = await readMonths(transaction, { fromMs: now, toMs: now });
-	const byCustomer = groupBy(month?.customers ?? [], (row) => row.customer);
-	return (customer: string, tab: Tab | undefined) => {
-		const period = tab && currentPeriod(tab, now);
-		if (period && period.endMs - period.startMs <= LONGEST_MONTH_MS) {
-			const counted = period.usage.filter(([, , type]) => countsTokens(type));
-			const tokens = sum(counted.map(([, , , quantity]) => quantity));
-			return { span: period, amount: new Decimal(period.due), tokens };
-		}
-		const rows = byCustomer.get(customer) ?? [];
-		const total = (field: 'amount' | 'tokens') => sum(rows.map((row) => row[field]));
-		return { span: calendarMonth(now), amount: total('amount'), tokens: total('tokens') };
-	};
+/** Counted as the check counts it, so a free customer's usage has its list price. */
+async function spendOf(state: State, span: Span, customers: string[], free: Set<string>) {
+	const wanted = new Set(customers);
+	const isCounted = ({ customer, subscription }: Entry) =>
+		wanted.has(customer) && !subscription === free.has(customer);
+	const days = { fromMs: span.startMs, toMs: span.endMs - 1 };
+	const spent =
+		wanted.size > 0 && (await spendByCustomer(state.transaction, state.tables, days, isCounted));
+	return (customer: string) => (spent && spent.get(customer)) || addUp([]);
 }
 
 async function limitAlerts(state: State, rows: CustomerRow[]): Promise<Alert[]> {
-	const { accounts, tables, transaction, now } = state;
-	const limited = rows.filter((row) => LIMITS.some((limit) => row[limit]));
-	if (limited.length === 0) return [];
-	const useOf = await monthlyUse(state);
-	const today = { startMs: startOfDay(now), endMs: startOfDay(now) + DAY_MS };
-	const entries = limited.some((row) => row.daily_budget)
-		? await readEntries(transaction, DAYS, { fromMs: today.startMs, toMs: today.endMs - 1 })
-		: [];
-	const todays = groupBy(entries, (entry) => entry.customer);
-	return [...rowsByOwner(limited)].flatMap(([customer, own]) => {
-		const tab = runningTab(accounts.get(customer)?.tabs, now);
+	const { accounts, tables, now } = state;
+	const free = new Set(rows.filter((row) => row.free).map(ownerOf));
+	const limited = [...rowsByOwner(rows.filter((row) => LIMITS.some((limit) => row[limit])))].map(
+		([customer, own]) => {
+			const tab = free.has(customer) ? undefined : runningTab(accounts.get(customer)?.tabs, now);
+			return { customer, own, tab, period: monthlyPeriodOf(tab, now) };
+		},
+	);
+	const namesOf = (some: typeof limited) => some.map(({ customer }) => customer);
+	const [month, today] = [
+		calendarMonth(now),
+		{ startMs: startOfDay(now), endMs: startOfDay(now) + DAY_MS },
+	];
+	const inMonth = await spendOf(
+		state,
+		month,
+		namesOf(limited.filter(({ period }) => !period)),
+		free,
+	);
+	const daily = limited.filter(({ own }) => own.some((row) => row.daily_budget));
+	const inDay = await spendOf(state, today, namesOf(daily), free);
+	return limited.flatMap(({ customer, own, tab, period }) => {
 		const currency = tab?.currency ?? tables.bookOf(tables.latest).currency;
-		const { span, amount, tokens } = useOf(customer, tab);
-		const spentToday = sum((todays.get(customer) ?? []).map((entry) => entry.amount));
+		const { amount, tokens } = period ? spentIn(period) : inMonth(customer);
+		const span = period ?? month;
 		const gauges: Record<Limit, Omit<Gauge, 'limit'>> = {
 			monthly_budget: { name: 'monthly budget', span, used: amount, currency },
-			daily_budget: { name: 'daily budget', span: today, used: spentToday, currency },
+			daily_budget: { name: 'daily budget', span: today, used: inDay(customer).amount, currency },
 			monthly_tokens: { name: 'monthly tokens', span, used: tokens },
 		};
 		return LIMITS.flatMap((column) => {

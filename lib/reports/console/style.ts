@@ -21,7 +21,7 @@ export const CONSOLE_STYLE = markup`
 	.narrow .facts { padding-block: .75rem; border-block: 1px solid var(--line) }
 	.narrow .facts dd { font-weight: 550 }
 	.split { display: grid; gap: 1rem; grid-template-columns: minmax(0, 3fr) minmax(0, 2fr); align-items: start }
-	.folds form { max-width: 44rem }
+	.folds form, .card > form { max-width: 44rem }
 	.search { flex: 0 1 26rem }
 	.working { height: 3px; border-radius: 2px; background: linear-gradient(90deg, var(--line), var(--link), var(--line)) 0 0 / 200%;
 		animation: working 1s linear infinite }
@@ -41,7 +41,7 @@ export const CONSOLE_STYLE = markup`
 	.issue b a:not(:hover) { text-decoration: none }
 	.issue .worth { text-align: right; font-weight: 600 }
 	.issue .worth small { font-weight: 400 }
-	.issue .actions { justify-content: end }
+	.issue .actions { justify-content: end; align-items: center }
 	.issue form:has(label) { flex: 1 1 100% }
 
 	.steps { list-style: none; counter-reset: step }

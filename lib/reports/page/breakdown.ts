@@ -12,14 +12,14 @@ export interface Row extends Figures {
 	label: string;
 	/** Shown on hover, such as a customer's Stripe ID. */
 	title?: string;
-	href?: string;
+	href?(): string;
 }
 
 function tableRow(row: Row, currency: string, fullBar?: Decimal): Markup {
 	const money = (amount: Decimal) => formatMoney(amount, currency);
 	const label = markup`<bdi${row.title && markup` title="${row.title}"`}>${row.label}</bdi>`;
 	return markup`<tr${row.margin.lt(0) && markup` class="losing"`}>
-		<th scope="row">${row.href ? markup`<a href="${row.href}">${label}</a>` : label}${fullBar && rowBar(row, fullBar)}</th>
+		<th scope="row">${row.href ? markup`<a href="${row.href()}">${label}</a>` : label}${fullBar && rowBar(row, fullBar)}</th>
 		<td>${money(row.revenue)}</td><td>${money(row.cost)}</td>
 		<td class="gain">${money(row.margin)}</td><td class="share">${formatPercent(row.marginPct)}</td></tr>`;
 }

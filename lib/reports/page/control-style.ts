@@ -51,5 +51,9 @@ export const CONTROLS = markup`
 		table.list td > span { text-align: right }
 		table.list td::before { content: attr(data-label) / ""; flex: none; color: var(--muted); font-weight: 400 }
 		table.list td:has(> span:empty) { display: none }
+		table.list td small { display: inline; margin-left: .4rem }
+		table.list tr:has(> :nth-child(2):last-child) { display: grid; grid-template-columns: minmax(0, 1fr) auto; gap: 1rem }
+		table.list td:nth-child(2):last-child::before { content: none }
+		label:has(select, [list], [type="datetime-local"]) { flex-basis: 100% }
 	}
 `;

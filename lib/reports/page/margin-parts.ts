@@ -50,11 +50,12 @@ export function daysCard({ days, currency }: Pick<Margins, 'days' | 'currency'>)
 
 export function marginCharts(margins: Margins, labels: Labels): Markup {
 	const { currency } = margins;
+	const addressOf = labels.hrefOf;
 	const customers = margins.customers.map((row) => ({
 		...row,
 		label: labels.nameOf(row.id) ?? row.id,
 		title: row.id,
-		href: labels.hrefOf?.(row.id),
+		href: addressOf && (() => addressOf(row.id)),
 	}));
 	const models = margins.models.map((row) => ({ ...row, label: row.id }));
 	return markup`${daysCard(margins)}<div class="pair">

@@ -2,20 +2,21 @@ import { Decimal } from '../../decimal';
 import type { InvoiceRef } from '../../ledger/books/accounts';
 import { type MeterEvent, readReceipts } from '../../ledger/books/events';
 import type { State } from '../../ledger/books/state';
+import type { Span } from '../../ledger/books/transaction';
 import { SPEND_UNITS_PER_MAJOR } from '../../pricing/layout';
 import { toIso } from '../../time';
 
 export type TracedEvent = MeterEvent & { status: string };
 
-/** A subscription's events from some time on: those that Stripe has, and those on their way. */
+/** A subscription's events around a span of time: those that Stripe has, and those on their way. */
 export async function readEvents(
 	{ transaction, events, holds }: State,
-	{ customer, subscription, fromMs }: { customer: string; subscription: string; fromMs: number },
+	{ subscription, ...where }: { customer: string; subscription: string } & Partial<Span>,
 ): Promise<TracedEvent[]> {
 	const isOwn = (event: Omit<MeterEvent, 'identifier'>) => event.subscription === subscription;
 	const doubted = holds.flatMap(({ event }) => event ?? []);
 	return [
-		...(await readReceipts(transaction, { customer, fromMs }, isOwn)),
+		...(await readReceipts(transaction, where, isOwn)),
 		...events.filter(isOwn).map((event) => ({ ...event, status: 'unsettled' })),
 		...doubted.filter(isOwn).map((event) => ({ ...event, status: 'in_doubt' })),
 	].sort((a, b) => a.timeMs - b.timeMs);

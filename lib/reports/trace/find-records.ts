@@ -1,4 +1,4 @@
-import { HELD_MARKS, readContent } from '../../ledger/books/holds';
+import { HELD_MARKS, HOLDS, readContent } from '../../ledger/books/holds';
 import { readMonths } from '../../ledger/books/months';
 import {
 	type BookedRecord,
@@ -9,7 +9,6 @@ import {
 	RECORDS,
 	unpackRecords,
 } from '../../ledger/books/records';
-import type { State } from '../../ledger/books/state';
 import type { Span, Transaction } from '../../ledger/books/transaction';
 import { readDelivery } from '../../ledger/inbox';
 import type { Ledger } from '../../ledger/ledger';
@@ -19,13 +18,11 @@ import { RETENTION_MS, ROWS_PER_LOT } from '../../ledger/limits';
 const MAX_MATCHES = 20;
 
 /** A record is known by customer and id, so without a customer each one's fingerprint is tried. */
-export async function findBooked(
-	{ transaction, accounts, now }: State,
-	id: string,
-	customer?: string,
-) {
-	const months = customer ? [] : await readMonths(transaction, { fromMs: now - RETENTION_MS });
-	const everyone = [...accounts.all(), ...months.flatMap((month) => month.customers)];
+export async function findBooked(transaction: Transaction, id: string, customer?: string) {
+	const months = customer
+		? []
+		: await readMonths(transaction, { fromMs: transaction.now - 2 * RETENTION_MS });
+	const everyone = months.flatMap((month) => month.customers);
 	const names = new Set(customer ? [customer] : everyone.map((one) => one.customer));
 	const wanted = new Set([...names].map((name) => fingerprintOf(name, id)));
 	const found: Array<{ record: BookedRecord; key: string }> = [];
@@ -35,7 +32,8 @@ export async function findBooked(
 			has = wanted.has(value.marks.slice(at, at + FINGERPRINT_LENGTH));
 		}
 		if (!has) continue;
-		for (const record of unpackRecords(await transaction.open(RECORDS, key))) {
+		const page = await transaction.open(RECORDS, key);
+		for (const record of unpackRecords(page)) {
 			if (record.id === id && names.has(record.customer)) found.push({ record, key });
 		}
 		if (found.length >= MAX_MATCHES) break;
@@ -43,7 +41,8 @@ export async function findBooked(
 	return found.slice(0, MAX_MATCHES);
 }
 
-export async function findHeld({ transaction, holds }: State, id: string, customer?: string) {
+export async function findHeld(transaction: Transaction, id: string, customer?: string) {
+	const holds = await transaction.open(HOLDS);
 	const marks = holds.length > 0 ? await transaction.openAll(HELD_MARKS) : undefined;
 	const found = [];
 	for (const hold of holds.filter((one) => !customer || one.customer === customer)) {

@@ -45,10 +45,12 @@ export async function traceInvoice(ledger: Ledger, numberOrId: unknown) {
 		const { startMs = invoice.finalizedMs, endMs = startMs, due = '0' } = period ?? {};
 		// On a test clock, usage has other dates than its period.
 		const fromMs = startOfDay((tab.testClockMs ? tab.firstSeenMs : startMs) - LEAD_IN_MS);
-		const span = { fromMs, toMs: Math.max(endMs, state.now) + 1 };
+		const span = { fromMs, toMs: (tab.testClockMs ? state.now : endMs) + 1 };
 		const [entries, events] = await Promise.all([
 			readEntries(transaction, DAYS, { ...span, customer }),
-			isClosing ? [] : readEvents(state, { customer, subscription: tab.id, fromMs: startMs }),
+			isClosing
+				? []
+				: readEvents(state, { customer, subscription: tab.id, fromMs: startMs, toMs: endMs }),
 		]);
 		const own = entries.filter(
 			(one) => one.subscription === tab.id && one.periodStartMs === startMs,

@@ -1,15 +1,15 @@
 // From a record's id to its price, its meter event and its invoice.
 import { groupBy, uniqueBy } from '../../collections';
 import { sum } from '../../decimal';
-import type { Tab } from '../../ledger/books/accounts';
+import type { InvoiceRef, Period, Tab } from '../../ledger/books/accounts';
 import { type BookedRecord, usageIn } from '../../ledger/books/records';
-import { openState, type State } from '../../ledger/books/state';
-import { inspect } from '../../ledger/books/transaction';
+import { openStateOf, type State } from '../../ledger/books/state';
+import { inspect, type Transaction } from '../../ledger/books/transaction';
 import { subjectOf } from '../../ledger/held';
 import type { Ledger } from '../../ledger/ledger';
 import { rateUsage } from '../../pricing/rate-usage';
 import { amountFor } from '../../pricing/tiers';
-import { startOfHour, toIso } from '../../time';
+import { HOUR_MS, startOfHour, toIso } from '../../time';
 import type { Usage } from '../../usage/types';
 import { requiredName } from '../../usage/values';
 import { describeEvent, describeInvoice, readEvents, type TracedEvent } from './events';
@@ -81,33 +81,46 @@ function invoicesOf(tab: Tab, record: BookedRecord, key: string, events: TracedE
 	return { invoices, expectedMs: periods.find((one) => !one.auditedMs)?.endMs };
 }
 
-async function traceBooked(state: State, { record, key }: { record: BookedRecord; key: string }) {
-	const { customer, subscription, timeMs, isVoid } = record;
-	const priced = priceLinesOf(state, record);
-	const tab = state.accounts.tab(customer, subscription);
-	const period = tab?.periods.find(({ startMs }) => startMs === record.periodStartMs);
-	const all = tab
-		? await readEvents(state, { customer, subscription, fromMs: startOfHour(timeMs) })
-		: [];
-	const types = rateUsage(record, state.tables.bookOf(state.tables.byId(record.table))).map(
+/** Most usage is sent with its own time, so later receipts are read only where that finds too few. */
+async function findEvents(state: State, record: BookedRecord, key: string) {
+	const { customer, subscription, timeMs, table } = record;
+	const types = rateUsage(record, state.tables.bookOf(state.tables.byId(table))).map(
 		({ model, tokenType }) => `${model} ${tokenType}`,
 	);
-	const events = carriersOf(all, record, key, types);
+	const fromMs = startOfHour(timeMs);
+	const upTo = async (toMs?: number) =>
+		carriersOf(
+			await readEvents(state, { customer, subscription, fromMs, toMs }),
+			record,
+			key,
+			types,
+		);
+	const near = await upTo(fromMs + HOUR_MS);
+	return near.some(({ model }) => !model) || near.length >= types.length ? near : await upTo();
+}
+
+function statusOf({ isVoid, subscription }: BookedRecord, invoices: InvoiceRef[], period?: Period) {
+	if (isVoid) return 'void';
+	if (!subscription || period?.isTrial) return 'free';
+	return invoices.some(({ status }) => status !== 'void') ? 'invoiced' : 'to_be_invoiced';
+}
+
+async function traceBooked(
+	transaction: Transaction,
+	{ record, key }: { record: BookedRecord; key: string },
+) {
+	const { customer, subscription } = record;
+	const state = await openStateOf(transaction, customer);
+	const tab = state.accounts.tab(customer, subscription);
+	const period = tab?.periods.find(({ startMs }) => startMs === record.periodStartMs);
+	const events = tab ? await findEvents(state, record, key) : [];
 	const { invoices = [], expectedMs } = tab ? invoicesOf(tab, record, key, events) : {};
 	// An invoice that was final before the record was counted cannot have it.
 	const isOnInvoice = events.length > 0 || !period?.auditedMs || tab?.endedMs !== undefined;
 	const own = isOnInvoice ? invoices : [];
-	const isFree = !subscription || period?.isTrial;
-	const status = isVoid
-		? 'void'
-		: isFree
-			? 'free'
-			: own.some((one) => one.status !== 'void')
-				? 'invoiced'
-				: 'to_be_invoiced';
 	return {
-		status,
-		...priced,
+		status: statusOf(record, own, period),
+		...priceLinesOf(state, record),
 		stripe_customer_id: customer,
 		usage: usageIn(record),
 		prices_saved_at: toIso(record.table),
@@ -124,11 +137,10 @@ const customerIn = (usage: Usage) => usage.stripe_customer_id ?? usage.customer_
 export async function traceRecord(ledger: Ledger, recordId: unknown, customer?: string) {
 	const id = requiredName(recordId, 'The record ID', 'Give the id that the usage was sent with.');
 	const { booked, held } = await inspect(ledger, async (transaction) => {
-		const state = await openState(transaction);
-		const found = await findBooked(state, id, customer);
+		const found = await findBooked(transaction, id, customer);
 		return {
-			booked: await Promise.all(found.map((one) => traceBooked(state, one))),
-			held: (await findHeld(state, id, customer)).map(({ hold, usage }) => ({
+			booked: await Promise.all(found.map((one) => traceBooked(transaction, one))),
+			held: (await findHeld(transaction, id, customer)).map(({ hold, usage }) => ({
 				status: 'held',
 				cause: hold.cause,
 				reason: hold.reason,

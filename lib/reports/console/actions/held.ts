@@ -1,23 +1,45 @@
 import { BillingError } from '../../../errors';
 import { HOLDS } from '../../../ledger/books/holds';
+import { PriceTables } from '../../../ledger/books/price-tables';
 import { inspect } from '../../../ledger/books/transaction';
-import { releaseHeld } from '../../../ledger/held';
+import { listHeld, releaseHeld } from '../../../ledger/held';
 import { count } from '../../../wording';
 import { heldItems } from '../../attention/held';
 import type { Item } from '../../attention/item';
+import { listPriceOf } from '../../attention/waiting';
 import { formatMoney } from '../../format';
 import { isolated } from '../../page/parts';
 import { nameOf, pickCustomer } from '../pick-customer';
 import type { Visit } from '../visit';
 import type { Action } from './action';
 
-export const readHeldGroup = async ({ ledger }: Visit, group: string): Promise<Item | undefined> =>
+export const readHeldGroup = async (
+	{ ledger }: Pick<Visit, 'ledger'>,
+	group: string,
+): Promise<Item | undefined> =>
 	heldItems(await inspect(ledger, (transaction) => transaction.open(HOLDS))).find(
 		({ key }) => key === group,
 	);
 
 export const worthOf = ({ amount, currency, held }: Item): string =>
 	`${count(held?.records ?? 0, 'record')}, ${amount && currency ? `worth ${formatMoney(amount, currency)}` : 'not priced'}`;
+
+/** Usage that was held with no price is priced as it would be now, or as another model. */
+async function worthNow({ ledger }: Visit, item: Item, model?: string): Promise<string> {
+	if (item.held?.cause !== 'no_price') return worthOf(item);
+	const [{ held }, tables] = await Promise.all([
+		listHeld(ledger, { group: item.key }),
+		inspect(ledger, PriceTables.open),
+	]);
+	const usage = held
+		.flatMap((hold) => hold.usage ?? [])
+		.map((one) => ({ ...one, model: model || one.model }));
+	const amount = listPriceOf(tables, usage);
+	if (amount.isZero()) return worthOf(item);
+	const money = formatMoney(amount, tables.bookOf(tables.latest).currency);
+	const { records } = item.held;
+	return `${count(records, 'record')}, worth ${usage.length < records ? 'at least ' : ''}${money}`;
+}
 
 /** For each decision: the question, what follows, the button, and what is said afterwards. */
 const WORDS: Record<string, [string, string, string, string]> = {
@@ -72,13 +94,14 @@ export const release: Action = {
 		const item = await readHeldGroup(visit, group);
 		if (!item) throw new BillingError('That usage is not held any more', 'Nothing was changed.');
 		const payer = to === undefined ? undefined : await pickCustomer(visit, to);
+		const worth = await worthNow(visit, item, model);
 		const [title, text, confirm] = WORDS[decision] ?? WORDS['']!;
 		return {
 			...{ title, text, confirm },
 			facts: [
 				['Held as', item.title],
 				!!customer && ['Customer', isolated(await nameOf(visit, customer))],
-				['Usage', worthOf(item)],
+				['Usage', worth],
 				!!payer && ['Billed to', isolated(payer.name)],
 				!!model && [
 					'Priced as',
@@ -87,7 +110,7 @@ export const release: Action = {
 			],
 			fixed: {
 				records: String(item.held?.records),
-				worth: worthOf(item),
+				worth,
 				...(payer && { to: payer.id }),
 			},
 		};

@@ -2,8 +2,10 @@ import type { IncludedRule } from '../../../billing/plans/included';
 import { flatFee } from '../../../billing/subscriptions/items';
 import { openAccount } from '../../../ledger/books/accounts';
 import { inspect } from '../../../ledger/books/transaction';
+import { findCustomerRows } from '../../../ledger/customers';
 import { releaseHeld } from '../../../ledger/held';
 import { runningTab } from '../../../ledger/invoicing/standing';
+import type { Ledger } from '../../../ledger/ledger';
 import { changePlan as change, previewPlanChange } from '../../../ledger/manage/change-plan';
 import {
 	type PlanRequest,
@@ -36,6 +38,16 @@ const requestOf = ({ customer, fee, included, days }: Fields): PlanRequest => ({
 	daysUntilDue: days,
 });
 
+/** The subscription stands by then, so more usage than was agreed to is a note, and no failure. */
+async function billHeld(ledger: Ledger, customer: string, records: number): Promise<string[]> {
+	const group = `no_subscription ${customer}`;
+	if (((await readHeldGroup({ ledger }, group))?.held?.records ?? 0) > records) {
+		return ['More of their usage was held since you were asked, so decide on it again.'];
+	}
+	await releaseHeld(ledger, { group, decision: 'bill_now' }, records);
+	return [];
+}
+
 export const subscribe: Required<Action> = {
 	name: 'Subscribe',
 
@@ -55,11 +67,17 @@ export const subscribe: Required<Action> = {
 		const heldText = billsHeld
 			? 'The held usage goes on their next invoice.'
 			: held && 'Held usage from the last 24 hours is billed too, and the rest stays held.';
+		const isFree = (await findCustomerRows(visit.ledger, id)).some((row) => row.free);
 		const feeText = !fee.isZero() && 'The first fee is invoiced now.';
 		return {
 			title: `Subscribe ${name}?`,
 			facts: [
-				['Usage', 'At your saved prices, invoiced monthly'],
+				[
+					'Usage',
+					isFree
+						? 'Not charged while they are marked as free'
+						: 'At your saved prices, invoiced monthly',
+				],
 				['Monthly fee', fee.isZero() ? 'None' : formatMoney(fee, offer.book.currency)],
 				['Included tokens', describeIncluded(included)],
 				[
@@ -80,15 +98,13 @@ export const subscribe: Required<Action> = {
 		const { ledger } = visit;
 		const made = await subscribeCustomer(ledger, stripeOf(visit), requestOf(fields));
 		const records = Number(fields.records);
-		if (fields.held === 'bill' && records > 0) {
-			const group = `no_subscription ${made.stripe_customer_id}`;
-			await releaseHeld(ledger, { group, decision: 'bill_now' }, records);
-		}
+		const billsHeld = fields.held === 'bill' && records > 0;
+		const notes = billsHeld ? await billHeld(ledger, made.stripe_customer_id, records) : [];
 		const fee =
 			Number(made.flat_fee) > 0 &&
 			` with a monthly fee of ${formatMoney(made.flat_fee, made.currency)}`;
 		const text = `${made.customer_name || made.stripe_customer_id} is subscribed${fee || ''}.`;
-		return { text: [text, ...made.warnings].join(' '), startsRun: records > 0 };
+		return { text: [text, ...notes, ...made.warnings].join(' '), startsRun: records > 0 };
 	},
 };
 

@@ -2,7 +2,7 @@ import { Decimal } from '../../../decimal';
 import { badField } from '../../../errors';
 import { openLog } from '../../../ledger/books/action-log';
 import { contactIn, isStripeCustomer } from '../../../ledger/books/directory';
-import { openState } from '../../../ledger/books/state';
+import { openStateOf } from '../../../ledger/books/state';
 import { inspect } from '../../../ledger/books/transaction';
 import { getCustomerUsage } from '../../../ledger/customer-usage';
 import { findCustomerRows, ownerOf } from '../../../ledger/customers';
@@ -37,9 +37,12 @@ const shortDay = (ms: number) => formatTime(ms, 'd LLL');
 
 const readAccount = ({ ledger }: Visit, customer: string) =>
 	inspect(ledger, async (transaction) => {
-		const [state, log] = await Promise.all([openState(transaction), openLog(transaction)]);
+		const [state, log] = await Promise.all([
+			openStateOf(transaction, customer),
+			openLog(transaction),
+		]);
 		const { accounts, tables, now } = state;
-		const account = accounts.get(customer);
+		const account = accounts.all().find(({ tabs, wallet }) => tabs.length > 0 || wallet);
 		const tab = runningTab(account?.tabs, now);
 		const currency = tab?.currency ?? tables.bookOf(tables.latest).currency;
 		const next = tab && { amount: nextInvoiceOf(state, tab), atMs: tab.periodEndMs };
@@ -126,6 +129,8 @@ export async function customerPage(visit: Visit, attention: Attention): Promise<
 			(entry) =>
 				markup`<div><small>${formatMinute(entry.atMs)}</small><div>${resultOf(entry)}</div></div>`,
 		);
+	// With no subscription, making one is the first thing to do here.
+	const plan = planCard(visit, shown, tab, contact);
 	const body = [
 		heading(
 			[
@@ -145,8 +150,8 @@ export async function customerPage(visit: Visit, attention: Attention): Promise<
 		),
 		figures(used, currency, next),
 		cards,
-		markup`<div class="split"><div class="stack">${upcoming}${usage}${invoicesCard(account?.tabs ?? [])}</div>
-			<div class="stack">${planCard(visit, shown, tab, contact)}${extras}${settingsCard(visit, shown, rows)}
+		markup`<div class="split"><div class="stack">${tab ? upcoming : plan}${usage}${invoicesCard(account?.tabs ?? [])}</div>
+			<div class="stack">${tab && plan}${extras}${settingsCard(visit, shown, rows)}
 			${logged.length > 0 && card('Log', logged)}</div></div>`,
 	];
 	return { title: shown.name, body };

@@ -32,12 +32,12 @@ async function monthTiles({ ledger }: Visit, currency: string): Promise<Tile[]> 
 	const customers = new Set(month?.customers.map(({ customer }) => customer));
 	return [
 		{
-			name: `Revenue in ${name}`,
+			name: `${name} revenue`,
 			value: formatMoney(revenue, currency),
 			note: `Usage of ${count(customers.size, 'customer')}`,
 		},
 		{
-			name: `Margin in ${name}`,
+			name: `${name} margin`,
 			value: formatMoney(margin, currency),
 			note: !revenue.isZero() && `${formatPercent(exactMarginPct(margin, revenue))} of revenue`,
 			isLoss: margin.lt(0),
@@ -59,7 +59,7 @@ function unbilledTiles(items: Item[], waiting: Waiting, currency: string): Tile[
 				(unpriced > 0 ? `, ${unpriced.toLocaleString('en-US')} not priced` : ''),
 		},
 		{
-			name: 'Waiting for the next run',
+			name: 'For the next run',
 			value: formatMoney(waiting.amount, currency) + (waiting.isAll ? '' : '+'),
 			note: (waiting.isAll ? '' : 'At least ') + count(waiting.records, 'record'),
 		},

@@ -50,8 +50,9 @@ export async function heldPage(visit: Visit, attention: Attention): Promise<Page
 		cards,
 		item.held?.cause === 'no_price' &&
 			card('Is it another name for a priced model?', [
-				markup`<p>${isolated(item.fix)} An alias in Compute prices also covers future usage. This covers only what is held.</p>`,
-				priceAsForm(item, { visit, models: tokenModelsOf(tables) }),
+				markup`<p>This covers only what is held. For future usage, give the model an alias in Compute prices.</p>
+<p>Why it is held: ${isolated(item.fix)}</p>`,
+				priceAsForm(item, visit, tokenModelsOf(tables)),
 			]),
 		card(
 			'What is held',

@@ -15,7 +15,6 @@ import { formatMoney } from '../../format';
 import { link } from '../../page/controls';
 import { type Markup, markup, type Part } from '../../page/markup';
 import { badge, isolated } from '../../page/parts';
-import { tokenModelsOf } from '../../sample';
 import { ago, customerLink } from '../frame';
 import { suggestions } from '../pick-customer';
 import type { Visit } from '../visit';
@@ -71,13 +70,19 @@ function row(item: Item, means: Means, directory: Directory, sharedFix: string):
 
 async function readMeans(visit: Visit, { book }: Attention, shown: Item[]): Promise<Means> {
 	const has = (cause: string) => shown.some(({ held }) => held?.cause === cause);
-	const means = { visit, isLive: book.tie?.isLive, models: [], isSubscribed: () => false };
+	const means = {
+		visit,
+		isLive: book.tie?.isLive,
+		isPriced: () => false,
+		isSubscribed: () => false,
+	};
 	if (!has('no_price') && !has('no_subscription')) return means;
 	return await inspect(visit.ledger, async (transaction) => {
 		const accounts = has('no_subscription') ? await Accounts.open(transaction) : undefined;
+		const tables = await PriceTables.open(transaction);
 		return {
 			...means,
-			models: tokenModelsOf(await PriceTables.open(transaction)),
+			isPriced: (model: string) => !tables.isEmpty && !!tables.bookOf(tables.latest).match(model),
 			isSubscribed: (customer: string) =>
 				!!runningTab(accounts?.get(customer)?.tabs, transaction.now),
 		};

@@ -15,14 +15,15 @@ const MAX_ROWS = 200;
 const STAGE_NAMES: Record<keyof Stages, string> = {
 	invoiced: 'Invoiced',
 	toBeInvoiced: 'To be invoiced',
-	notInvoiced: 'Held, written off or rounded',
+	notInvoiced: 'On no invoice',
 	notCompared: 'Not compared with invoices',
 };
 
 const NOTES = markup`<footer><h2>What the figures mean</h2>
 	<p><b>Revenue</b> is what usage is charged at, after tiers, included and free tokens, voids and corrections. It is before
 	monthly fees, credit, discounts, tax and Stripe's fees. <b>Invoiced</b> is the part on invoices that Stripe has finalised
-	and the ledger has checked, whether or not they are paid. A billing period that spans two months is shared between them.
+	and the ledger has checked, whether or not they are paid. <b>On no invoice</b> is what is held, was written off,
+	was settled in a prepaid balance or was lost to rounding. A billing period that spans two months is shared between them.
 	Periods that ended over 100 days ago, and usage that release 0.1 billed, are not compared.</p>
 	<p><b>Cost</b> is the provider's cost plus overhead, that of free customers included. <b>Margin</b> is revenue less cost.
 	Usage counts on the UTC day when it happened. Usage that waits for a price, a customer or a subscription is in no figure.

@@ -12,8 +12,8 @@ import type { Visit } from '../visit';
 export interface Means {
 	visit: Visit;
 	isLive?: boolean;
-	/** Those that have a price. */
-	models: string[];
+	/** Whether the model has been given a price since its usage was held. */
+	isPriced(model: string): boolean;
 	isSubscribed(customer: string): boolean;
 }
 
@@ -29,7 +29,7 @@ const releaseForm = (
 ) => form(visit, 'release', { group, decision, ...(customer && { customer }) }, content);
 
 /** For a model that is another name of a priced one. */
-export const priceAsForm = (item: Item, { visit, models }: Pick<Means, 'visit' | 'models'>): Part =>
+export const priceAsForm = (item: Item, visit: Visit, models: string[]): Part =>
 	models.length > 0 &&
 	releaseForm(item, visit, '', [
 		select(
@@ -49,6 +49,9 @@ function forHeld(item: Item, cause: Cause, means: Means): Part {
 	const free = form(visit, 'markFree', { customer, free: 'true' }, button('Mark as free', 'quiet'));
 	switch (cause) {
 		case 'no_price':
+			if (means.isPriced(item.held?.model ?? '')) {
+				return [markup`<small>It has a price now.</small>`, decide('', 'Bill it', 'primary')];
+			}
 			return [outsideLink(visit.workflowUrl, 'Open the workflow', 'button'), discard];
 		case 'no_customer':
 			return item.held?.canMap

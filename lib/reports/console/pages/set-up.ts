@@ -31,9 +31,9 @@ const FINDINGS: Record<Finding['status'], [string, Tone]> = {
 	ok: ['OK', 'good'],
 };
 
-/** Until a run has met a customer, the console opens on this page. */
+/** Until a run has met a customer or a problem, the console opens on this page. */
 export const isSetUp = ({ book, directory, items }: Attention): boolean =>
-	items.some(({ held }) => held) ||
+	items.some(({ severity }) => severity === 'problem') ||
 	(book.lastRunMs > 0 && Object.keys(directory.contacts).length > 0);
 
 const readProgress = ({ ledger }: Visit) =>
