@@ -4,6 +4,7 @@ import { withProgress } from '../n8n/command';
 import { packPackage } from '../n8n/package';
 import { installRuntime } from '../n8n/runtime';
 import { check } from './check';
+import { consolePages } from './console';
 import type { Benchmark, Figure } from './harness';
 import { hourly, million } from './hourly';
 import { intake } from './intake';
@@ -21,6 +22,7 @@ const BENCHMARKS: Record<string, Benchmark> = {
 	posting,
 	totalling,
 	check,
+	console: consolePages,
 };
 
 /** In Markdown, as docs/performance.md has it. */
