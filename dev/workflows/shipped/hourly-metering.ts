@@ -11,10 +11,10 @@ export const workflow = new Canvas('Token billing')
 		'Export CSV files': ours('exportStripeRateCard', { operation: 'export', options: {} }, 2),
 	})
 	.note(
-		'## 1. Set your prices\nIn **Compute prices**, set your markup and pick your models, or type in their costs. In **Store prices**, create the two credentials. Then point at **Save prices** and press its **Execute workflow** button. Do that again whenever a price changes: subscriptions follow by themselves.',
+		'## 1. Set your prices\nFirst create the two credentials in **Store prices**. Then, in **Compute prices**, pick your models or type in their costs: n8n saves the credentials with that edit. Point at **Save prices** and press its **Execute workflow** button. Do that again whenever a price changes: subscriptions follow by themselves.',
 		[0, 0],
 		[3, 0],
-		{ color: 4, textHeight: 128 },
+		{ color: 4, textHeight: 144 },
 	)
 
 	.add('Every hour', [0, 1.85], schedule({ field: 'hours', triggerAtMinute: 5 }))
@@ -31,7 +31,7 @@ export const workflow = new Canvas('Token billing')
 	.add('Finish run', [2.25, 3], withStripe(ledger('run', 'finishRun')))
 	.connect('Prepare batch', 'Finish run', { output: 1 })
 	.note(
-		'## 2. Publish\n**Receive** then takes usage at `/webhook/token-billing/usage`, with the intake secret. Five minutes past each hour, all that has arrived is billed. A run that is missed or cut off loses nothing, and bills nothing twice.',
+		'## 2. Publish\n**Receive** then takes usage at `/webhook/token-billing/usage`, with the intake secret, and serves [the console](/webhook/token-billing/console), whose password is the admin secret. Five minutes past each hour, all that has arrived is billed. A run that is missed or cut off loses nothing, and bills nothing twice.',
 		[0, 1.85],
 		[3.25, 3.25],
 		{ color: 4, textHeight: 144 },
