@@ -12,7 +12,7 @@ import { type Benchmark, type Figure, median } from './harness';
 const CUSTOMERS = Number(process.env.CUSTOMERS ?? 5000);
 const RECORDS = Number(process.env.RECORDS ?? 1_000_000);
 const RECORDS_PER_CALL = 5000;
-const ROUNDS = 100;
+const ROUNDS = Number(process.env.ROUNDS ?? 100);
 const MAX_RATIO = 2;
 
 /** Every record costs its customer 1 USD, and every customer has bought this much. */

@@ -131,4 +131,5 @@ test('a customer signs up, spends, is refused, tops up, and reads a statement th
 	await shoot('phone');
 	await press('Open invoices and cards in Stripe');
 	await page.getByText(`Customer portal of ${invoice.customer}`).waitFor();
+	await clock.reset();
 }, 360_000);
