@@ -6,6 +6,9 @@ import { waitFor } from './command';
 
 export const OWNER = { email: 'owner@example.com', password: 'Token-billing-1' };
 
+/** A busy n8n can close a kept connection just as it is used again. */
+export const JSON_HEADERS = { 'content-type': 'application/json', connection: 'close' };
+
 export interface CredentialRef {
 	id: string;
 	name: string;
@@ -40,7 +43,7 @@ export class N8nApi {
 	async call<T>(method: string, path: string, body?: unknown): Promise<T> {
 		const reply = await fetch(`${this.url}/rest${path}`, {
 			method,
-			headers: { 'content-type': 'application/json', cookie: this.cookie },
+			headers: { ...JSON_HEADERS, cookie: this.cookie },
 			body: body === undefined ? undefined : JSON.stringify(body),
 		});
 		const text = await reply.text();

@@ -5,7 +5,7 @@ import { DataTablesStore } from '../../lib/ledger/store/data-tables/data-tables-
 import type { Acknowledgement } from '../../lib/ledger/intake';
 import type { Canvas } from '../workflows/builder';
 import { readWorkflow } from '../workflows/files';
-import type { CredentialRef, Execution } from './api';
+import { type CredentialRef, type Execution, JSON_HEADERS } from './api';
 import { edited, type Edits } from './edit-workflow';
 import { type N8n, type N8nOptions, startN8n } from './instance';
 
@@ -62,7 +62,7 @@ export class Stack {
 	/** The ledger's tables, reached from this process as the nodes reach them from n8n's. */
 	store(): DataTablesStore {
 		return new DataTablesStore(async ({ method, path, body }) => {
-			const headers = { 'X-N8N-API-KEY': this.apiKey, 'content-type': 'application/json' };
+			const headers = { 'X-N8N-API-KEY': this.apiKey, ...JSON_HEADERS };
 			const reply = await fetch(`${this.n8n.url}/api/v1${path}`, { method, headers, body });
 			return { status: reply.status, body: parseJson(await reply.text()) };
 		});
@@ -110,7 +110,7 @@ export class Stack {
 		const isRaw = body === undefined || typeof body === 'string' || body instanceof Uint8Array;
 		return fetch(`${this.n8n.url}/webhook/token-billing/${path}`, {
 			method,
-			headers: { [SECRET_HEADER]: this.secret, 'content-type': 'application/json', ...headers },
+			headers: { [SECRET_HEADER]: this.secret, ...JSON_HEADERS, ...headers },
 			body: isRaw ? body : JSON.stringify(body),
 		});
 	}

@@ -31,10 +31,10 @@ test.each(['token', 'stripe'])('searching for "%s" finds every node', async (wor
 		'Export Stripe Rate Card',
 		'Stripe Usage Billing',
 		'Token Billing Ledger',
-		'Token Billing Report',
 	]) {
 		await editor.listed(name).waitFor();
 	}
+	expect(await editor.part('node-creator').innerText()).not.toContain('Token Billing Report');
 	await editor.screenshot(`search ${word}`);
 	// n8n lists a trigger under the node whose name it shares.
 	await editor.listed(/^Subscribe customers to token plans/).waitFor();
@@ -185,7 +185,38 @@ test.each(shippedNames())('%s imports with no issue but an unpicked credential',
 	await editor.screenshot(name);
 });
 
-test('opening a step changes nothing, before and after its table exists', async () => {
+test("the ledger's actions are those of version 2", async () => {
+	await editor.goto('/workflow/new');
+	await editor.search('token billing ledger');
+	await editor.listed('Token Billing Ledger').click();
+	await editor.listed('Record usage').waitFor();
+	expect(await editor.part('node-creator').innerText()).not.toMatch(/claimed records|Split a list/);
+	await editor.screenshot('ledger actions');
+	await editor.listed('Correct usage').click();
+	await editor.part('parameter-input-requestId').waitFor();
+	await editor.screenshot('correct usage');
+});
+
+test('credentials that are picked in one node of the workflow reach all, and it saves prices', async () => {
+	const { credentials } = context.stack;
+	await editor.import('hourly-metering');
+	await editor.open('Store prices');
+	for (const [index, name] of ['Ledger', 'Stripe simulator'].entries()) {
+		await editor.part('node-credentials-select').nth(index).click();
+		await editor.page.getByRole('option').getByText(name, { exact: true }).click();
+	}
+	await editor.screenshot('store prices');
+	await editor.close();
+	const picked = (await editor.nodes()).flatMap((node) => Object.entries(node.credentials ?? {}));
+	expect(picked.length).toBeGreaterThan(2);
+	expect(picked).toEqual(picked.map(([type]) => [type, credentials[type]]));
+
+	await editor.executeFrom('Save prices', 'Export CSV files');
+	expect(simulator.account.meters.all()).toMatchObject([{ event_name: 'ai_tokens_spend' }]);
+	await editor.screenshot('prices saved');
+});
+
+test('opening a step of release 0.1 changes nothing, before and after its table exists', async () => {
 	// One of each kind: filters with mapped values, a delete, a bulk insert, and our own nodes.
 	const steps = ['Freeze batch', 'Prune old usage', 'Record receipts', 'Total', 'Post to Stripe'];
 	const parameters = async () => (await editor.nodes()).map((node) => node.parameters);
@@ -202,6 +233,7 @@ test('opening a step changes nothing, before and after its table exists', async 
 	await editor.executeWorkflow('Create customers table');
 	await openEach();
 	expect(await editor.node('Post to Stripe').innerText()).toContain('post prepared events');
+	expect(await editor.node('Next batch').innerText()).toContain('next batch');
 });
 
 describe('as a tool of an AI Agent', () => {

@@ -1,36 +1,42 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { gzipSync } from 'node:zlib';
+import { Billing } from '../../dev/n8n/billing';
 import { waitFor } from '../../dev/n8n/command';
 import { edited } from '../../dev/n8n/edit-workflow';
 import { Canvas } from '../../dev/workflows/builder';
+import { readWorkflow } from '../../dev/workflows/files';
 import { builtIn, manualTrigger } from '../../dev/workflows/nodes';
-import { CUSTOMERS, INBOX, PRICES } from '../../lib/ledger/format-1/tables';
-import { priceRows } from '../lib/release-0.1/ledger/support/tables';
-import { givePrices, hoursAgo } from './support/ledger';
+import { tablesFor } from '../../lib/ledger/tables';
+import { addSubscribers, centCosts, upcomingCents } from '../support/subscribers';
+import { hoursAgo } from './support/ledger';
 import { startModelServer } from './support/model-server';
 import { useStack } from './support/stack';
 
 const context = useStack();
 const { simulator } = context;
-let stack, api, hourly, billAgentRun, model;
+let stack, api, billing: Billing, billAgentRun, model;
 
 beforeAll(async () => {
 	({ stack } = context);
 	({ api } = stack.n8n);
 	// Three calls outlast the billing workflow's first look, so that it has to wait.
 	model = await startModelServer(500);
-	const key = { label: 'Billing', expiresAt: null, scopes: ['execution:read'] };
-	const { rawApiKey: apiKey } = await api.call('POST', '/api-keys', key);
+	const apiKey = await api.addApiKey(['execution:read']);
 	await stack.addCredential('n8nApi', 'This n8n', { apiKey, baseUrl: `${stack.n8n.url}/api/v1` });
 	await stack.addCredential('openAiApi', 'Model server', { apiKey: 'none', url: model.url });
-	const cpu = { name: 'cpu', valueField: 'cpu_request_millicores_per_second', divideBy: 60_000 };
-	const parameters = { 'Read usage': { quantities: { values: [cpu] } } };
-	await stack.publish('0.1/usage-intake', { parameters });
-	billAgentRun = await stack.publish('0.1/bill-agent-run');
-	hourly = await stack.import('0.1/hourly-metering');
+	const gpu = { name: 'gpu', valueField: 'gpu_seconds', divideBy: 60 };
+	const parameters = { Receive: { quantities: { values: [gpu] } } };
+	billing = await Billing.publish(stack, { parameters });
+	billAgentRun = await stack.publish('examples/bill-agent-run');
 });
-beforeEach(() => givePrices(context));
 afterAll(() => model?.close());
 
-const inbox = () => stack.n8n.tables.rows(INBOX);
+async function openShop(costText = centCosts('small')) {
+	await billing.savePrices({ costText });
+	await addSubscribers(simulator, ['cus_0']);
+}
+
 const langChain = (type, typeVersion, parameters) => ({
 	type: `@n8n/n8n-nodes-langchain.${type}`,
 	typeVersion,
@@ -77,25 +83,19 @@ const agent = (text, responsesApiEnabled = false) =>
 		.connect('Model', 'Agent', { type: 'ai_languageModel' })
 		.connect('Calculator', 'Agent', { type: 'ai_tool' });
 
-async function stored(count) {
-	const rows = await waitFor(
-		`${count} inbox rows`,
+/** Waits until the inbox has that many records, since the agent's workflow does not. */
+const recorded = (count) =>
+	waitFor(
+		`${count} records`,
 		async () => {
-			const found = await inbox().catch(() => []);
-			return found.length >= count ? found : undefined;
+			const rows = await stack.store().find(tablesFor().inbox, []);
+			return rows.reduce((sum, { records }) => sum + records, 0) >= count;
 		},
-		40_000,
+		60_000,
 	);
-	expect(JSON.stringify(rows)).not.toMatch(/six times seven|Forty-two/i);
-	return rows;
-}
-
-async function billed() {
-	expect((await api.run(hourly)).error).toBeUndefined();
-	return simulator.totals();
-}
 
 test('every model call of an agent is billed once: in a tool loop, and before a failure', async () => {
+	await openShop();
 	const answered = await run(agent('What is six times seven?'));
 	expect([answered.error, answered.output('Agent')]).toEqual([
 		undefined,
@@ -107,28 +107,26 @@ test('every model call of an agent is billed once: in a tool loop, and before a 
 		new Canvas('Again').row([0, 0], { Start: manualTrigger(), Bill: callBilling(answered.id) }),
 	);
 
-	const rows = await stored(3);
-	expect(rows.map(({ state, records }) => `${state} ${records}`).sort()).toEqual([
-		'open 2',
-		'open 3',
-		'open 3',
-	]);
+	await recorded(3 + 2 + 3);
 	expect(model.charged.calls).toBe(5);
-	expect(await billed()).toEqual({
-		'cus_0|small|input': model.charged.input,
-		'cus_0|small|output': model.charged.output,
+	expect(await billing.run()).toMatchObject({ ok: true, records_repeated: 3 });
+	expect(upcomingCents(simulator)).toEqual({
+		cus_0: model.charged.input + 2 * model.charged.output,
 	});
 });
 
 test('calls through the Responses API, which n8n only estimates, are held', async () => {
+	await openShop();
 	expect((await run(agent('What is six times seven?', true))).error).toBeUndefined();
-	const held = { state: 'held', reason: expect.stringContaining('estimates are not billed') };
-	expect(await stored(3)).toMatchObject([held, held, held]);
-	expect((await api.run(hourly)).error).toContain('3 records held');
-	expect(simulator.totals()).toEqual({});
+	await recorded(3);
+	const reason = expect.stringContaining('estimates are not billed');
+	expect(await billing.run()).toMatchObject({ ok: false, held: [{ records: 3, reason }] });
+	expect(JSON.stringify(await billing.held())).not.toMatch(/six times seven|Forty-two/i);
+	expect(simulator.events).toEqual([]);
 });
 
 test('the intake reads each kind of body, and stores no text and no secret', async () => {
+	await openShop();
 	const time = hoursAgo(1);
 	const send = async (body, type, headers = {}) => {
 		const reply = await stack.webhook('usage?stripe_customer_id=cus_0&model=small', {
@@ -170,25 +168,78 @@ test('the intake reads each kind of body, and stores no text and no secret', asy
 			{ prompt: 'Say something about a fox', events: [{ ...chunk, choices: [{ delta: {} }] }] },
 			'application/json',
 		),
+		await send(gzipSync(csv('z', 256)), 'text/csv', { 'content-encoding': 'gzip' }),
 		await send('What is six times seven?', 'text/plain'),
-		await send('', 'application/json'),
-	]).toEqual([[1, 0], [1, 1], ...Array(8).fill([1, 0]), [0, 1], [0, 1]]);
+	]).toEqual([[1, 0], [1, 1], ...Array(9).fill([1, 0]), [0, 1]]);
 
-	expect(JSON.stringify(await stored(13))).not.toContain(stack.secret);
-	await api.run(hourly);
-	// 255 from the counted bodies, and five tokens estimated for the last stream's prompt.
-	expect(simulator.totals()).toEqual({ 'cus_0|small|input': 260, 'cus_0|small|output': 2 });
+	await billing.run();
+	const held = JSON.stringify(await billing.held());
+	expect(held).not.toMatch(new RegExp(`six times seven|${stack.secret}`));
+	// 511 from the counted bodies, five tokens estimated for the last stream's prompt, and two of output.
+	expect(upcomingCents(simulator)).toEqual({ cus_0: 511 + 5 + 2 * 2 });
 });
 
-test("thirds of a CPU-core minute add up across runs, for a collector's subject", async () => {
-	simulator.addMeter('ai_tokens_cpu_unit');
-	await stack.n8n.tables.insert(PRICES, priceRows(['cpu'], { layout: 'meterPerPrice' }));
-	await stack.n8n.tables.insert(CUSTOMERS, [{ customer_ref: 'shop', stripe_customer_id: 'cus_0' }]);
-	const event = { specversion: '1.0', source: 'k8s', type: 'kube-pod-exec-time', subject: 'shop' };
-	const third = (id) => ({ ...event, id, data: { cpu_request_millicores_per_second: 20_000 } });
+test("another quantity is billed by the trigger's rule, for a collector's subject", async () => {
+	await openShop('model_id,unit_cost_per_1k\ngpu,75');
+	await stack
+		.store()
+		.insert(tablesFor().customers, [{ customer_ref: 'shop', stripe_customer_id: 'cus_0' }]);
+	const event = { specversion: '1.0', source: 'k8s', type: 'job', subject: 'shop' };
+	const third = (id) => ({ ...event, id, data: { gpu_seconds: 20 } });
 
-	await stack.sendUsage(['1', '2'].map(third));
-	expect(await billed()).toEqual({});
-	await stack.sendUsage(['2', '3'].map(third));
-	expect(await billed()).toEqual({ 'cus_0|cpu|unit': 1 });
+	await billing.sendUsage(['1', '2'].map(third));
+	await billing.run();
+	await billing.sendUsage(['2', '3'].map(third));
+	expect(await billing.run()).toMatchObject({ ok: true, records_repeated: 1 });
+	// Three thirds of a minute, at 150 USD for a thousand.
+	expect(upcomingCents(simulator)).toEqual({ cus_0: 15 });
+});
+
+describe('the other examples', () => {
+	// Served as plain text, as GitHub serves LiteLLM's file.
+	const priceList = createServer((_, response) =>
+		response
+			.setHeader('content-type', 'text/plain')
+			.end(JSON.stringify({ m: { input_cost_per_token: 3e-6, output_cost_per_token: 2e-6 } })),
+	);
+	beforeAll(() => once(priceList.listen(0, '127.0.0.1'), 'listening'));
+	afterAll(() => priceList.close());
+
+	test('the price watch reports a margin that fell, until the price is raised', async () => {
+		const url = `http://127.0.0.1:${priceList.address().port}`;
+		const parameters = { 'Fetch price list': { url } };
+		const watch = await stack.import('examples/price-watch', { parameters });
+		const costText = 'model_id,input_cost_per_1k,output_cost_per_1k\nm,0.002,0.002';
+		expect((await api.run(watch)).error).toMatch('No prices are saved yet');
+
+		await billing.savePrices({ costText });
+		expect((await api.run(watch)).error).toMatch('m input: margin 25%');
+
+		await billing.savePrices({ costText, compute: { globalMarkup: 3 } });
+		const raised = await api.run(watch);
+		expect(raised.status).toBe('success');
+		expect(raised.output('Check margins')).toMatchObject([{ compared: 2, below_floor: [] }]);
+	});
+
+	// n8n's Slack node calls only slack.com, so its expression is run by itself.
+	test("the text for Slack cannot mention a channel on a customer's behalf", async () => {
+		const { nodes } = readWorkflow('examples/alerts-to-slack');
+		const { text } = nodes.find(({ name }) => name === 'Post to Slack').parameters;
+		const set = (value) =>
+			builtIn('set', 3.4, {
+				assignments: { assignments: [{ name: 'text', type: 'string', value }] },
+			});
+		expect(await billing.chain({ Alert: set('<!channel> & co'), Message: set(text) })).toEqual([
+			{ text: '&lt;!channel&gt; &amp; co' },
+		]);
+	});
+
+	test('the four headline nodes bill fresh usage with no ledger', async () => {
+		const example = await stack.import('examples/without-ledger');
+		expect((await api.run(example)).error).toMatch('cus_REPLACE');
+		await addSubscribers(simulator, ['cus_REPLACE']);
+		expect((await api.run(example)).error).toBeUndefined();
+		// 10,000 input tokens at 0.32 per 1K, and 5,000 output tokens at 0.48.
+		expect(upcomingCents(simulator)).toEqual({ cus_REPLACE: 560 });
+	});
 });

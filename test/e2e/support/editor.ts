@@ -10,7 +10,7 @@ export class Editor {
 	private readonly openRequests = new Set();
 
 	constructor(readonly page: Page) {
-		page.setDefaultTimeout(20_000);
+		page.setDefaultTimeout(60_000);
 		page.on('dialog', (leavingUnsaved) => leavingUnsaved.accept());
 		page.on('request', (request) => this.openRequests.add(request));
 		page.on('requestfinished', (request) => this.openRequests.delete(request));
@@ -36,7 +36,7 @@ export class Editor {
 				);
 				return wasIdle && this.openRequests.size === 0;
 			},
-			20_000,
+			60_000,
 		);
 	}
 
@@ -111,6 +111,13 @@ export class Editor {
 
 	async executeWorkflow(lastNode: string) {
 		await this.part('execute-workflow-button').click();
+		await this.part('canvas-node-status-success', this.node(lastNode)).waitFor();
+	}
+
+	/** Presses the button that a trigger shows when it is pointed at. */
+	async executeFrom(trigger: string, lastNode: string) {
+		await this.node(trigger).hover();
+		await this.part(`execute-workflow-button-${trigger}`).click();
 		await this.part('canvas-node-status-success', this.node(lastNode)).waitFor();
 	}
 

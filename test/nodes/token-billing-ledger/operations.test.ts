@@ -2,6 +2,7 @@ import { NodeHelpers } from 'n8n-workflow';
 import { ComputeTokenPrices } from '../../../nodes/ComputeTokenPrices/ComputeTokenPrices.node';
 import { CreateMeterEvent } from '../../../nodes/CreateMeterEvent/CreateMeterEvent.node';
 import { ExportStripeRateCard } from '../../../nodes/ExportStripeRateCard/ExportStripeRateCard.node';
+import { connectToStore } from '../../../nodes/shared/store';
 import { resources } from '../../../nodes/TokenBillingLedger/router';
 import { TokenBillingLedger } from '../../../nodes/TokenBillingLedger/TokenBillingLedger.node';
 import { useDataTablesApi } from '../../support/data-tables-api';
@@ -12,6 +13,19 @@ import { addSubscribers, centCosts, upcomingCents } from '../../support/subscrib
 const api = useDataTablesApi();
 const simulator = useSimulator();
 const node = new TokenBillingLedger();
+
+// A run makes a hundred calls to the store, so only the tests of faults pay for HTTP.
+jest.mock('../../../nodes/shared/store', () => ({
+	...jest.requireActual('../../../nodes/shared/store'),
+	connectToStore: jest.fn(),
+}));
+jest
+	.mocked(connectToStore)
+	.mockImplementation((...args) =>
+		api.intercept
+			? jest.requireActual('../../../nodes/shared/store').connectToStore(...args)
+			: api.store,
+	);
 
 const HOUR = 3_600_000;
 const lastHour = Math.floor(Date.now() / HOUR) * HOUR - HOUR;

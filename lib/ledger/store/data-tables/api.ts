@@ -94,7 +94,7 @@ export function apiError(reply: ApiReply): StoreError {
 	);
 }
 
-/** A read is tried twice, since a kept connection may just have closed. A write may have arrived. */
+/** A read that gets no reply is tried once more. A write is not, since it may have arrived. */
 export async function request(send: SendToN8n, call: ApiRequest): Promise<ApiReply> {
 	const reply = await send(call);
 	return reply.status === 0 && call.method === 'GET' ? await send(call) : reply;
