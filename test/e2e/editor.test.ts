@@ -186,7 +186,8 @@ test.each(shippedNames())('%s imports with no issue but an unpicked credential',
 });
 
 test("the ledger's actions are those of version 2", async () => {
-	await editor.goto('/workflow/new');
+	// On an empty canvas, the panel shows triggers and folds the actions away.
+	await editor.import('examples/price-watch');
 	await editor.search('token billing ledger');
 	await editor.listed('Token Billing Ledger').click();
 	await editor.listed('Record usage').waitFor();
@@ -201,11 +202,11 @@ test('credentials that are picked in one node of the workflow reach all, and it 
 	const { credentials } = context.stack;
 	await editor.import('hourly-metering');
 	await editor.open('Store prices');
-	for (const [index, name] of ['Ledger', 'Stripe simulator'].entries()) {
-		await editor.part('node-credentials-select').nth(index).click();
-		await editor.page.getByRole('option').getByText(name, { exact: true }).click();
-	}
 	await editor.screenshot('store prices');
+	for (const [index, type] of ['tokenBillingLedgerApi', 'stripeRestrictedKeyApi'].entries()) {
+		await editor.part('node-credentials-select').nth(index).locator('input').click();
+		await editor.part(`node-credentials-select-item-${credentials[type].id}`).click();
+	}
 	await editor.close();
 	const picked = (await editor.nodes()).flatMap((node) => Object.entries(node.credentials ?? {}));
 	expect(picked.length).toBeGreaterThan(2);

@@ -11,9 +11,9 @@ export const workflow = new Canvas('Token billing')
 		'Export CSV files': ours('exportStripeRateCard', { operation: 'export', options: {} }, 2),
 	})
 	.note(
-		'## 1. Set your prices\nFirst create the two credentials in **Store prices**. Then, in **Compute prices**, pick your models or type in their costs: n8n saves the credentials with that edit. Point at **Save prices** and press its **Execute workflow** button. Do that again whenever a price changes: subscriptions follow by themselves.',
+		'## 1. Set your prices\nIn **Compute prices**, set your markup and pick your models, or type in their costs. In **Store prices**, create the two credentials. Then point at **Save prices** and press its **Execute workflow** button. Do that again whenever a price changes: subscriptions follow by themselves.',
 		[0, 0],
-		[3, 0],
+		[3.25, 0],
 		{ color: 4, textHeight: 144 },
 	)
 
@@ -28,27 +28,27 @@ export const workflow = new Canvas('Token billing')
 	.connect('Every hour', 'Prepare batch')
 	.connect('Receive', 'Prepare batch')
 	.connect('Settle', 'Prepare batch')
-	.add('Finish run', [2.25, 3], withStripe(ledger('run', 'finishRun')))
+	.add('Finish run', [2.25, 2.9], withStripe(ledger('run', 'finishRun')))
 	.connect('Prepare batch', 'Finish run', { output: 1 })
 	.note(
-		'## 2. Publish\n**Receive** then takes usage at `/webhook/token-billing/usage`, with the intake secret, and serves [the console](/webhook/token-billing/console), whose password is the admin secret. Five minutes past each hour, all that has arrived is billed. A run that is missed or cut off loses nothing, and bills nothing twice.',
+		'## 2. Publish\n**Receive** then takes usage at `/webhook/token-billing/usage`, with the intake secret. Five minutes past each hour, all that has arrived is billed. A run that is missed or cut off loses nothing, and bills nothing twice.',
 		[0, 1.85],
-		[3.25, 3.25],
+		[3.25, 3.1],
 		{ color: 4, textHeight: 144 },
 	)
 
-	.row([4.5, 2.35], {
+	.row([4.5, 3], {
 		'Your channel': builtIn('noOp', 1),
 		'Mark alerts as sent': ledger('run', 'markAlertsSent'),
 	})
 	.connect('Finish run', 'Your channel', { output: 1 })
 	// n8n runs branches from the top down, so the alerts are out before this one fails the run.
-	.add('Report the problem', [4.5, 3.25], stopWith('={{ $json.text }}'))
+	.add('Report the problem', [4.5, 3.75], stopWith('={{ $json.text }}'))
 	.connect('Finish run', 'Report the problem', { output: 2 })
 	.note(
 		'## 3. Hear of problems\nReplace **Your channel** with a Slack, email or other node, and send `{{ $json.text }}`. Each alert comes once. One that costs you money also fails the run, which starts your error workflow.',
-		[4.5, 1.85],
-		[5.5, 3.25],
-		{ textHeight: 144 },
+		[4.5, 3],
+		[5.5, 3.75],
+		{ textHeight: 176 },
 	)
 	.toJSON();

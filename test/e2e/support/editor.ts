@@ -10,7 +10,7 @@ export class Editor {
 	private readonly openRequests = new Set();
 
 	constructor(readonly page: Page) {
-		page.setDefaultTimeout(60_000);
+		page.setDefaultTimeout(30_000);
 		page.on('dialog', (leavingUnsaved) => leavingUnsaved.accept());
 		page.on('request', (request) => this.openRequests.add(request));
 		page.on('requestfinished', (request) => this.openRequests.delete(request));
@@ -36,7 +36,7 @@ export class Editor {
 				);
 				return wasIdle && this.openRequests.size === 0;
 			},
-			60_000,
+			30_000,
 		);
 	}
 
