@@ -33,6 +33,13 @@ function credentialTypeOf({ type, parameters }: INode): string | undefined {
 	];
 }
 
+function credentialTypesOf(node: INode): Array<string | undefined> {
+	const savesPrices = node.parameters.operation === 'savePrices';
+	return savesPrices
+		? ['tokenBillingLedgerApi', 'stripeRestrictedKeyApi']
+		: [...Object.keys(node.credentials ?? {}), credentialTypeOf(node)];
+}
+
 function withSettings(parameters: INodeParameters, settings: Record<string, unknown>) {
 	const { assignments } = parameters.assignments as {
 		assignments: Array<{ name: string; value: unknown }>;
@@ -56,7 +63,7 @@ export function edited(original: WorkflowJson, edits: Edits): WorkflowJson {
 		Object.assign(named(name).parameters, parameters);
 	}
 	for (const node of workflow.nodes) {
-		for (const type of [...Object.keys(node.credentials ?? {}), credentialTypeOf(node)]) {
+		for (const type of credentialTypesOf(node)) {
 			const credential = type && edits.credentials?.[type];
 			if (credential) node.credentials = { ...node.credentials, [type]: credential };
 		}

@@ -12,8 +12,8 @@ export const ours = (type: string, parameters: object = {}, typeVersion = 1): No
 	parameters,
 });
 
-// The names that n8n gives new credentials. With no id, one that is picked in any node replaces it
-// in all. Without a name, n8n would fill in only those nodes that have no other credential yet.
+// With no id, n8n looks for a credential of that name, and these are the names that it gives new ones.
+// Left empty, a node that needs both credentials would be given only the one that is made first.
 const LEDGER = { tokenBillingLedgerApi: { id: null, name: 'Token Billing Ledger account' } };
 const STRIPE = { stripeRestrictedKeyApi: { id: null, name: 'Stripe Restricted Key account' } };
 

@@ -94,6 +94,34 @@ test('the path of the getting started page ends in an invoice', async () => {
 	expect(await editor.execute('finding')).not.toMatch(/\bproblem\b/);
 });
 
+// It comes before any other test makes a credential, so that these two get n8n's plain names.
+test('two credentials that are made in one node reach all, and the example prices are saved', async () => {
+	const { ledgerCredential, n8n } = context.stack;
+	await editor.import('hourly-metering');
+	await editor.screenshot('hourly workflow');
+	await editor.open('Store prices');
+	const { baseUrl, apiKey } = simulator.credential();
+	for (const [index, fields] of [ledgerCredential, { baseUrl, apiKey }].entries()) {
+		await editor.part('node-credentials-select').nth(index).locator('input').click();
+		await editor.part('node-credentials-select-item-new').filter({ visible: true }).click();
+		for (const [name, value] of Object.entries(fields)) await editor.fill(name, value);
+		await editor.part('credential-save-button').click();
+		await editor.part('editCredential-modal').waitFor({ state: 'hidden' });
+	}
+	await editor.screenshot('store prices');
+	await editor.close();
+	await editor.executeFrom('Save prices', 'Export CSV files');
+	expect(simulator.account.meters.all()).toMatchObject([{ event_name: 'ai_tokens_spend' }]);
+
+	const { nodes } = await n8n.api.call(
+		'GET',
+		`/workflows/${new URL(editor.page.url()).pathname.split('/')[2]}`,
+	);
+	const picked = nodes.flatMap((node) => Object.values(node.credentials ?? {}));
+	expect(picked.length).toBeGreaterThan(2);
+	expect(picked.filter(({ id }) => !id)).toEqual([]);
+});
+
 test('a new user prices costs, reads a warning, downloads a file and applies the prices', async () => {
 	await editor.goto('/workflow/new');
 	await editor.add('Compute Token Prices', 'Compute a price table');
@@ -196,25 +224,6 @@ test("the ledger's actions are those of version 2", async () => {
 	await editor.listed('Correct usage').click();
 	await editor.part('parameter-input-requestId').waitFor();
 	await editor.screenshot('correct usage');
-});
-
-test('credentials that are picked in one node of the workflow reach all, and it saves prices', async () => {
-	const { credentials } = context.stack;
-	await editor.import('hourly-metering');
-	await editor.open('Store prices');
-	await editor.screenshot('store prices');
-	for (const [index, type] of ['tokenBillingLedgerApi', 'stripeRestrictedKeyApi'].entries()) {
-		await editor.part('node-credentials-select').nth(index).locator('input').click();
-		await editor.part(`node-credentials-select-item-${credentials[type].id}`).click();
-	}
-	await editor.close();
-	const picked = (await editor.nodes()).flatMap((node) => Object.entries(node.credentials ?? {}));
-	expect(picked.length).toBeGreaterThan(2);
-	expect(picked).toEqual(picked.map(([type]) => [type, credentials[type]]));
-
-	await editor.executeFrom('Save prices', 'Export CSV files');
-	expect(simulator.account.meters.all()).toMatchObject([{ event_name: 'ai_tokens_spend' }]);
-	await editor.screenshot('prices saved');
 });
 
 test('opening a step of release 0.1 changes nothing, before and after its table exists', async () => {

@@ -7,11 +7,13 @@ export const workflow = new Canvas('Token billing')
 	.row([0, 0], {
 		'Save prices': manualTrigger(),
 		'Compute prices': examplePrices(),
-		'Store prices': withStripe(ledger('prices', 'savePrices', { options: {} })),
+		// n8n does not save a workflow for a placeholder that was replaced. So this node has none: it
+		// is marked as lacking credentials, and the save that follows resolves the others by name.
+		'Store prices': { ...ledger('prices', 'savePrices', { options: {} }), credentials: undefined },
 		'Export CSV files': ours('exportStripeRateCard', { operation: 'export', options: {} }, 2),
 	})
 	.note(
-		'## 1. Set your prices\nIn **Compute prices**, set your markup and pick your models, or type in their costs. In **Store prices**, create the two credentials. Then point at **Save prices** and press its **Execute workflow** button. Do that again whenever a price changes: subscriptions follow by themselves.',
+		'## 1. Set your prices\nIn **Store prices**, create the two credentials and keep their names, by which the other nodes find them. In **Compute prices**, pick your models or type in their costs. Then point at **Save prices** and press its **Execute workflow** button. Do that again whenever a price changes: subscriptions follow by themselves.',
 		[0, 0],
 		[3.25, 0],
 		{ color: 4, textHeight: 144 },
@@ -31,7 +33,7 @@ export const workflow = new Canvas('Token billing')
 	.add('Finish run', [2.25, 2.9], withStripe(ledger('run', 'finishRun')))
 	.connect('Prepare batch', 'Finish run', { output: 1 })
 	.note(
-		'## 2. Publish\n**Receive** then takes usage at `/webhook/token-billing/usage`, with the intake secret. Five minutes past each hour, all that has arrived is billed. A run that is missed or cut off loses nothing, and bills nothing twice.',
+		'## 2. Publish\n**Receive** then takes usage at `/webhook/token-billing/usage`, with the intake secret, and serves [the console](/webhook/token-billing/console), whose password is the admin secret. Five minutes past each hour, all that has arrived is billed. A run that is missed or cut off loses nothing, and bills nothing twice.',
 		[0, 1.85],
 		[3.25, 3.1],
 		{ color: 4, textHeight: 144 },
