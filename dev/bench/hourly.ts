@@ -7,6 +7,9 @@ async function measure(simulator: Simulator, release: Release, sizes: number[]) 
 	const stack = await Stack.start(simulator.credential());
 	try {
 		const { bill } = await setUp(stack, simulator, release);
+		// The peak is then that of the intake and the run, and not of setting up.
+		await stack.n8n.main.kill();
+		await stack.n8n.main.start();
 		const idleMegabytes = peakMegabytes(stack.n8n.main.pid);
 		const results = [];
 		for (const records of sizes) {

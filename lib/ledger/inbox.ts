@@ -89,7 +89,8 @@ async function nextLot({ store, tables }: Ledger, taken: string[], receivedByMs:
 	const [oldest] = await store.find(tables.inbox, isOpen, { limit: 1 });
 	if (!oldest) return undefined;
 	const lot = randomUUID();
-	await store.update(tables.inbox, [...isOpen, ['id', 'lt', oldest.id + ROWS_PER_LOT]], { lot });
+	const rows = Math.min(ROWS_PER_LOT, Math.ceil(RECORDS_PER_BATCH / (oldest.records || 1)));
+	await store.update(tables.inbox, [...isOpen, ['id', 'lt', oldest.id + rows]], { lot });
 	return lot;
 }
 
@@ -102,7 +103,9 @@ export async function claimDeliveries(transaction: Transaction, receivedByMs: nu
 		if (!lot) return { deliveries, isDrained: true };
 		lots.push(lot);
 		const rows = await ledger.store.find(ledger.tables.inbox, [['lot', 'eq', lot]]);
-		for (const delivery of await Promise.all(rows.map((row) => readDelivery(ledger, row)))) {
+		// One at a time, since each inflation takes memory outside the heap.
+		for (const row of rows) {
+			const delivery = await readDelivery(ledger, row);
 			deliveries.push(delivery);
 			records += delivery.usage.length;
 		}

@@ -8,17 +8,25 @@ const MIN_DEFLATED_LENGTH = 4096;
 
 type Transform = ReadableWritablePair<Uint8Array, Uint8Array>;
 
-const through = async (bytes: Uint8Array | string, transform: unknown) =>
-	Buffer.from(
-		await new Response(
-			new Blob([bytes]).stream().pipeThrough(transform as Transform),
-		).arrayBuffer(),
-	);
+/** A Blob and a Response would be shorter, and hold copies until the next full collection. */
+async function through(bytes: Uint8Array, transform: unknown): Promise<Buffer> {
+	const { readable, writable } = transform as Transform;
+	const chunks: Uint8Array[] = [];
+	const read = async () => {
+		for await (const chunk of readable) chunks.push(chunk);
+	};
+	const writer = writable.getWriter();
+	await Promise.all([writer.write(bytes), writer.close(), read()]);
+	return Buffer.concat(chunks);
+}
 
 /** JSON as a cell holds it: as it is when short, and otherwise deflated and in base64. */
 export async function encode(json: string): Promise<string> {
 	if (json.length < MIN_DEFLATED_LENGTH) return json;
-	return DEFLATED + (await through(json, new CompressionStream('deflate'))).toString('base64');
+	return (
+		DEFLATED +
+		(await through(Buffer.from(json), new CompressionStream('deflate'))).toString('base64')
+	);
 }
 
 export async function decode<T>(cell: string, table: string): Promise<{ value: T; json: string }> {

@@ -14,8 +14,8 @@ export const levelOf = (usage: Usage): Level =>
 
 /** What earlier batches took or hold, of the fingerprints that matter to this one. */
 export class Seen {
-	/** The digests that each fingerprint came with. A correction adds one. */
-	private readonly digests = new Map<string, string[]>();
+	/** The digests that each fingerprint came with, with spaces between. A correction adds one. */
+	private readonly digests = new Map<string, string>();
 	private readonly levels = new Map<string, Level>();
 	private readonly held = new Set<string>();
 	private readonly oldMs = new Map<string, number>();
@@ -80,8 +80,7 @@ export class Seen {
 
 	add(fingerprint: string, digest: string): void {
 		const known = this.digests.get(fingerprint);
-		if (known) known.push(digest);
-		else this.digests.set(fingerprint, [digest]);
+		this.digests.set(fingerprint, known ? `${known} ${digest}` : digest);
 	}
 
 	hold(mark: string): void {
