@@ -2,6 +2,7 @@ import { groupBy } from '../../collections';
 import { sum } from '../../decimal';
 import type { Cause, Hold } from '../../ledger/books/holds';
 import { subjectOf } from '../../ledger/held';
+import { REASONS } from '../../ledger/take/admit';
 import { isTraceRef } from '../../ledger/take/links';
 import { count } from '../../wording';
 import type { Item } from './item';
@@ -43,7 +44,7 @@ export const HELD: Record<Cause, { title: string; advice?: string }> = {
 	rejected: { title: 'Usage that Stripe rejected' },
 	in_doubt: {
 		title: 'Events that Stripe may or may not have',
-		advice: "The daily check of Stripe's meters or the invoice decides these by itself.",
+		advice: 'Look at the meter in Stripe before you decide.',
 	},
 	not_invoiced: {
 		title: 'Usage that Stripe left off an invoice',
@@ -52,7 +53,9 @@ export const HELD: Record<Cause, { title: string; advice?: string }> = {
 	},
 };
 
-export function heldItem(holds: [Hold, ...Hold[]]): Item {
+const USUAL = new Set<string>(Object.values(REASONS));
+
+function heldItem(holds: [Hold, ...Hold[]]): Item {
 	const [first] = holds;
 	const { cause, reason, model, sample } = first;
 	const records = holds.reduce((total, hold) => total + hold.records, 0);
@@ -73,7 +76,14 @@ export function heldItem(holds: [Hold, ...Hold[]]): Item {
 		amount: currency && sum(priced.map((hold) => hold.amount ?? 0)).toFixed(),
 		currency,
 		sinceMs: holds.reduce((earliest, hold) => Math.min(earliest, hold.heldMs), Infinity),
-		held: { cause, records, model, customers, canMap },
+		held: {
+			cause,
+			records,
+			model,
+			customers,
+			canMap,
+			isUsual: canMap || USUAL.has(reason) || cause === 'no_price',
+		},
 	};
 }
 

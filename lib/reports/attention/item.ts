@@ -17,5 +17,14 @@ export interface Item {
 	sinceMs: number;
 	canDismiss?: boolean;
 	isDismissed?: boolean;
-	held?: { cause: Cause; records: number; model: string; customers: string[]; canMap: boolean };
+	held?: {
+		cause: Cause;
+		records: number;
+		model: string;
+		customers: string[];
+		/** Its customer is a gateway name. */
+		canMap: boolean;
+		/** The advice for its cause says all that its own reason does. */
+		isUsual: boolean;
+	};
 }

@@ -32,6 +32,10 @@ export function ago(ms: number, now: number): string {
 export const heading = (title: Part, text: Part, aside?: Part): Markup =>
 	markup`<header class="spread"><div><h1>${title}</h1>${text && markup`<p>${text}</p>`}</div>${aside}</header>`;
 
+/** An item of a list with the class `steps`. */
+export const step = (title: Part, isDone: boolean, content?: Part): Markup =>
+	markup`<li${isDone && markup` class="done"`}><div class="stack"><h3>${title}</h3>${content}</div></li>`;
+
 export const customerLink = (customer: string, name: string): Markup =>
 	link({ page: 'customer', id: customer }, isolated(name));
 

@@ -85,6 +85,16 @@ describe('held usage', () => {
 		expect([await operator.held(), operator.upcoming()]).toEqual([[], 3.1]);
 	});
 
+	test('under an ID that Stripe does not know goes to another customer', async () => {
+		const operator = await withAcme();
+		await operator.use(700, { stripe_customer_id: 'cus_typo' });
+		await operator.bill();
+		expect(await operator.open()).toContain('Stripe has no such customer');
+		expect(await operator.press('Bill it', { to: 'Acme' })).toContain('worth $7.00 Billed to Acme');
+		expect(await operator.press('Bill it')).toContain(ALL_CLEAR);
+		expect(operator.upcoming()).toBe(7);
+	});
+
 	test('is not mapped to a guess', async () => {
 		const operator = await withAcme();
 		operator.addCustomer('cus_2', 'Acme Two');

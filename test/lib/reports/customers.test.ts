@@ -1,6 +1,6 @@
 import { changePlan } from '../../../lib/ledger/manage/change-plan';
 import { mapName, setBudget } from '../../../lib/ledger/manage/settings';
-import { DAY, HOUR } from '../ledger/support/business';
+import { DAY, flatPrices, HOUR } from '../ledger/support/business';
 import { Operator, withAcme } from './support/operator';
 
 test('a Stripe customer whom the ledger has never met is found, subscribed, and shown so at once', async () => {
@@ -61,8 +61,10 @@ test('a change of fee that is cut off once it is stored is finished by the next 
 	const [post, get] = [stripe.post.bind(stripe), stripe.get.bind(stripe)];
 	let isDead = false;
 	const die = () => Promise.reject(new Error('killed'));
-	stripe.post = (path, ...rest) =>
-		(isDead = path.includes('/subscriptions/')) ? die() : post(path, ...rest);
+	stripe.post = (path, ...rest) => {
+		isDead = path.includes('/subscriptions/');
+		return isDead ? die() : post(path, ...rest);
+	};
 	stripe.get = (...call) => (isDead ? die() : get(...call));
 	await expect(
 		changePlan(operator.ledger, stripe, { customer: 'cus_1', fee: '50' }),
@@ -145,4 +147,16 @@ test('the checklist ticks itself', async () => {
 	await running.bill();
 	expect(await running.open('page=setup')).toContain('5 of 5 steps');
 	expect(running.text).toContain('https://n8n.example/webhook/b/usage');
+});
+
+test("Set-up's request for your own server is billed as it stands", async () => {
+	const operator = await withAcme();
+	const [, body] = /-d '(.*?)'/.exec(await operator.open('page=setup'));
+	await operator.savePrices([
+		...flatPrices({ small: 10 }),
+		{ ...flatPrices({ small: 20 })[0], token_type: 'output' },
+	]);
+	await operator.send(JSON.parse(body));
+	await operator.bill();
+	expect(operator.upcoming()).toBe(12 + 6);
 });

@@ -1,11 +1,12 @@
 import type { Action } from './action';
 import { correctUsage, voidUsage } from './amend';
+import { changePlan } from './change-plan';
 import { release } from './held';
 import { PAYMENT_ACTIONS } from './payments';
-import { changePlan, subscribe } from './plans';
 import { billNow, dismiss, refresh } from './run';
 import { sendSample, subscribeAndSample } from './sample';
 import { mapName, markFree, setBudget, unmapName } from './settings';
+import { subscribe } from './subscribe';
 
 /** By the name that a form gives. */
 export const ACTIONS: Record<string, Action> = {

@@ -8,7 +8,7 @@ import { sampleUsage } from '../../sample';
 import { nameOf } from '../pick-customer';
 import type { Visit } from '../visit';
 import type { Action } from './action';
-import { subscribe } from './plans';
+import { subscribe } from './subscribe';
 
 async function describeSample({ ledger }: Visit, customer = '') {
 	const { usage, isLive } = await sampleUsage(ledger, customer, 'sample');

@@ -22,7 +22,7 @@ import { heading, stripeUrl } from '../frame';
 import { statusBadge } from '../pages/customers';
 import { issueCards } from '../pages/issues';
 import { resultOf } from '../pages/log';
-import { usageTable } from '../pages/trace-invoice';
+import { usageTable } from '../usage-tables';
 import type { Page, Visit } from '../visit';
 import { EXTRA_CARDS } from './extras';
 import { invoicesCard, upcomingCard } from './invoices';

@@ -7,8 +7,8 @@ import { formatMoney } from '../../format';
 import { button, input } from '../../page/controls';
 import { markup, type Part } from '../../page/markup';
 import { card, facts, fold } from '../../page/parts';
-import { describeIncluded, isGeneral } from '../actions/plans';
 import { form } from '../form';
+import { describeIncluded, isGeneral } from '../included';
 import type { Visit } from '../visit';
 import type { Shown } from './extras';
 

@@ -9,9 +9,9 @@ import { markup } from '../../page/markup';
 import { card, isolated, table } from '../../page/parts';
 import { tokenModelsOf } from '../../sample';
 import { heading } from '../frame';
+import { countsOf } from '../usage-tables';
 import type { Page, Visit } from '../visit';
 import { issueCards } from './issues';
-import { countsOf } from './records';
 import { priceAsForm } from './remedies';
 
 const MAX_SHOWN = 50;

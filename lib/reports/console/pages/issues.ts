@@ -2,7 +2,12 @@
 import { groupBy } from '../../../collections';
 import { sum } from '../../../decimal';
 import { Accounts } from '../../../ledger/books/accounts';
-import { type Directory, isStripeCustomer, nameIn } from '../../../ledger/books/directory';
+import {
+	contactIn,
+	type Directory,
+	isStripeCustomer,
+	nameIn,
+} from '../../../ledger/books/directory';
 import { PriceTables } from '../../../ledger/books/price-tables';
 import { inspect } from '../../../ledger/books/transaction';
 import { runningTab } from '../../../ledger/invoicing/standing';
@@ -60,7 +65,7 @@ function row(item: Item, means: Means, directory: Directory, sharedFix: string):
 				`, first held ${since}`,
 			]
 		: isolated(textOf(item, directory));
-	const hasOwnFix = held?.cause === 'no_customer' ? !held.canMap : !sharedFix;
+	const hasOwnFix = held ? !held.isUsual : !sharedFix;
 	const worth =
 		amount && currency ? formatMoney(amount, currency) : held && markup`<small>Not priced</small>`;
 	return markup`<li class="issue"><div>${subject ? markup`<b>${subject}</b><p>${text}</p>` : markup`<p class="lead">${text}</p>`}
@@ -68,11 +73,16 @@ function row(item: Item, means: Means, directory: Directory, sharedFix: string):
 		<div class="worth">${worth}</div><div class="actions">${remediesFor(item, means)}</div></li>`;
 }
 
-async function readMeans(visit: Visit, { book }: Attention, shown: Item[]): Promise<Means> {
+async function readMeans(
+	visit: Visit,
+	{ book, directory }: Attention,
+	shown: Item[],
+): Promise<Means> {
 	const has = (cause: string) => shown.some(({ held }) => held?.cause === cause);
 	const means = {
 		visit,
 		isLive: book.tie?.isLive,
+		isGone: (customer: string) => !!contactIn(directory, customer)?.isGone,
 		isPriced: () => false,
 		isSubscribed: () => false,
 	};
@@ -94,7 +104,10 @@ export async function issueCards(visit: Visit, attention: Attention, items: Item
 	const { directory } = attention;
 	const groups = [...groupBy(items, (item) => item.title).values()];
 	const shown = groups.flatMap((same) => same.slice(0, limit));
-	const picksCustomer = shown.some(({ held }) => held?.cause === 'no_customer');
+	const picksCustomer = shown.some(
+		({ held, customer = '' }) =>
+			held && (held.cause === 'no_customer' || contactIn(directory, customer)?.isGone),
+	);
 	const [means, found] = await Promise.all([
 		readMeans(visit, attention, shown),
 		picksCustomer && findInStripe(visit.stripe),

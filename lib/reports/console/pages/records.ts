@@ -4,32 +4,21 @@ import { PriceTables } from '../../../ledger/books/price-tables';
 import { inspect, type Span } from '../../../ledger/books/transaction';
 import { DAY_MS, startOfDay, toDay, toIso } from '../../../time';
 import { parseTimestamp } from '../../../usage/timestamp';
-import { amountsOf, isQuantity, type Usage } from '../../../usage/types';
 import { count } from '../../../wording';
 import type { Attention } from '../../attention/attention';
 import { formatDay, formatTime } from '../../calendar';
-import { formatExactMoney, formatNumber } from '../../format';
+import { formatExactMoney } from '../../format';
 import { link } from '../../page/controls';
 import { markup } from '../../page/markup';
 import { badge, card, isolated, table } from '../../page/parts';
 import { readRecords } from '../../trace/find-records';
 import { priceLinesOf } from '../../trace/record';
 import { customerLink, heading } from '../frame';
+import { countsOf } from '../usage-tables';
 import type { Fields, Page, Visit } from '../visit';
 import { pager, skipOf } from './pager';
 
 const ROWS_PER_PAGE = 100;
-
-export const inWords = (name: string): string => name.replace(/_tokens$/, '').replaceAll('_', ' ');
-
-/** Such as "1,200 input, 300 output". */
-export const countsOf = (usage: Usage): string =>
-	isQuantity(usage)
-		? `${formatNumber(usage.value)} ${inWords(usage.token_type)}`
-		: amountsOf(usage)
-				.filter(([, amount]) => amount !== 0)
-				.map(([field, amount]) => `${formatNumber(amount)} ${inWords(field)}`)
-				.join(', ');
 
 /** `from` and `to`, or else one UTC day: that of `from`, or today. */
 export function spanOf({ from, to }: Fields, now: number): Span {

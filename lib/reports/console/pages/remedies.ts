@@ -14,6 +14,8 @@ export interface Means {
 	isLive?: boolean;
 	/** Whether the model has been given a price since its usage was held. */
 	isPriced(model: string): boolean;
+	/** Whether Stripe has no such customer. */
+	isGone(customer: string): boolean;
 	isSubscribed(customer: string): boolean;
 }
 
@@ -47,6 +49,8 @@ function forHeld(item: Item, cause: Cause, means: Means): Part {
 		releaseForm(item, visit, decision, button(label, look));
 	const discard = decide('discard', 'Discard', 'quiet');
 	const free = form(visit, 'markFree', { customer, free: 'true' }, button('Mark as free', 'quiet'));
+	const billTo = (label: string) =>
+		releaseForm(item, visit, '', [customerInput(label, 'to'), button('Bill it', 'primary')]);
 	switch (cause) {
 		case 'no_price':
 			if (means.isPriced(item.held?.model ?? '')) {
@@ -63,14 +67,10 @@ function forHeld(item: Item, cause: Cause, means: Means): Part {
 						free,
 						discard,
 					]
-				: [
-						releaseForm(item, visit, '', [
-							customerInput('Stripe customer', 'to'),
-							button('Bill it', 'primary'),
-						]),
-						discard,
-					];
+				: [billTo('Stripe customer'), discard];
 		case 'no_subscription':
+			if (means.isGone(customer))
+				return [billTo('Stripe has no such customer. Bill it to'), free, discard];
 			return means.isSubscribed(customer)
 				? [
 						decide('bill_now', 'Bill it', 'primary'),

@@ -16,11 +16,10 @@ import { markup, type Part } from '../../page/markup';
 import { badge, card, facts, fold, isolated, type Tone } from '../../page/parts';
 import { tokenModelsOf } from '../../sample';
 import { form } from '../form';
-import { heading, stripeUrl } from '../frame';
+import { heading, step, stripeUrl } from '../frame';
 import { labelOf } from '../pick-customer';
 import type { Page, Visit } from '../visit';
 import { sourcesFor } from './requests';
-import { step } from './trace-record';
 
 const MAX_CHOICES = 100;
 

@@ -1,52 +1,20 @@
-import { Decimal, sum } from '../../../decimal';
+import { Decimal } from '../../../decimal';
 import { nameIn } from '../../../ledger/books/directory';
-import type { summariseUsage } from '../../../ledger/customer-usage';
 import { count } from '../../../wording';
 import type { Attention } from '../../attention/attention';
 import { formatDay, formatMinute, formatTime } from '../../calendar';
-import { formatMoney, formatNumber } from '../../format';
+import { formatMoney } from '../../format';
 import { link, outsideLink } from '../../page/controls';
-import { type Markup, markup, type Part } from '../../page/markup';
-import { badge, card, facts, fold, isolated, table } from '../../page/parts';
+import { markup, type Part } from '../../page/markup';
+import { badge, card, facts, fold, table } from '../../page/parts';
 import type { InvoiceTrace } from '../../trace/invoice';
 import { customerLink, stripeUrl } from '../frame';
-import { inWords } from './records';
-import { eventTable } from './trace-record';
+import { eventTable, usageTable } from '../usage-tables';
 
 const MAX_EVENTS = 800;
 
 const RECORDS_NOTE = markup`<p>The download has list prices, and no cost or margin. Single records are kept for up to 45 days,
 	so it can lack the first days of an older invoice.</p>`;
-
-export function usageTable(usage: ReturnType<typeof summariseUsage>, currency: string): Markup {
-	const money = (amount: Decimal | string) => formatMoney(amount, currency);
-	const rows = usage
-		.toSorted((a, b) => a.model.localeCompare(b.model) || a.token_type.localeCompare(b.token_type))
-		.map(({ model, token_type: type, quantity, amount, cost, is_stated_cost: isCost }) => [
-			model
-				? [
-						isolated(model),
-						markup` <span class="muted">${isCost ? "by the gateway's cost" : inWords(type)}</span>`,
-					]
-				: 'Change of included tokens',
-			model && !isCost && formatNumber(quantity),
-			money(cost),
-			money(amount),
-		]);
-	const total = [
-		'Total',
-		'',
-		money(sum(usage.map(({ cost }) => cost))),
-		money(sum(usage.map(({ amount }) => amount))),
-	];
-	return table({
-		caption: 'Usage',
-		text: ['Model'],
-		numbers: ['Quantity', 'Your cost', 'Charged'],
-		rows,
-		total,
-	});
-}
 
 export function invoiceCards(trace: InvoiceTrace, { directory, book }: Attention): Part {
 	const {

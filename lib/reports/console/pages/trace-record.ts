@@ -7,13 +7,12 @@ import { formatExactMoney, formatMoney, formatNumber } from '../../format';
 import { button, input, link } from '../../page/controls';
 import { type Markup, markup, type Part } from '../../page/markup';
 import { badge, card, facts, fold, isolated, table, type Tone } from '../../page/parts';
-import type { DescribedEvent } from '../../trace/events';
 import type { RecordTrace } from '../../trace/record';
 import { correctionInputs, noteInput } from '../customer/amend-forms';
 import { form } from '../form';
-import { customerLink } from '../frame';
+import { customerLink, step } from '../frame';
+import { countsOf, eventTable, inWords } from '../usage-tables';
 import type { Visit } from '../visit';
-import { countsOf, inWords } from './records';
 
 type Booked = RecordTrace['booked'][number];
 
@@ -25,32 +24,6 @@ const STATUSES: Record<string, [string, Tone]> = {
 	held: ['Held', 'problem'],
 	waiting: ['Waiting for the next run', 'plain'],
 };
-
-const EVENT_STATUSES: Record<string, string> = {
-	unsettled: 'Not confirmed yet',
-	in_doubt: 'In doubt',
-	lost: 'Dropped by Stripe',
-};
-
-export const step = (title: Part, isDone: boolean, content?: Part): Markup =>
-	markup`<li${isDone && markup` class="done"`}><div class="stack"><h3>${title}</h3>${content}</div></li>`;
-
-export const eventTable = (events: DescribedEvent[], currency: string): Markup =>
-	table({
-		caption: 'Meter events',
-		text: ['Identifier', 'Time', 'Status'],
-		numbers: ['Value'],
-		rows: events.map((event) => [
-			markup`<code>${event.identifier}</code><small>${event.event_name}</small>`,
-			[
-				formatMinute(Date.parse(event.timestamp)),
-				event.usage_from &&
-					markup`<small>For usage from ${formatMinute(Date.parse(event.usage_from))}</small>`,
-			],
-			EVENT_STATUSES[event.status] ?? 'Accepted by Stripe',
-			event.amount ? formatExactMoney(event.amount, currency) : formatNumber(event.value),
-		]),
-	});
 
 function recordStep(
 	{ usage, stripe_customer_id: customer }: { usage: Usage; stripe_customer_id: string },

@@ -1,12 +1,6 @@
-import type { IncludedRule } from '../../../billing/plans/included';
-import { flatFee } from '../../../billing/subscriptions/items';
-import { openAccount } from '../../../ledger/books/accounts';
-import { inspect } from '../../../ledger/books/transaction';
 import { findCustomerRows } from '../../../ledger/customers';
 import { releaseHeld } from '../../../ledger/held';
-import { runningTab } from '../../../ledger/invoicing/standing';
 import type { Ledger } from '../../../ledger/ledger';
-import { changePlan as change, previewPlanChange } from '../../../ledger/manage/change-plan';
 import {
 	type PlanRequest,
 	readOffer,
@@ -14,22 +8,12 @@ import {
 	subscribeCustomer,
 } from '../../../ledger/manage/plans';
 import { count } from '../../../wording';
-import { formatMoney, formatNumber } from '../../format';
-import { nameOf, pickCustomer } from '../pick-customer';
-import { type Fields, stripeOf, type Visit } from '../visit';
+import { formatMoney } from '../../format';
+import { describeIncluded } from '../included';
+import { pickCustomer } from '../pick-customer';
+import { type Fields, stripeOf } from '../visit';
 import type { Action } from './action';
 import { readHeldGroup, worthOf } from './held';
-
-export const isGeneral = ({ model, tokenType }: IncludedRule) => !model && !tokenType;
-
-export const describeIncluded = (rules: IncludedRule[]): string =>
-	rules
-		.filter((rule) => rule.tokens > 0 || !isGeneral(rule))
-		.map(
-			({ tokens, model, tokenType }) =>
-				`${formatNumber(tokens)} for ${model ?? 'each model'}${tokenType ? ` ${tokenType}` : model ? ', each token type' : ' and token type'}`,
-		)
-		.join('; ') || 'None';
 
 const requestOf = ({ customer, fee, included, days }: Fields): PlanRequest => ({
 	customer,
@@ -105,66 +89,5 @@ export const subscribe: Required<Action> = {
 			` with a monthly fee of ${formatMoney(made.flat_fee, made.currency)}`;
 		const text = `${made.customer_name || made.stripe_customer_id} is subscribed${fee || ''}.`;
 		return { text: [text, ...notes, ...made.warnings].join(' '), startsRun: records > 0 };
-	},
-};
-
-/** The form has one allowance, for every price. Those for single models stay, and come after it. */
-async function changeOf({ ledger }: Visit, { customer = '', fee, included }: Fields) {
-	const account = await inspect(ledger, (transaction) => openAccount(transaction, customer));
-	const before = runningTab(account?.tabs, ledger.now())?.included ?? [];
-	const kept = before.slice(before.findLastIndex(isGeneral) + 1);
-	const rules = kept.map(({ tokens, model, tokenType }) => ({
-		quantity: tokens,
-		model,
-		type: tokenType,
-	}));
-	return {
-		before,
-		request: {
-			customer,
-			fee: fee || '0',
-			included: [...(included ? [{ quantity: included }] : []), ...rules],
-		},
-	};
-}
-
-export const changePlan: Action = {
-	name: 'Change plan',
-
-	async ask(visit, fields) {
-		const { before, request } = await changeOf(visit, fields);
-		const { order, subscription, isNewFee, due, dueAfter } = await previewPlanChange(
-			visit.ledger,
-			stripeOf(visit),
-			request,
-		);
-		const money = (amount: Parameters<typeof formatMoney>[0]) =>
-			formatMoney(amount, subscription.currency);
-		const shift = (from: string, to: string) =>
-			from === to ? `${to}, as before` : `${from} → ${to}`;
-		return {
-			title: `Change the plan of ${await nameOf(visit, order.customer)}?`,
-			facts: [
-				['Monthly fee', shift(money(flatFee(subscription)), money(order.fee))],
-				['Included tokens', shift(describeIncluded(before), describeIncluded(order.included))],
-				['Usage this period', shift(money(due), money(dueAfter))],
-			],
-			text: `The subscription keeps its period and its usage. ${isNewFee ? 'Stripe prorates the fee on the next invoice. ' : ''}Included tokens hold for the whole of this period.`,
-			confirm: 'Change the plan',
-		};
-	},
-
-	async perform(visit, fields) {
-		const plan = await change(
-			visit.ledger,
-			stripeOf(visit),
-			(await changeOf(visit, fields)).request,
-		);
-		const name = await nameOf(visit, plan.stripe_customer_id);
-		const fee = formatMoney(plan.flat_fee, plan.currency);
-		return {
-			text: `${name} now has a monthly fee of ${fee} and ${count(plan.included_tokens, 'included token')}.`,
-			startsRun: true,
-		};
 	},
 };
