@@ -34,7 +34,7 @@ export class TokenBillingLedgerApi implements ICredentialType {
 			typeOptions: { password: true },
 			required: true,
 			default: '',
-			hint: 'Create one under <a href="/settings/api" target="_blank">Settings > n8n API</a>, with No Expiration. It needs only the data table scopes.',
+			hint: 'Create one under <a href="/settings/api" target="_blank">Settings > n8n API</a>, with Expiration set to Never. It needs only the data table scopes.',
 		},
 		{
 			displayName: 'Intake Secret',

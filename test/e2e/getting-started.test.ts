@@ -41,16 +41,25 @@ const fieldAfter = (label, within) =>
 		.locator('label', { hasText: label })
 		.first()
 		.locator('xpath=following::input[not(@type="radio" or @type="checkbox")][1]');
-const credentialField = (label) => fieldAfter(label, credentialDialog());
+const FIELDS = {
+	'Base URL': 'baseUrl',
+	'API Key': 'apiKey',
+	'Intake Secret': 'intakeSecret',
+	'Admin Secret': 'adminSecret',
+};
+const credentialField = (label) =>
+	editor.part(`parameter-input-${FIELDS[label]}`, credentialDialog()).locator('input');
 
 async function saveCredential(label) {
 	await reader.click(button(label, credentialDialog()));
 	await credentialDialog().waitFor({ state: 'hidden' });
 }
 
-async function pickModels({ page }: Editor, label, search, ...models) {
-	const field = fieldAfter(label, page);
-	await waitFor('the catalogue', () => field.isEnabled(), 40_000);
+async function pickModels(open: Editor, label, search, ...models) {
+	const { page } = open;
+	await page.getByText(label).first().waitFor();
+	const field = page.locator('[data-test-id="parameter-input-catalogueModels"] input').first();
+	await open.settle();
 	await reader.do(() => field.click().then(() => page.keyboard.type(search)));
 	for (const model of models) {
 		const name = new RegExp(`^\\s*${model} \\(`);
@@ -103,10 +112,7 @@ test('from an empty n8n to a correct upcoming invoice in at most 35 clicks and t
 	await reader.follow(async (connect, key, save) => {
 		await reader.click(page.getByText(connect));
 		// The one thing that the page does not say: Stripe is the simulator here.
-		await reader.type(
-			editor.part('parameter-input-baseUrl', credentialDialog()).locator('input'),
-			simulator.url,
-		);
+		await reader.type(credentialField('Base URL'), simulator.url);
 		await reader.type(credentialField(key), simulator.key);
 		await saveCredential(save);
 	});
@@ -115,7 +121,6 @@ test('from an empty n8n to a correct upcoming invoice in at most 35 clicks and t
 		reader.click(page.locator(`[data-test-id="floating-node"][data-node-name="${node}"]`)),
 	);
 	await reader.follow(async (label, search, first, second) => {
-		await editor.settle();
 		await pickModels(editor, label, search, first, second);
 		await editor.screenshot('models');
 		await reader.do(() => editor.close());
@@ -135,7 +140,7 @@ test('from an empty n8n to a correct upcoming invoice in at most 35 clicks and t
 	page.on('request', (request) => requested.push(request.url()));
 	await reader.follow(async (address) => {
 		// No test can type into the browser's own dialog. This signs in alike, and the browser remembers it.
-		await reader.do(() => page.goto(n8n.url.replace('//', `//:${ADMIN_SECRET}@`) + address));
+		await reader.do(() => page.goto(n8n.url.replace('//', `//owner:${ADMIN_SECRET}@`) + address));
 		await reader.do(() => page.goto(address));
 		requested.length = 0;
 		isSignedIn = true;

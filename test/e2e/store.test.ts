@@ -66,7 +66,7 @@ describe('Data Tables on SQLite', () => {
 				/^Error: .*does not accept the API key/,
 			);
 			expect(await verdict({ apiKey: narrow })).toMatch(/^Error: .*lacks dataTableRow:delete\. /);
-			expect(await verdict({ apiKey: expiring })).toMatch(/^Error: .*expires on 20.*No Expiration/);
+			expect(await verdict({ apiKey: expiring })).toMatch(/^Error: .*expires on 20.*set to Never/);
 			expect(await verdict({ intakeSecret: 'short' })).toMatch(/^Error: .*too short/);
 		});
 

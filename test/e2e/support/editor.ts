@@ -14,6 +14,8 @@ export class Editor {
 		page.on('dialog', (leavingUnsaved) => leavingUnsaved.accept());
 		page.on('request', (request) => this.openRequests.add(request));
 		page.on('requestfinished', (request) => this.openRequests.delete(request));
+		// Requests of a page that was left may never end.
+		page.on('domcontentloaded', () => this.openRequests.clear());
 		page.on('requestfailed', (request) => this.openRequests.delete(request));
 	}
 

@@ -31,7 +31,7 @@ export const SCOPES = [
 export const MAX_PAGE_SIZE = 250;
 
 export const NEW_KEY_FIX =
-	'Under Settings > n8n API, create a key with No Expiration, and paste it into the Token Billing Ledger credential.';
+	'Under Settings > n8n API, create a key with Expiration set to Never, and paste it into the Token Billing Ledger credential.';
 
 const URL_FIX =
 	'In the Token Billing Ledger credential, enter the address at which n8n reaches itself, with no path, such as http://127.0.0.1:5678.';

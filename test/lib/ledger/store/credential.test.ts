@@ -40,7 +40,7 @@ test.each([
 	[{ baseUrl: 'localhost:5678' }, /not the address of an n8n.*http:\/\/127/],
 	[{ baseUrl: 'https://me:hunter2@n8n.example' }, /^(?!.*hunter2).*not the address/],
 	[{ apiKey: '' }, /API key is empty.*Settings > n8n API/],
-	[{ apiKey: jwt({ exp: 1_775_001_600 }) }, /expires on 2026-04-01.*No Expiration/],
+	[{ apiKey: jwt({ exp: 1_775_001_600 }) }, /expires on 2026-04-01.*set to Never/],
 	[{ apiKey: jwt({ exp: 1_767_225_600 }) }, /expired on 2026-01-01/],
 	[{ intakeSecret: ' ' }, /intake secret is empty/],
 	[{ adminSecret: 'fifteen-letters' }, /^(?!.*fifteen).*admin secret is too short.*at least 16/],
