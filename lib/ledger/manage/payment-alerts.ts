@@ -41,12 +41,11 @@ export function updatePaymentAlerts(state: State, directory: Directory): void {
 		.filter(([tab]) => isRunning(tab, now))
 		.map(([tab, { customer }]) => noCardAlert(state, tab, customer));
 	setAlerts(alerts, 'no_card', withoutCard, now);
-	setAlerts(
-		alerts,
-		'customers_unread',
-		directory.failure ? [unreadAlert(directory.failure)] : [],
-		now,
-	);
+	// A cause that stopped the run, such as a revoked key, has been told already.
+	const { failure } = directory;
+	const isNews =
+		failure && !alerts.some(({ kind, text }) => kind === 'run_problem' && text.includes(failure));
+	setAlerts(alerts, 'customers_unread', isNews ? [unreadAlert(failure)] : [], now);
 
 	const overdue = new Map(tabs.flatMap(([tab]) => (tab.overdueSinceMs ? [[tab.id, tab]] : [])));
 	const byKey = new Map(alerts.map((alert) => [alert.key, alert]));

@@ -204,6 +204,13 @@ describe('a run', () => {
 		});
 	});
 
+	test('tells of a revoked Stripe key in one alert', async () => {
+		await openShop();
+		await act('record', {}, [record('a', 5)]);
+		simulator.revokeKey();
+		expect((await bill()).secondOutput).toMatchObject([{ kind: 'run_problem' }]);
+	});
+
 	test('tells of an API key that will expire', async () => {
 		const claims = Buffer.from(JSON.stringify({ exp: Date.now() / 1000 + 3 * 86_400 }));
 		const { secondOutput } = await bill([], { apiKey: `test-key.${claims.toString('base64url')}` });
