@@ -153,5 +153,10 @@ test('a customer on a test clock is billed in the period that the clock shows', 
 		});
 	}
 	expect((await business.run()).summary).toMatchObject({ ok: true, held: [] });
-	expect(business.invoices(id).map(({ subtotal }) => subtotal).sort()).toEqual([3200, 6400]);
+	expect(
+		business
+			.invoices(id)
+			.map(({ subtotal }) => subtotal)
+			.sort(),
+	).toEqual([3200, 6400]);
 });

@@ -96,6 +96,7 @@ test('the console takes the admin secret alone, and a form needs it beside its t
 	const post = (headers) =>
 		trigger.call('console', { body: { token }, headers, redirect: 'manual' });
 	expect((await post({})).status).toBe(401);
-	for (const _ of ['first', 'again']) expect((await post(login(adminSecret))).status).toBe(303);
+	const press = async () => (await post(login(adminSecret))).status;
+	expect([await press(), await press()]).toEqual([303, 303]);
 	expect(trigger.started).toHaveLength(1);
 });
