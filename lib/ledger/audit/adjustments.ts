@@ -1,14 +1,13 @@
 // Compares the ledger's invoice items with what finalised invoices made of them.
 import type Stripe from 'stripe';
 import { CHARGE_KEY, REVISION } from '../../billing/invoices/write';
-import { Decimal, sum } from '../../decimal';
-import { fromMinorUnits } from '../../pricing/currency';
+import { Decimal } from '../../decimal';
 import { HOUR_MS, SECOND_MS } from '../../time';
 import type { Adjustment, Tab } from '../books/accounts';
 import { raise } from '../books/alerts';
 import type { State } from '../books/state';
 import { addOwed } from '../invoicing/lines';
-import { isItemLine } from './compare';
+import { amountOfLines, isItemLine } from './invoice-lines';
 import type { Invoiced } from './invoices';
 
 const FIX =
@@ -45,10 +44,7 @@ export function auditAdjustments(state: State, tab: Tab, customer: string, invoi
 		if (found) {
 			Object.assign(adjustment, { invoice: found.invoice.id, isClosed: true, isAudited: true });
 			const lines = invoices.flatMap((one) => one.lines.filter(isOwn));
-			const invoiced = fromMinorUnits(
-				sum(lines.map((one) => one.subtotal ?? one.amount)),
-				currency,
-			);
+			const invoiced = amountOfLines(lines, currency);
 			if (isMiswritten(adjustment, lines)) {
 				addOwed(tab, invoiced.neg().plus(amount));
 				adjustment.amount = invoiced.toFixed();

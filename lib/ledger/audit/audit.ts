@@ -12,7 +12,8 @@ import { clockOf } from '../invoicing/periods';
 import { learnTariff } from '../invoicing/tariffs';
 import type { Ledger } from '../ledger';
 import { auditAdjustments } from './adjustments';
-import { Comparison, isItemLine, priceOfLine } from './compare';
+import { Comparison } from './compare';
+import { isItemLine, priceOfLine } from './invoice-lines';
 import { isComplete, LONGEST_WAIT_MS, readInvoices } from './invoices';
 
 const TABS_PER_RUN = 1000;

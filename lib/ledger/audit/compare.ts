@@ -1,57 +1,17 @@
 // Compares one period with its finalised invoices, line by line.
 import type Stripe from 'stripe';
-import { idOf } from '../../billing/stripe-values';
 import { groupBy, removeWhere } from '../../collections';
 import { Decimal, sum, ZERO } from '../../decimal';
 import { formatAmount, fromMinorUnits } from '../../pricing/currency';
 import { toIso } from '../../time';
 import type { Line, Period, Tab } from '../books/accounts';
 import { raise } from '../books/alerts';
-import type { Tariff } from '../books/book';
 import { addReceipts, eventOf, type MeterEvent } from '../books/events';
 import type { State } from '../books/state';
 import { chargeFor, reroute, takeOff } from '../invoicing/lines';
-import { tieredOf, usageCharge } from '../invoicing/tariffs';
 import { holdCharge } from '../post/hold-event';
+import { amountOfLines, type Counted, countedOn, isItemLine, priceOfLine } from './invoice-lines';
 import { type Invoiced, isInPeriod, refOf } from './invoices';
-
-export const priceOfLine = ({ pricing }: Stripe.InvoiceLineItem): string | undefined =>
-	pricing?.price_details && idOf(pricing.price_details.price);
-
-export const isItemLine = ({ parent }: Stripe.InvoiceLineItem) =>
-	parent?.type === 'invoice_item_details';
-
-/** What the invoices have of one price. `slack` is how many units their rounding can hide. */
-interface Counted {
-	meter: string;
-	price: string;
-	units: Decimal;
-	amount: Decimal;
-	slack: Decimal;
-	lineCount: number;
-}
-
-/** No source says whether a line shows units or packages of them, so its amount decides. */
-function countedOn(
-	price: string,
-	tariff: Tariff,
-	lines: Stripe.InvoiceLineItem[],
-	currency: string,
-): Counted {
-	const quantity = sum(lines.map((line) => line.quantity ?? 0));
-	const amount = fromMinorUnits(sum(lines.map((line) => line.subtotal ?? line.amount)), currency);
-	const miss = (units: Decimal) => usageCharge(tieredOf(tariff), units).minus(amount).abs();
-	const size = tariff.divideBy ?? 1;
-	const isInPackages = size > 1 && miss(quantity.times(size)).lte(miss(quantity));
-	return {
-		meter: tariff.meter ?? '',
-		price,
-		units: isInPackages ? quantity.times(size) : quantity,
-		amount,
-		slack: new Decimal(isInPackages ? (size - 1) * lines.length : 0),
-		lineCount: lines.length,
-	};
-}
 
 export class Comparison {
 	private readonly names: string;
@@ -70,8 +30,7 @@ export class Comparison {
 	run(): void {
 		const { state, period, invoices } = this;
 		const { tab } = this.owner;
-		const amountOf = (lines: Stripe.InvoiceLineItem[]) =>
-			fromMinorUnits(sum(lines.map((line) => line.subtotal ?? line.amount)), tab.currency);
+		const amountOf = (lines: Stripe.InvoiceLineItem[]) => amountOfLines(lines, tab.currency);
 		const lines = invoices.flatMap((one) => this.usageLines(one.lines));
 		if (tab.pricingPlan) this.compareAmounts(period.lines, amountOf(lines), lines.length);
 		else this.compareMeters(lines);
@@ -109,9 +68,12 @@ export class Comparison {
 
 	private compareMeters(lines: Stripe.InvoiceLineItem[]): void {
 		const { tariffs = {} } = this.state.book.tie ?? {};
-		const counted = [...groupBy(lines, (line) => priceOfLine(line) ?? '')].map(([price, same]) =>
-			countedOn(price, tariffs[price]!, same, this.owner.tab.currency),
-		);
+		const counted = [...groupBy(lines, (line) => priceOfLine(line) ?? '')].map(([price, same]) => {
+			const tariff = tariffs[price]!;
+			const own = this.period.lines.filter(({ meter }) => meter === tariff.meter);
+			const sent = sum(own.map(({ quantity }) => quantity));
+			return countedOn({ price, tariff, sent }, same, this.owner.tab.currency);
+		});
 		for (const meter of new Set([...this.period.lines, ...counted].map((one) => one.meter))) {
 			const on = <T extends { meter: string }>(all: T[]) =>
 				all.filter((one) => one.meter === meter);

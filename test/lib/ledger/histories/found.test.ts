@@ -91,6 +91,16 @@ test.each(['spendMeter', 'meterPerPrice'])(
 	},
 );
 
+test.each([true, false])(
+	'usage below half a cent is not held as missing (quantity in packages: %s)',
+	async (quantityInPackages) => {
+		await open();
+		company.simulator.configure({ quantityInPackages });
+		await company.consume(499);
+		await expectInvoiced(0);
+	},
+);
+
 describe('a cancellation date within the period', () => {
 	test('leaves the start of the period where it was', async () => {
 		const contract = await open('meterPerPrice', { included: [{ tokens: MILLION }] });
