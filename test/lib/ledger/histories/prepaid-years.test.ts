@@ -1,4 +1,4 @@
-import './support/plain-pages';
+import { restartRandomness } from './support/repeatable';
 import { PrepaidYear } from './support/prepaid-year';
 
 const HISTORIES = Number(process.env.HISTORIES ?? 1);
@@ -13,6 +13,7 @@ const met = new Set<string>();
 test.each(SEEDS.map((seed) => [seed, seed % 2 ? 'spendMeter' : 'meterPerPrice']))(
 	'in prepaid year %i, under %s, each balance is what was paid less what was used',
 	async (seed: number, layout: string) => {
+		restartRandomness(seed);
 		const year = new PrepaidYear(layout, seed);
 		await year.live(DAYS);
 		const faults = await year.close();

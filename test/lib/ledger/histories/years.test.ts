@@ -1,4 +1,4 @@
-import './support/plain-pages';
+import { restartRandomness } from './support/repeatable';
 import { Year } from './support/year';
 
 const HISTORIES = Number(process.env.HISTORIES ?? 2);
@@ -10,6 +10,7 @@ const met = new Set<string>();
 test.each(SEEDS.map((seed) => [seed, seed % 2 ? 'spendMeter' : 'meterPerPrice']))(
 	'in year %i, under %s, all that is owed is on a finalised invoice or rightly held',
 	async (seed: number, layout: string) => {
+		restartRandomness(seed);
 		const year = new Year(layout, seed);
 		await year.live();
 		const faults = await year.close();
@@ -20,13 +21,34 @@ test.each(SEEDS.map((seed) => [seed, seed % 2 ? 'spendMeter' : 'meterPerPrice'])
 	300_000,
 );
 
+test('a seed repeats to the last request, so a failure can be replayed', async () => {
+	const live = async () => {
+		restartRandomness(4);
+		const year = new Year('meterPerPrice', 4);
+		await year.live(20);
+		const { requests } = year.company.simulator;
+		return [year.log, requests.map(({ path, params, status }) => [path, params, status])];
+	};
+	const first = await live();
+	expect(first[1].length).toBeGreaterThan(100);
+	expect(await live()).toEqual(first);
+});
+
 const COMMON = [
 	...['late upload', 'repeat', 'price change', 'new model', 'sign-up', 'overlap'],
 	...['stall at store', 'held as no_price', 'status 0', 'status 429', 'status 500'],
 ];
 
 const RARE = [
-	...['grown bucket', 'void', 'void of hours', 'correction', 'conflict', 'cancelled event'],
+	...[
+		'grown bucket',
+		'grown held bucket',
+		'void',
+		'void of hours',
+		'correction',
+		'conflict',
+		'cancelled event',
+	],
 	...['retired model', 'sign-up in Stripe', 'trial', 'second subscription'],
 	...[
 		'new subscription',

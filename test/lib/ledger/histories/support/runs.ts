@@ -55,7 +55,7 @@ export class Runs {
 			};
 			const sleep = async (ms) => {
 				await pass('sleep');
-				// A retry's delay has jitter from Math.random, which would keep a seed from repeating.
+				// A machine under load oversleeps.
 				company.wait(ms < SHORTEST_RETRY_MS ? Math.ceil(ms) : 500 + this.random.below(8000));
 			};
 			const { now } = company.clock;

@@ -77,22 +77,23 @@ function isBillable({ company: { story, nowMs } }: Scene, use: Use) {
 
 /** A day's bucket is reported again, with what was used since. */
 export async function grow(scene: Scene) {
-	const { random, company } = scene;
+	const { random, company, runs } = scene;
 	const one = random.pick(
 		recent(scene, DAY).filter((one) => one.record.cumulative && !one.isAmended),
 	);
-	const growth = one && {
-		...one.uses[0],
-		timeMs: company.nowMs,
-		quantities: { input: tokens(scene) },
-	};
-	if (!growth || ![one.uses[0], growth].every((use) => isBillable(scene, use))) return;
-	if (!(await isBooked(scene, one))) return;
+	if (!one) return;
+	if (!(await isBooked(scene, one))) await runs.healthy();
+	const isHeld = !(await isBooked(scene, one));
+	const growth = { ...one.uses[0], timeMs: company.nowMs, quantities: { input: tokens(scene) } };
+	// Nothing says whether growth that is reported after a cancellation came before it.
+	if (!isHeld && !isBillable(scene, growth)) return;
 	one.record.input_tokens = Number(one.record.input_tokens) + growth.quantities.input;
-	one.uses.push(growth);
-	company.story.uses.push(growth);
-	scene.note('grown bucket', one.record);
+	if (isHeld) one.uses[0].quantities.input += growth.quantities.input;
+	else for (const uses of [one.uses, company.story.uses]) uses.push(growth);
+	scene.note(isHeld ? 'grown held bucket' : 'grown bucket', one.record);
 	await company.send(one.record);
+	// A bucket that is held has one time for all of it, which it keeps if it is still held by then.
+	if (isHeld) await runs.healthy();
 }
 
 const requestFor = (action, { record, uses }: Sent, more = {}) =>
@@ -149,7 +150,8 @@ export async function voidHours(scene: Scene) {
 	await requestAmendment(company.ledger, request);
 	for (const one of hit) one.isAmended = true;
 	forget(scene, voided);
-	await runs.healthy();
+	// What is held in those hours is voided too, if its cause is mended before the next run.
+	if (company.story.uses.some(isInRange)) await runs.healthy();
 }
 
 /** By mistake, in Stripe. The ledger must notice, and bill it again once it is released. */
