@@ -1,6 +1,6 @@
+import { BillingError } from '../../lib/errors';
 import type { Site } from '../../lib/ledger/payments/links';
 import { readSecrets } from '../../lib/ledger/store/credential';
-import { NotAvailable } from '../../lib/reports/statement/serve';
 import type { StripeClient } from '../../lib/stripe/client';
 import type { Call } from './route';
 
@@ -12,7 +12,7 @@ export const siteOf = ({ context, credential }: Pick<Call, 'context' | 'credenti
 export async function stripeOf({ stripe }: Call): Promise<StripeClient> {
 	const client = await stripe();
 	if (client) return client;
-	throw new NotAvailable(
+	throw new BillingError(
 		'The trigger has no Stripe credential',
 		'Pick it in the Receive node of the workflow, and publish again.',
 	);

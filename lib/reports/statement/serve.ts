@@ -1,13 +1,12 @@
 // The two addresses that a customer's browser reaches: their statement, and the return from Checkout.
 import { portalUrl } from '../../billing/checkout/sessions';
 import type { Json } from '../../collections';
-import { BillingError, explain } from '../../errors';
+import { badField, BillingError, explain } from '../../errors';
 import { isStripeCustomer } from '../../ledger/books/directory';
 import type { Ledger } from '../../ledger/ledger';
 import { setAutomaticTopUp } from '../../ledger/payments/automatic';
 import { completeCheckout, type Fulfilment } from '../../ledger/payments/fulfil';
 import { createTopUpLink, returnSigner, type Site } from '../../ledger/payments/links';
-import { StoreError } from '../../ledger/store/errors';
 import { verify } from '../../signed';
 import type { StripeClient } from '../../stripe/client';
 import { StripeError } from '../../stripe/stripe-error';
@@ -46,16 +45,15 @@ const badLink = (why: 'expired' | 'invalid') =>
 		403,
 	);
 
-/** The set-up is at fault, and nothing that the customer typed. */
-export class NotAvailable extends BillingError {}
+/** A fault in a field that the customer filled in. Any other is worded for the operator. */
+const OWN_MISTAKE = /^(action|amount|threshold|daily_cap|period) is /;
 
 function faultOf({ log }: CustomerVisit, error: unknown): { status: number; text: string } {
 	if (!(error instanceof BillingError)) throw error;
 	if (error instanceof StripeError && /^amount_too/.test(error.code)) {
 		return { status: 400, text: error.stripeMessage };
 	}
-	const isOurs = [StripeError, StoreError, NotAvailable].some((kind) => error instanceof kind);
-	if (!isOurs) return { status: 400, text: explain(error) };
+	if (OWN_MISTAKE.test(error.message)) return { status: 400, text: explain(error) };
 	log(explain(error));
 	return { status: 503, text: 'This cannot be done at the moment. Please try again later.' };
 }
@@ -71,7 +69,7 @@ async function act(visit: CustomerVisit, customer: string, url: string, fields: 
 		const order = { ...who, amount, return_url: url };
 		return (await createTopUpLink(ledger, await visit.stripe(), site, order)).url;
 	}
-	if (action !== 'automatic') throw new BillingError('The form is unknown', 'Reload the page.');
+	if (action !== 'automatic') throw badField('action', action, 'is unknown', 'Reload the page.');
 	await setAutomaticTopUp(ledger, { ...who, amount, threshold, daily_cap, enabled });
 	return url;
 }

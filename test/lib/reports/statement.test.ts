@@ -1,5 +1,6 @@
 import Papa from 'papaparse';
 import { sum } from '../../../lib/decimal';
+import { setPrepaid } from '../../../lib/ledger/payments/make-prepaid';
 import { createStatementLink } from '../../../lib/reports/statement/link';
 import { serveReturn, serveStatement } from '../../../lib/reports/statement/serve';
 import { readStatement } from '../../../lib/reports/statement/statement';
@@ -149,6 +150,31 @@ test("a form's own mistake is shown, and a fault of the set-up is only logged", 
 		false,
 		[expect.stringContaining('API key')],
 	]);
+});
+
+test.each([
+	[{ action: 'top-up', amount: '' }, 'amount is'],
+	[{ action: 'top-up', amount: '0' }, 'buys no credit'],
+	[{ action: 'top-up', amount: '€5' }, 'Give the amount in USD'],
+	[{ action: 'top-up', amount: '1,000' }, 'amount is'],
+	[{ action: 'top-up', amount: '0.10' }, 'at least $0.50'],
+	[{ action: 'automatic', amount: '5', threshold: '-1' }, 'threshold is'],
+	[{ action: 'automatic', amount: '5', threshold: '1', daily_cap: '2' }, 'less than one top-up'],
+	[{ action: 'other' }, 'Reload the page'],
+])('the customer is told what is wrong with %j', async (fields, words) => {
+	await start();
+	const { status, body } = await open(await linkOf(), fields);
+	expect([status, logged]).toEqual([400, []]);
+	expect(body).toContain(words);
+});
+
+test('advice for the operator is logged, and never shown to the customer', async () => {
+	await start();
+	const link = await linkOf();
+	await setPrepaid(shop.ledger, shop.stripe, shop.customer, false);
+	const { status, body } = await open(link, { action: 'top-up', amount: '5' });
+	expect([status, logged]).toEqual([503, [expect.stringContaining('in the console')]]);
+	expect(body).not.toContain('console');
 });
 
 test('the return from Checkout credits the payment and goes on to the return URL', async () => {
