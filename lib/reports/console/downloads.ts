@@ -4,20 +4,11 @@ import { writeCsv } from '../../tables';
 import { toDay } from '../../time';
 import { formatMonth, parseMonth } from '../calendar';
 import { getMargins, MARGIN_COLUMNS, parseGrouping } from '../margin-rows';
+import { csvReply } from '../page/csv-reply';
 import { readRecords } from '../trace/find-records';
 import { priceLinesOf } from '../trace/record';
 import { spanOf } from './pages/records';
 import type { Reply, Visit } from './visit';
-
-/** Without the byte order mark, Excel misreads names that are not ASCII. */
-const csvReply = (name: string, csv: string): Reply => ({
-	status: 200,
-	headers: {
-		'Content-Type': 'text/csv; charset=utf-8',
-		'Content-Disposition': `attachment; filename="${name}.csv"`,
-	},
-	body: `\ufeff${csv}`,
-});
 
 async function margins({ ledger, query }: Visit): Promise<Reply> {
 	const [month, by] = [parseMonth(query.month, ledger.now()), parseGrouping(query.by)];

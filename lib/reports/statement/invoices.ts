@@ -4,8 +4,9 @@ import type { Period, Tab } from '../../ledger/books/accounts';
 import { onMeters } from '../../ledger/invoicing/standing';
 import { fromMinorUnits, roundToMinorUnit } from '../../pricing/currency';
 import { toIso } from '../../time';
+import { invoicesIn } from '../trace/invoice';
 
-/** A meter counts billionths, so anything finer is no difference. */
+/** A meter counts whole billionths, so a few of them are no difference. */
 const METER_DECIMALS = 8;
 
 export type Chosen = { tab: Tab; period: Period };
@@ -41,13 +42,12 @@ export function lineOf(
 
 export const invoicesOf = (tabs: Tab[]) =>
 	tabs
-		.flatMap(({ periods, closings }) => [
-			...periods.flatMap(({ invoices = [] }) => invoices),
-			...closings.flatMap(({ invoice }) => invoice ?? []),
-		])
+		.flatMap(invoicesIn)
+		.map(({ invoice }) => invoice)
 		.sort((a, b) => b.finalizedMs - a.finalizedMs)
-		.map(({ number, finalizedMs, amount }) => ({
+		.map(({ number, finalizedMs, amount, status }) => ({
 			number,
 			date: toIso(finalizedMs),
 			usage_amount: amount,
+			is_void: status === 'void',
 		}));

@@ -2,7 +2,7 @@ import type { Movement } from '../../ledger/books/wallet';
 import { formatMoney } from '../format';
 import { button, hidden, hrefOf, input } from '../page/controls';
 import { type Markup, markup, type Part } from '../page/markup';
-import { card, fold, message, table } from '../page/parts';
+import { badge, card, fold, message, table } from '../page/parts';
 import type { Statement } from './statement';
 import { dayOf } from './usage-cards';
 
@@ -67,8 +67,8 @@ export function paymentsCard({ payments, currency }: Statement): Part {
 }
 
 export function invoicesCard({ invoices, currency }: Statement, portal: Part): Markup {
-	const rows = invoices.map(({ number, date, usage_amount }) => [
-		number,
+	const rows = invoices.map(({ number, date, usage_amount, is_void }) => [
+		[number, is_void && [' ', badge('Void', 'notice')]],
 		dayOf(date),
 		formatMoney(usage_amount, currency),
 	]);

@@ -11,6 +11,7 @@ import { verify } from '../../signed';
 import type { StripeClient } from '../../stripe/client';
 import { StripeError } from '../../stripe/stripe-error';
 import { formatMoney } from '../format';
+import { csvReply } from '../page/csv-reply';
 import { PAGE_HEADERS } from '../page/document';
 import { markup } from '../page/markup';
 import { message } from '../page/parts';
@@ -90,11 +91,7 @@ export async function serveStatement(visit: CustomerVisit, fields?: Json) {
 		const statement = await readStatement(ledger, read.value, query.period);
 		if (query.format === 'json') return { body: statement };
 		if (query.format === 'csv') {
-			const headers = {
-				'Content-Type': 'text/csv; charset=utf-8',
-				'Content-Disposition': `attachment; filename="statement-${statement.period.start.slice(0, 10)}.csv"`,
-			};
-			return { headers, body: statementCsv(statement) };
+			return csvReply(`statement-${statement.period.start.slice(0, 10)}`, statementCsv(statement));
 		}
 		return html(
 			statementPage(statement, token, fault && message('problem', fault.text)),

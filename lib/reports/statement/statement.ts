@@ -6,6 +6,7 @@ import { prepaidTab } from '../../ledger/balance/balance';
 import { liveBalance } from '../../ledger/balance/limits';
 import { type Position, readPosition } from '../../ledger/balance/position';
 import { withSnapshot } from '../../ledger/balance/snapshot';
+import { contactIn, openDirectory } from '../../ledger/books/directory';
 import { DAYS, type Entry, readEntries } from '../../ledger/books/entries';
 import { currentPeriod, runningTab } from '../../ledger/invoicing/standing';
 import type { Ledger } from '../../ledger/ledger';
@@ -73,10 +74,11 @@ async function statementOf(ledger: Ledger, position: Position, start: unknown) {
 	const usage = usageIn(state, entries, chosen?.period);
 	const totalOf = (rows: Array<{ amount: string }>) => sum(rows.map(({ amount }) => amount));
 	const totals = { listed: totalOf(usage), usage: totalOf(entries) };
+	const directory = await position.snapshot.part(ledger, 'directory', openDirectory);
 	const isPrepaid = !!prepaidTab(tally.account, state.now);
 	return {
 		customer: identity.customer,
-		name: identity.name,
+		name: identity.name || contactIn(directory, identity.customer)?.name || '',
 		product: state.tables.latest.cardName,
 		currency: chosen?.tab.currency ?? state.tables.bookOf(state.tables.latest).currency,
 		as_of: toIso(state.now),

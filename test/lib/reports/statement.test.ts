@@ -2,10 +2,12 @@ import Papa from 'papaparse';
 import { sum } from '../../../lib/decimal';
 import { setPrepaid } from '../../../lib/ledger/payments/make-prepaid';
 import { createStatementLink } from '../../../lib/reports/statement/link';
+import { statementPage } from '../../../lib/reports/statement/page';
 import { serveReturn, serveStatement } from '../../../lib/reports/statement/serve';
 import { readStatement } from '../../../lib/reports/statement/statement';
 import { DAY, flatPrices, HOUR } from '../ledger/support/business';
 import { Shop, SITE } from '../ledger/support/shop';
+import { withAcme } from './support/operator';
 
 let shop: Shop;
 let logged: string[];
@@ -69,6 +71,7 @@ test('itemises the invoice line by day, model and type, and adds up to it', asyn
 	});
 
 	const { body } = await open({ ...(await linkOf()), format: 'csv', period: '2026-03-02' });
+	expect(body).toMatch(/^\ufeffday,/);
 	const rows = Papa.parse(body.trim(), { header: true }).data;
 	expect([sum(rows.map(({ amount }) => amount)).toFixed(), rows[1].model]).toEqual([
 		'4.51',
@@ -227,3 +230,18 @@ test.each([
 		]);
 	},
 );
+
+test('a customer who was subscribed by hand reads their name, and which invoice is void', async () => {
+	const operator = await withAcme();
+	operator.simulator.setCard('cus_1', 'declined');
+	await operator.use(500);
+	await operator.bill();
+	operator.wait(32 * DAY);
+	const [{ id, number }] = operator.invoices();
+	await operator.stripe.post(`/v1/invoices/${id}/void`);
+	await operator.bill();
+
+	const statement = await readStatement(operator.ledger, 'cus_1');
+	expect(statement).toMatchObject({ name: 'Acme', invoices: [{ number, is_void: true }] });
+	expect(statementPage(statement, 'token')).toContain(`${number} <span class="badge notice">Void`);
+});
