@@ -1,7 +1,7 @@
 import { check } from './access/check.operation';
 import type { Resource } from './action';
 import { listCustomers, refreshCustomers } from './customer/list.operation';
-import { changePlan, subscribe } from './customer/plan.operation';
+import { changePlan, setPrepaid, subscribe } from './customer/plan.operation';
 import { mapName, markFree, setBudget } from './customer/settings.operation';
 import { listHeld } from './held/listHeld.operation';
 import { releaseHeld } from './held/releaseHeld.operation';
@@ -32,6 +32,7 @@ export const resources: Record<string, Resource> = {
 			listCustomers,
 			subscribe,
 			changePlan,
+			setPrepaid,
 			mapName,
 			setBudget,
 			markFree,

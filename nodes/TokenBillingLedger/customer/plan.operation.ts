@@ -1,6 +1,8 @@
 import type { IExecuteFunctions } from 'n8n-workflow';
+import { readStripeCustomer } from '../../../lib/billing/metering/amount';
 import { changePlan as change } from '../../../lib/ledger/manage/change-plan';
 import { type PlanRequest, subscribeCustomer } from '../../../lib/ledger/manage/plans';
+import { setPrepaid as set } from '../../../lib/ledger/payments/make-prepaid';
 import { optionsField, textField } from '../../shared/fields';
 import { showWarnings } from '../../shared/hints';
 import { requiredStripe } from '../../shared/ledger';
@@ -71,4 +73,30 @@ export const changePlan: Action = {
 		forEachItem(context, async (ledger, item) =>
 			change(ledger, await requiredStripe(context), requestAt(context, item)),
 		),
+};
+
+export const setPrepaid: Action = {
+	name: 'Make Prepaid',
+	action: 'Make a customer prepaid',
+	description: 'Let the check allow a subscriber only what their credit covers',
+	usesStripe: true,
+	fields: [
+		customer,
+		{
+			displayName: 'Prepaid',
+			name: 'prepaid',
+			type: 'boolean',
+			default: true,
+			description:
+				"Whether they need credit, for this period's usage so far too. Turn it off to serve them without.",
+		},
+	],
+
+	execute: (context) =>
+		forEachItem(context, async (ledger, item) => {
+			const id = readStripeCustomer(context.getNodeParameter('customer', item));
+			const prepaid = context.getNodeParameter('prepaid', item) === true;
+			await set(ledger, await requiredStripe(context), id, prepaid);
+			return { stripe_customer_id: id, prepaid };
+		}),
 };

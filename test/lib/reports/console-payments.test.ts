@@ -47,8 +47,10 @@ test('the console makes links to sign up, to top up and to the statement', async
 test('the console asks before it makes a customer prepaid, and the check follows at once', async () => {
 	await shop.subscribe();
 	await shop.run();
+	await shop.spend(2, { stripe_customer_id: 'cus_1', customer_ref: undefined });
 	const who = { stripe_customer_id: 'cus_1' };
 	const question = await press(await show({ page: 'customer', id: 'cus_1' }), 'Make prepaid');
+	expect(question).toContain('<dt>Credit less unpaid usage</dt><dd>−$2.00</dd>');
 	expect((await shop.check(who)).allowed).toBe(true);
 	const page = await press(question, 'Make prepaid');
 	expect((await shop.check(who)).reason).toBe('no_credit');

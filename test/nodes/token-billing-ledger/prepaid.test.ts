@@ -105,3 +105,19 @@ test('a check that cannot be read never leaves through Allowed', async () => {
 	const going = await run('access', 'check', parameters, [{}], 'continueRegularOutput');
 	expect(going).toMatchObject({ output: [], secondOutput: [{ error: expect.any(String) }] });
 });
+
+test('Make Prepaid turns the need for credit on and off', async () => {
+	simulator.addCustomer('cus_1');
+	const customer = 'cus_1';
+	const reason = async () => (await post('check', { customer_ref: customer }, 'intake')).reason;
+	expect((await run('customer', 'setPrepaid', { customer })).error.message).toMatch(
+		'has no subscription',
+	);
+	await run('customer', 'subscribe', { customer });
+	expect((await run('customer', 'setPrepaid', { customer })).output).toEqual([
+		{ stripe_customer_id: customer, prepaid: true },
+	]);
+	expect(await reason()).toBe('no_credit');
+	await run('customer', 'setPrepaid', { customer, prepaid: false });
+	expect(await reason()).toBeNull();
+});

@@ -2,7 +2,7 @@ import type { Action } from './action';
 import { correctUsage, voidUsage } from './amend';
 import { changePlan } from './change-plan';
 import { release } from './held';
-import { PAYMENT_ACTIONS } from './payments';
+import { setPrepaid, signUpLink, statementLink, topUpLink } from './payments';
 import { billNow, dismiss, refresh } from './run';
 import { sendSample, subscribeAndSample } from './sample';
 import { mapName, markFree, setBudget, unmapName } from './settings';
@@ -20,9 +20,12 @@ export const ACTIONS: Record<string, Action> = {
 	release,
 	sendSample,
 	setBudget,
+	setPrepaid,
+	signUpLink,
+	statementLink,
 	subscribe,
 	subscribeAndSample,
+	topUpLink,
 	unmapName,
 	voidUsage,
-	...PAYMENT_ACTIONS,
 };

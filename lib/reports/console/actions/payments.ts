@@ -1,9 +1,14 @@
+import { liveBalance } from '../../../ledger/balance/limits';
+import { positionOf } from '../../../ledger/balance/position';
 import { createSignUpLink, createTopUpLink } from '../../../ledger/payments/links';
-import { setPrepaid } from '../../../ledger/payments/make-prepaid';
+import { setPrepaid as set } from '../../../ledger/payments/make-prepaid';
 import { formatMinute } from '../../calendar';
+import { formatMoney } from '../../format';
+import { isolated } from '../../page/parts';
 import { createStatementLink } from '../../statement/link';
+import { nameOf } from '../pick-customer';
 import { type Fields, stripeOf } from '../visit';
-import type { Action } from './action';
+import type { Action, Question } from './action';
 
 const STATEMENT_HOURS = 7 * 24;
 
@@ -15,46 +20,63 @@ const outcomeOf = (label: string, { url, expires_at }: { url: string; expires_at
 	link: { url, label },
 });
 
-export const PAYMENT_ACTIONS: Record<string, Action> = {
-	signUpLink: {
-		name: 'Sign-up link',
-		perform: async (visit, fields) => {
-			const order = { ...forCustomer(fields), monthly_fee: fields.amount };
-			return outcomeOf(
-				'Sign-up link',
-				await createSignUpLink(visit.ledger, stripeOf(visit), visit, order),
-			);
-		},
+export const signUpLink: Action = {
+	name: 'Sign-up link',
+
+	async perform(visit, fields) {
+		const order = { ...forCustomer(fields), monthly_fee: fields.amount };
+		const link = await createSignUpLink(visit.ledger, stripeOf(visit), visit, order);
+		return outcomeOf('Sign-up link', link);
 	},
-	topUpLink: {
-		name: 'Top-up link',
-		perform: async (visit, fields) =>
-			outcomeOf(
-				'Top-up link',
-				await createTopUpLink(visit.ledger, stripeOf(visit), visit, forCustomer(fields)),
-			),
+};
+
+export const topUpLink: Action = {
+	name: 'Top-up link',
+
+	async perform(visit, fields) {
+		const link = await createTopUpLink(visit.ledger, stripeOf(visit), visit, forCustomer(fields));
+		return outcomeOf('Top-up link', link);
 	},
-	statementLink: {
-		name: 'Statement link',
-		perform: async (visit, fields) => {
-			const order = { ...forCustomer(fields), valid_hours: STATEMENT_HOURS };
-			return outcomeOf('Statement', await createStatementLink(visit.ledger, visit, order));
-		},
+};
+
+export const statementLink: Action = {
+	name: 'Statement link',
+
+	async perform(visit, fields) {
+		const order = { ...forCustomer(fields), valid_hours: STATEMENT_HOURS };
+		return outcomeOf('Statement', await createStatementLink(visit.ledger, visit, order));
 	},
-	setPrepaid: {
-		name: 'Prepaid',
-		ask: async (_, { customer = '', prepaid }) => ({
-			title: prepaid === 'true' ? 'Make this customer prepaid?' : 'Stop prepayment?',
-			facts: [['Customer', customer]],
-			text:
-				prepaid === 'true'
-					? "The check refuses them unless their credit covers their usage, including this period's so far."
-					: 'The check serves them without credit. Credit that is left pays their next invoices.',
-			confirm: prepaid === 'true' ? 'Make prepaid' : 'Stop prepayment',
-		}),
-		perform: async (visit, { customer = '', prepaid }) => {
-			await setPrepaid(visit.ledger, stripeOf(visit), customer, prepaid === 'true');
-			return { text: `${customer} is ${prepaid === 'true' ? 'now' : 'no longer'} prepaid.` };
-		},
+};
+
+export const setPrepaid: Action = {
+	name: 'Prepaid',
+
+	async ask(visit, { customer = '', prepaid }) {
+		const position = await positionOf(visit.ledger, customer);
+		const { tables } = position.state;
+		const balance = formatMoney(liveBalance(position), tables.bookOf(tables.latest).currency);
+		const facts: Question['facts'] = [
+			['Customer', isolated(await nameOf(visit, customer))],
+			['Credit less unpaid usage', balance],
+		];
+		return prepaid === 'true'
+			? {
+					title: 'Make this customer prepaid?',
+					facts,
+					text: "The check refuses them unless their credit covers their usage, including this period's so far.",
+					confirm: 'Make prepaid',
+				}
+			: {
+					title: 'Stop prepayment?',
+					facts,
+					text: 'The check serves them without credit. Credit that is left pays their next invoices.',
+					confirm: 'Stop prepayment',
+				};
+	},
+
+	async perform(visit, { customer = '', prepaid }) {
+		await set(visit.ledger, stripeOf(visit), customer, prepaid === 'true');
+		const name = await nameOf(visit, customer);
+		return { text: `${name} is ${prepaid === 'true' ? 'now' : 'no longer'} prepaid.` };
 	},
 };

@@ -20,7 +20,7 @@ export const signUpForm = (visit: Visit, fixed: Fields): Markup =>
 			['payAsYouGo', 'Pay as you go'],
 			['flatFee', 'Monthly fee'],
 		]),
-		input('First top-up, or fee', 'amount', { type: 'decimal', placeholder: '10' }),
+		input('First top-up, or fee', 'amount', { type: 'decimal', placeholder: 'e.g. 10' }),
 		button('Make a sign-up link'),
 	]);
 
