@@ -54,3 +54,6 @@ export const formatShortMoney = (amount: Decimal, currency: string): string =>
 
 export const formatPercent = (percent: Decimal | null): string =>
 	percent === null ? '–' : `${percent.toFixed(1).replace('-', '−')}%`;
+
+/** Such as "cache write" for `cache_write` or `cache_write_tokens`. */
+export const inWords = (name: string): string => name.replace(/_tokens$/, '').replaceAll('_', ' ');

@@ -2,8 +2,12 @@ import type { IDataObject, IExecuteFunctions, INodeProperties } from 'n8n-workfl
 import { badField } from '../../lib/errors';
 import { DEFAULT_METER, type MeterConfig } from '../../lib/pricing/layout';
 import { type PriceBook, readPriceBook } from '../../lib/pricing/price-book';
-import { DEFAULT_CARD_NAME } from '../../lib/billing/rate-card/desired';
-import { type BillingMode, MAX_SUBSCRIPTION_ITEMS } from '../../lib/billing/rate-card/limits';
+import { buildRateCard, DEFAULT_CARD_NAME } from '../../lib/billing/rate-card/desired';
+import {
+	type BillingMode,
+	checkLimits,
+	MAX_SUBSCRIPTION_ITEMS,
+} from '../../lib/billing/rate-card/limits';
 import { layoutForNewAccount, layoutInStripe } from '../../lib/billing/rate-card/find-layout';
 import { isRatedByLedger } from '../../lib/billing/rate-card/ledger-rows';
 import { storedMeterConfig } from '../../lib/billing/rate-card/stored';
@@ -17,6 +21,7 @@ import {
 	readMeterConfig,
 } from '../shared/meter-fields';
 import { unpackPrices } from '../shared/price-rows';
+import { connectToStripe } from '../shared/transport';
 import { isVersion1 } from '../shared/versions';
 
 /** The entries of Fields: the column that each one sets, its label and an example. */
@@ -112,8 +117,17 @@ export function readInput(context: IExecuteFunctions): Input {
 }
 
 /** An account keeps the layout that it has. */
-export async function withAccountLayout(input: Input, client: StripeClient): Promise<Input> {
+async function withAccountLayout(input: Input, client: StripeClient): Promise<Input> {
 	if (!input.isLayoutOpen) return input;
 	const layout = (await layoutInStripe(client, input.meter.eventName)) ?? input.meter.layout;
 	return { ...input, meter: { ...input.meter, layout }, isLayoutOpen: false };
+}
+
+/** For Plan and Apply: the rate card in the account's layout, checked against Stripe's limits. */
+export async function readForAccount(context: IExecuteFunctions) {
+	const given = readInput(context);
+	const client = await connectToStripe(context);
+	const input = await withAccountLayout(given, client);
+	const card = buildRateCard(input.book, input.meter, input.cardName, input);
+	return { client, input, card, warnings: checkLimits(card, input.billingMode) };
 }

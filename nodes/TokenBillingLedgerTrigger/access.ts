@@ -6,7 +6,7 @@ import type { Reply, Route } from './route';
 const digest = (text: string) => createHash('sha256').update(text).digest();
 
 /** Digests have one length, so the time taken tells nothing of the secret's. */
-export const isSameSecret = (given: string, secret: string): boolean =>
+const isSameSecret = (given: string, secret: string): boolean =>
 	timingSafeEqual(digest(given), digest(secret));
 
 function secretsIn(headers: Json, headerName: string, takesBasic: boolean): string[] {

@@ -19,7 +19,7 @@ export const operations: Operations = {
 export const properties: INodeProperties[] = [
 	{
 		displayName:
-			"This node reads the ledger's tables from the nodes before it. Start from the shipped alerts or margin report workflow.",
+			'This node reads the tables of release 0.1, for workflows that were saved with it. The hourly workflow now has a console with margins, and gives the alerts.',
 		name: 'notice',
 		type: 'notice',
 		default: '',

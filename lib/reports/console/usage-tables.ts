@@ -2,12 +2,10 @@ import { type Decimal, sum } from '../../decimal';
 import type { summariseUsage } from '../../ledger/customer-usage';
 import { amountsOf, isQuantity, type Usage } from '../../usage/types';
 import { formatMinute } from '../calendar';
-import { formatExactMoney, formatMoney, formatNumber } from '../format';
+import { formatExactMoney, formatMoney, formatNumber, inWords } from '../format';
 import { type Markup, markup } from '../page/markup';
 import { isolated, table } from '../page/parts';
 import type { DescribedEvent } from '../trace/events';
-
-export const inWords = (name: string): string => name.replace(/_tokens$/, '').replaceAll('_', ' ');
 
 /** Such as "1,200 input, 300 output". */
 export const countsOf = (usage: Usage): string =>

@@ -40,7 +40,7 @@ export function marginTiles({ total, before, currency }: Margins, labels: Labels
 	]);
 }
 
-export function daysCard({ days, currency }: Pick<Margins, 'days' | 'currency'>): Markup {
+function daysCard({ days, currency }: Pick<Margins, 'days' | 'currency'>): Markup {
 	const used = days
 		.filter(({ revenue, cost }) => !revenue.isZero() || !cost.isZero())
 		.map((day) => ({ ...day, label: formatTime(day.timeMs, 'ccc d LLL') }));

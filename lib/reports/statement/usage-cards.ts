@@ -1,6 +1,6 @@
 import { Decimal } from '../../decimal';
 import { formatDay } from '../calendar';
-import { formatExactMoney, formatMoney, formatNumber } from '../format';
+import { formatExactMoney, formatMoney, formatNumber, inWords } from '../format';
 import { type Markup, markup, type Part } from '../page/markup';
 import { card, isolated, table } from '../page/parts';
 import { LINE_PARTS } from './csv';
@@ -10,8 +10,6 @@ import type { Statement } from './statement';
 const SHOWN_DECIMALS = 4;
 
 export const dayOf = (iso: string): string => formatDay(Date.parse(iso));
-
-const wordsOf = (tokenType: string) => tokenType.replaceAll('_', ' ');
 
 const moneyOf = (amount: Decimal | string, currency: string): string => {
 	const shown = new Decimal(amount).toDecimalPlaces(SHOWN_DECIMALS);
@@ -23,7 +21,7 @@ export function usageCard(statement: Statement, downloads: Part): Markup {
 	const rows: Part[][] = usage.map(({ day, model, token_type, quantity, amount }) => [
 		dayOf(day),
 		isolated(model),
-		wordsOf(token_type),
+		inWords(token_type),
 		quantity !== null && formatNumber(quantity),
 		moneyOf(amount, currency),
 	]);
@@ -62,7 +60,7 @@ export function pricesCard({ prices, currency }: Statement): Part {
 		});
 		return [
 			markup`${isolated(model)}${notes.map((note) => note && markup`<small>${note}</small>`)}`,
-			wordsOf(token_type),
+			inWords(token_type),
 			steps,
 		];
 	});
@@ -72,7 +70,7 @@ export function pricesCard({ prices, currency }: Statement): Part {
 
 export function includedCard({ included }: Statement): Part {
 	const rows = included.map(({ model, token_type, tokens, used }) => [
-		markup`${model ? isolated(model) : 'Any model'} ${wordsOf(token_type)}`,
+		markup`${model ? isolated(model) : 'Any model'} ${inWords(token_type)}`,
 		formatNumber(used),
 		formatNumber(tokens),
 	]);

@@ -1,9 +1,9 @@
 import { completeCheckout as complete } from '../../../lib/ledger/payments/fulfil';
 import { firstAt } from '../../../lib/usage/path';
 import { textField } from '../../shared/fields';
+import { requiredStripe } from '../../shared/ledger';
 import type { Action } from '../action';
 import { forEachItem } from '../for-each-item';
-import { requiredStripe } from './fields';
 
 /** Where a link, a Stripe event and the Webhook node have it. */
 const SESSION_PATHS = ['session_id', 'data.object.id', 'body.data.object.id'];

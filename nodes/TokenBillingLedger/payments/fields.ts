@@ -1,13 +1,11 @@
 import type { IExecuteFunctions, INodeProperties } from 'n8n-workflow';
 import type { Json } from '../../../lib/collections';
-import { badField, BillingError } from '../../../lib/errors';
+import { badField } from '../../../lib/errors';
 import { DEFAULT_GRACE_HOURS } from '../../../lib/ledger/balance/terms';
 import type { Site } from '../../../lib/ledger/payments/links';
 import { readSecrets } from '../../../lib/ledger/store/credential';
-import type { StripeClient } from '../../../lib/stripe/client';
 import { isBlank } from '../../../lib/tables';
 import { countField, textField } from '../../shared/fields';
-import { optionalStripe } from '../../shared/ledger';
 import { LEDGER_CREDENTIAL } from '../../shared/store';
 
 export const customerField = textField(
@@ -57,12 +55,6 @@ export async function siteAt(context: IExecuteFunctions, { routesUrl }: Json): P
 		routesUrl: url,
 		secret: readSecrets(await context.getCredentials(LEDGER_CREDENTIAL)).admin,
 	};
-}
-
-export async function requiredStripe(context: IExecuteFunctions): Promise<StripeClient> {
-	const stripe = await optionalStripe(context);
-	if (stripe) return stripe;
-	throw new BillingError('This operation needs Stripe', 'Pick the Stripe credential in this node.');
 }
 
 /** These are options of Save Prices, so that the routes, the console and the runs all go by them. */

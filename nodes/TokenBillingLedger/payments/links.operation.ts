@@ -2,16 +2,10 @@ import type { IExecuteFunctions, INodeProperties } from 'n8n-workflow';
 import { createSignUpLink, createTopUpLink } from '../../../lib/ledger/payments/links';
 import { createStatementLink, DEFAULT_LINK_HOURS } from '../../../lib/reports/statement/link';
 import { countField, optionsField, textField } from '../../shared/fields';
+import { requiredStripe } from '../../shared/ledger';
 import type { Action } from '../action';
 import { collectionAt, forEachItem } from '../for-each-item';
-import {
-	customerAt,
-	customerField,
-	moneyField,
-	requiredStripe,
-	routesUrlField,
-	siteAt,
-} from './fields';
+import { customerAt, customerField, moneyField, routesUrlField, siteAt } from './fields';
 
 const returnUrlField = textField(
 	'Return URL',

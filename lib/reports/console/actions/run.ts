@@ -7,7 +7,7 @@ import { formatMoney } from '../../format';
 import { stripeOf } from '../visit';
 import type { Action } from './action';
 
-export function describeWaiting({ records, amount, currency, isAll }: Waiting): string {
+function describeWaiting({ records, amount, currency, isAll }: Waiting): string {
 	if (records === 0) return 'None';
 	const worth = currency ? `, worth ${formatMoney(amount, currency)}` : '';
 	return `${isAll ? '' : 'At least '}${count(records, 'record')}${worth}`;

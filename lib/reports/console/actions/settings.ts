@@ -3,8 +3,9 @@ import { getCustomerUsage } from '../../../ledger/customer-usage';
 import { findCustomerRows } from '../../../ledger/customers';
 import * as settings from '../../../ledger/manage/settings';
 import { count } from '../../../wording';
-import { formatMoney, formatNumber } from '../../format';
+import { formatMoney } from '../../format';
 import { isolated } from '../../page/parts';
+import { describeBudget } from '../budget';
 import { nameOf, pickCustomer } from '../pick-customer';
 import type { Action } from './action';
 import { readHeldGroup, worthOf } from './held';
@@ -56,14 +57,9 @@ export const setBudget: Action = {
 
 	async perform(visit, { customer, ...limits }) {
 		const set = await settings.setBudget(visit.ledger, customer, limits);
-		const terms = [
-			set.monthly_budget && `${formatMoney(set.monthly_budget, set.currency)} a month`,
-			set.daily_budget && `${formatMoney(set.daily_budget, set.currency)} a day`,
-			set.monthly_tokens && `${formatNumber(set.monthly_tokens)} tokens a month`,
-		].filter(Boolean);
+		const budget = describeBudget(set, set.currency);
 		const name = await nameOf(visit, set.customer);
-		const text =
-			terms.length > 0 ? `${name} has a budget of ${terms.join(', ')}.` : `${name} has no budget.`;
+		const text = budget ? `${name} has a budget of ${budget}.` : `${name} has no budget.`;
 		// The run ends or raises the alerts about it.
 		return { text, startsRun: true };
 	},

@@ -24,8 +24,8 @@ import { issueCards } from '../pages/issues';
 import { resultOf } from '../pages/log';
 import { usageTable } from '../usage-tables';
 import type { Page, Visit } from '../visit';
-import { EXTRA_CARDS } from './extras';
 import { invoicesCard, upcomingCard } from './invoices';
+import { paymentsCard } from './payments';
 import { planCard } from './plan';
 import { settingsCard } from './settings';
 
@@ -104,10 +104,10 @@ export async function customerPage(visit: Visit, attention: Attention): Promise<
 		);
 	}
 	const shown = { customer, name: contact?.name || customer, account, currency };
-	const [cards, upcoming, ...extras] = await Promise.all([
+	const [cards, upcoming, payments] = await Promise.all([
 		issueCards(visit, attention, issues, Infinity),
 		tab && upcomingCard(visit, tab),
-		...EXTRA_CARDS.map((extra) => extra(visit, shown)),
+		paymentsCard(visit, shown),
 	]);
 	const waiting =
 		used.records_waiting > 0 &&
@@ -151,7 +151,7 @@ export async function customerPage(visit: Visit, attention: Attention): Promise<
 		figures(used, currency, next),
 		cards,
 		markup`<div class="split"><div class="stack">${tab ? upcoming : plan}${usage}${invoicesCard(account?.tabs ?? [])}</div>
-			<div class="stack">${tab && plan}${extras}${settingsCard(visit, shown, rows)}
+			<div class="stack">${tab && plan}${payments}${settingsCard(visit, shown, rows)}
 			${logged.length > 0 && card('Log', logged)}</div></div>`,
 	];
 	return { title: shown.name, body };

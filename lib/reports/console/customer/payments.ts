@@ -1,7 +1,6 @@
 import { isPrepaid } from '../../../ledger/balance/balance';
 import { liveBalance } from '../../../ledger/balance/limits';
 import { positionOf } from '../../../ledger/balance/position';
-import type { Account } from '../../../ledger/books/accounts';
 import type { AutomaticTopUp } from '../../../ledger/books/wallet';
 import { runningTab } from '../../../ledger/invoicing/standing';
 import { formatMoney } from '../../format';
@@ -10,6 +9,7 @@ import { type Markup, markup, type Part } from '../../page/markup';
 import { card, facts } from '../../page/parts';
 import { form } from '../form';
 import type { Fields, Visit } from '../visit';
+import type { Shown } from './shown';
 
 /** `fixed` names the customer. Without one, the form asks for your name for them. */
 export const signUpForm = (visit: Visit, fixed: Fields): Markup =>
@@ -33,7 +33,7 @@ function automaticOf(automatic: AutomaticTopUp | undefined, currency: string): s
 
 export async function paymentsCard(
 	visit: Visit,
-	{ customer, account, currency }: { customer: string; account?: Account; currency: string },
+	{ customer, account, currency }: Shown,
 ): Promise<Part> {
 	const tab = runningTab(account?.tabs, visit.ledger.now());
 	const prepaid = !!tab && isPrepaid(tab);

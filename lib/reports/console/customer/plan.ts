@@ -10,7 +10,7 @@ import { card, facts, fold } from '../../page/parts';
 import { form } from '../form';
 import { describeIncluded, isGeneral } from '../included';
 import type { Visit } from '../visit';
-import type { Shown } from './extras';
+import type { Shown } from './shown';
 
 const termInputs = (currency: string, tab?: Tab): Part => [
 	input(`Monthly fee (${currency})`, 'fee', {

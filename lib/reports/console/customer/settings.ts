@@ -2,14 +2,14 @@ import { isStripeCustomer } from '../../../ledger/books/directory';
 import type { CustomerRow } from '../../../ledger/customers';
 import { limitIn, LIMITS } from '../../../ledger/manage/settings';
 import { textOf } from '../../../usage/path';
-import { formatMoney, formatNumber } from '../../format';
 import { button, input } from '../../page/controls';
 import { markup, type Part } from '../../page/markup';
 import { card, facts, fold, isolated } from '../../page/parts';
+import { describeBudget } from '../budget';
 import { form } from '../form';
 import type { Visit } from '../visit';
 import { amendFolds } from './amend-forms';
-import type { Shown } from './extras';
+import type { Shown } from './shown';
 
 function namesFold(visit: Visit, customer: string, names: string[]): Part {
 	const listed = names.map(
@@ -33,11 +33,7 @@ export function settingsCard(
 ): Part {
 	const names = [...new Set(rows.map((row) => textOf(row.customer_ref)).filter(Boolean))];
 	const [monthly, daily, tokens] = LIMITS.map((column) => limitIn(rows, column).limit);
-	const budgets = [
-		monthly && `${formatMoney(monthly, currency)} a month`,
-		daily && `${formatMoney(daily, currency)} a day`,
-		tokens && `${formatNumber(tokens)} tokens a month`,
-	].filter(Boolean);
+	const limits = { monthly_budget: monthly, daily_budget: daily, monthly_tokens: tokens };
 	const isFree = rows.some((row) => row.free);
 	const budget = fold('Set a budget', [
 		markup`<p>You are alerted at 50, 80 and 100%, and the check denies calls beyond it. Usage that still arrives is billed.</p>`,
@@ -72,7 +68,7 @@ export function settingsCard(
 	return card('Settings', [
 		facts([
 			['Gateway names', isolated(names.join(', ') || 'None')],
-			['Budget', budgets.join(', ') || 'None'],
+			['Budget', describeBudget(limits, currency) || 'None'],
 		]),
 		markup`<div class="folds">${isStripeCustomer(customer) && namesFold(visit, customer, names)}${budget}${free}${amendFolds(visit, customer)}</div>`,
 	]);

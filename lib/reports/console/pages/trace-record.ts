@@ -3,7 +3,7 @@ import { isQuantity, TOKEN_TYPES, type Usage } from '../../../usage/types';
 import type { Attention } from '../../attention/attention';
 import { HELD } from '../../attention/held';
 import { formatDay, formatMinute } from '../../calendar';
-import { formatExactMoney, formatMoney, formatNumber } from '../../format';
+import { formatExactMoney, formatMoney, formatNumber, inWords } from '../../format';
 import { button, input, link } from '../../page/controls';
 import { type Markup, markup, type Part } from '../../page/markup';
 import { badge, card, facts, fold, isolated, table, type Tone } from '../../page/parts';
@@ -11,7 +11,7 @@ import type { RecordTrace } from '../../trace/record';
 import { correctionInputs, noteInput } from '../customer/amend-forms';
 import { form } from '../form';
 import { customerLink, step } from '../frame';
-import { countsOf, eventTable, inWords } from '../usage-tables';
+import { countsOf, eventTable } from '../usage-tables';
 import type { Visit } from '../visit';
 
 type Booked = RecordTrace['booked'][number];

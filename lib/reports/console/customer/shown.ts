@@ -1,8 +1,6 @@
 import type { Account } from '../../../ledger/books/accounts';
-import type { Part } from '../../page/markup';
-import type { Visit } from '../visit';
-import { paymentsCard } from './payments';
 
+/** Whom the cards of a customer's page are about. */
 export interface Shown {
 	/** A Stripe customer, or the gateway name of a free customer who is not in Stripe. */
 	customer: string;
@@ -11,6 +9,3 @@ export interface Shown {
 	/** Of their subscription, or else of the prices. */
 	currency: string;
 }
-
-/** Further cards of a customer's page, which stand under their plan. */
-export const EXTRA_CARDS: Array<(visit: Visit, shown: Shown) => Promise<Part>> = [paymentsCard];
