@@ -12,6 +12,7 @@ const MAX_MESSAGES_IN_REPLY = 100;
 export const INTAKE_LIMITS = {
 	maxRecords: MAX_RECORDS_PER_CALL,
 	maxRejects: MAX_REJECTS_PER_CALL,
+	matchesSpans: true,
 } satisfies Partial<ReadOptions>;
 
 export interface Acknowledgement {
@@ -49,9 +50,9 @@ function withoutRepeats(usage: Usage[]): Usage[] {
 /** Stores what was read, rejects included. Whoever sent it may be answered once this returns. */
 export async function recordUsage(
 	ledger: Ledger,
-	read: Pick<ReadResult, 'usage' | 'rejected'> & Partial<Pick<ReadResult, 'links'>>,
+	read: Pick<ReadResult, 'usage' | 'rejected'> & Partial<Pick<ReadResult, 'links' | 'notices'>>,
 ): Promise<Acknowledgement> {
-	const { rejected, links = [] } = read;
+	const { rejected, links = [], notices = [] } = read;
 	const usage = withoutRepeats(read.usage);
 	const deliveries = chunk(usage, RECORDS_PER_ROW).map((part): Delivery => ({ usage: part }));
 	if (links.length > 0) deliveries.unshift({ usage: [], links });
@@ -62,7 +63,7 @@ export async function recordUsage(
 		});
 	}
 	await deliver(ledger, deliveries);
-	const warnings = new Set(usage.flatMap((one) => one.warnings ?? []));
+	const warnings = new Set([...notices, ...usage.flatMap((one) => one.warnings ?? [])]);
 	return {
 		accepted: usage.length,
 		rejected: rejected.length,

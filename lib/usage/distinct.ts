@@ -1,6 +1,5 @@
 import { Decimal } from '../decimal';
 import { sumOf } from './counts';
-import { overlapKeys } from './overlap';
 import { amountsOf, isQuantity, type Usage } from './types';
 
 export interface Sourced {
@@ -30,7 +29,6 @@ export class DistinctUsage {
 	repeated = 0;
 	/** Ids that came again with other content, which suggests that they are not unique. */
 	readonly reused = new Set<string>();
-	private readonly spanKeys = new Set<string>();
 	private readonly byCustomer = new Map<string | undefined, Map<string, Sourced>>();
 
 	add(usage: Usage, from: Sourced['from']): void {
@@ -39,20 +37,9 @@ export class DistinctUsage {
 		if (!byId) this.byCustomer.set(customer, (byId = new Map()));
 		const first = usage.id === undefined ? undefined : byId.get(usage.id);
 		if (first) return this.repeat(first, usage);
-		if ('parent_id' in usage && this.isDoubled(usage, customer)) {
-			this.repeated += 1;
-			return;
-		}
 		const sourced = { usage, from };
 		this.kept.push(sourced);
 		if (usage.id !== undefined) byId.set(usage.id, sourced);
-	}
-
-	private isDoubled(usage: Usage, customer = ''): boolean {
-		const keys = overlapKeys(usage, customer);
-		const isKnown = keys?.yieldsTo.some((key) => this.spanKeys.has(key)) ?? false;
-		for (const key of keys?.leaves ?? []) this.spanKeys.add(key);
-		return isKnown;
 	}
 
 	private repeat(first: Sourced, again: Usage): void {

@@ -1,17 +1,17 @@
 import { isObject, type Json } from '../collections';
-import { attempt, BillingError } from '../errors';
+import { BillingError } from '../errors';
 import { isBlank } from '../tables';
 import { toIso } from '../time';
 import { isId, joinId } from './ids';
 import { MAX_ID_LENGTH } from './limits';
-import { ROOT } from './overlap';
 import { at, firstAt, listOf, textOf } from './path';
 import { isFlat } from './shapes';
 import { record } from './shapes/record';
 import type { Shape } from './shapes/shape';
+import { ROOT } from './spans/note';
 import { parseTimestamp } from './timestamp';
 import type { UsageHeader } from './types';
-import { readName, requiredName } from './values';
+import { isCount, isName, readName, requiredName } from './values';
 
 /** What any body, envelope or query string may carry beside its own fields. */
 const HEADER_FIELDS = [
@@ -64,9 +64,9 @@ function bucketOf(body: Json, shape?: Shape): unknown {
 }
 
 /** Another log's `parent_id` is not a span's. A span's is scoped by its trace, as its id is. */
-function spanLinksOf({ parent_id, response_id }: Json): Json {
+function spanLinksOf({ parent_id, response_id, span_scope, span_ms, span_role }: Json): Json {
 	const isSpan = parent_id === ROOT || textOf(parent_id).includes('|');
-	return isSpan ? { parent_id, response_id } : {};
+	return isSpan ? { parent_id, response_id, span_scope, span_ms, span_role } : { span_role };
 }
 
 const ROW_SHAPES = new Map<Shape, Shape>();
@@ -139,12 +139,21 @@ function bucketIdentity(bucket: string, header: UsageHeader) {
 	return { id: readName(id, 'id', MAX_ID_LENGTH), cumulative: true };
 }
 
+/** These only help to match spans, so one that is unusable is no cause to reject the tokens. */
+function spanDetailsOf({ response_id, span_scope, span_ms, span_role }: Json): Json {
+	const details: Json = {};
+	if (isName(textOf(response_id)) && textOf(response_id)) details.response_id = textOf(response_id);
+	if (isName(textOf(span_scope)) && textOf(span_scope)) details.span_scope = textOf(span_scope);
+	if (!isBlank(span_ms) && isCount(Number(span_ms))) details.span_ms = Number(span_ms);
+	if (span_role === 'wrapper' || span_role === 'agent') details.span_role = span_role;
+	return details;
+}
+
 export function checkHeader(found: Json, zone: string | undefined): UsageHeader {
 	const id = readName(found.id, 'id', MAX_ID_LENGTH);
 	const batch = readName(found.batch, 'batch');
 	const hold_id = readName(found.hold_id, 'hold_id');
 	const parent_id = readName(found.parent_id, 'parent_id');
-	const response_id = attempt(() => readName(found.response_id, 'response_id'));
 	const header: UsageHeader = {
 		...(id && { id }),
 		...readCustomer(found),
@@ -153,7 +162,7 @@ export function checkHeader(found: Json, zone: string | undefined): UsageHeader 
 		...(batch && { batch }),
 		...(hold_id && { hold_id }),
 		...(parent_id && { parent_id }),
-		...(typeof response_id === 'string' && { response_id }),
+		...spanDetailsOf(found),
 	};
 	const bucket = readName(found.report_bucket, 'report_bucket', MAX_ID_LENGTH);
 	return bucket ? { ...header, ...bucketIdentity(bucket, header) } : header;

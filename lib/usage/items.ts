@@ -69,14 +69,20 @@ function asRow(value: unknown, columns: Map<string, string>): Json | undefined {
 	return noted(row, { columns });
 }
 
+interface ItemOptions {
+	/** Tells plain records that the caller has read already. */
+	isRead?: (index: number) => boolean;
+	/** As in release 0.1, an item with no time takes the present, unless it is surely a sum. */
+	keepsUntimed?: boolean;
+}
+
 /**
  * What there is to read in a node's items: a sheet's rows with the guards of a file, a log's lines
- * with what earlier ones said, and the chunks of a stream together. `isRead` tells plain records
- * that the caller has read already.
+ * with what earlier ones said, and the chunks of a stream together.
  */
 export function inputsOf(
 	items: readonly Json[],
-	isRead: (index: number) => boolean = () => false,
+	{ isRead = () => false, keepsUntimed = false }: ItemOptions = {},
 ): Input[] {
 	const unread = items.map((item, index) => (isRead(index) ? undefined : item));
 	const hasTitle = unread.slice(0, MAX_ROWS_ABOVE_HEADER).some((item) => item && holdsHeader(item));
@@ -92,6 +98,7 @@ export function inputsOf(
 	const guarded = guardItemRows(
 		rows.map((row) => row ?? {}),
 		read,
+		keepsUntimed,
 	);
 	const values = inputs.map(({ value }, index) => (rows[index] ? guarded[index] : value));
 	return withTwinsAdded(inSessions(values)).map((value, index) => ({

@@ -2,7 +2,10 @@ import { quote } from '../errors';
 import type { DistinctUsage } from './distinct';
 
 /** What the user should know of a reading, although nothing failed. */
-export function noticesAbout({ kept, repeated, reused }: DistinctUsage, skipped: number): string[] {
+export function noticesAbout(
+	{ kept, repeated, reused }: Pick<DistinctUsage, 'kept' | 'repeated' | 'reused'>,
+	skipped: number,
+): string[] {
 	const estimated = kept.filter(({ usage }) => usage.estimated).length;
 	const counted = [
 		[repeated, 'Dropped because their ID came before'],

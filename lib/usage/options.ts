@@ -24,6 +24,8 @@ export interface ReadOptions {
 	/** Beyond either, the whole input is refused with `TooMuchInput`. */
 	maxRecords?: number;
 	maxRejects?: number;
+	/** The caller matches spans with those of other inputs, so a span that may sum them is kept. */
+	matchesSpans?: boolean;
 	/** For usage that has no such field. */
 	defaults?: Fields;
 	/** These replace the input's own. With a token count among them, the input is a usage record. */

@@ -8,6 +8,8 @@ import type { ReadOptions } from './options';
 import { readPart } from './read-part';
 import { detectShape } from './shapes';
 import { record } from './shapes/record';
+import { matchSpans, withWarning, WRAPPER_LEFT_OUT } from './spans/match';
+import { isSpan, isWrapper } from './spans/note';
 import type { CustomerLink, RejectedUsage, Usage } from './types';
 import { unpack } from './unpack';
 import { isEmptyBody } from './unpack/empty';
@@ -24,6 +26,8 @@ export interface ReadResult {
 	/** Bodies that were left out: failed, answered from a gateway's cache, or not model calls. */
 	skipped: number;
 	links: CustomerLink[];
+	/** Warnings about tokens that were left out. */
+	notices?: string[];
 }
 
 /** Counts that the user mapped or typed in make the input a usage record. */
@@ -83,6 +87,24 @@ async function readParts(
 	}
 }
 
+/** Leaves out the spans whose tokens are on others. What is in doubt goes to a caller that knows more. */
+function withSpansMatched(read: ReadResult, { matchesSpans }: ReadOptions): ReadResult {
+	if (!read.usage.some((one) => isSpan(one) || isWrapper(one))) return read;
+	const verdicts = matchSpans(read.usage);
+	const notices = new Set<string>();
+	const usage = read.usage.flatMap((one) => {
+		const verdict = verdicts.get(one);
+		const { isRepeat, warning } = verdict ?? {};
+		if (isRepeat && !warning) return [];
+		if (verdict && matchesSpans) return one;
+		if (!isRepeat && !isWrapper(one)) return withWarning(one, warning);
+		notices.add((isRepeat && warning) || WRAPPER_LEFT_OUT);
+		return [];
+	});
+	const skipped = read.skipped + read.usage.length - usage.length;
+	return { ...read, usage, skipped, ...(notices.size > 0 && { notices: [...notices] }) };
+}
+
 /**
  * Reads any one input: a record, a provider's reply, a stream, a list, an envelope, text or a file.
  * Whatever cannot be read comes back as rejected. Of repeated ids, only a message that grew is folded here.
@@ -99,5 +121,5 @@ export async function readUsage(input: unknown, options: ReadOptions): Promise<R
 	const result: ReadResult = { usage: [], rejected: [], skipped: 0, links: [] };
 	if (!options.rejectEmpty && isEmpty(input, options)) return result;
 	await readParts(await partsOf(input, context, options), options, result);
-	return { ...result, usage: withGrowthFolded(result.usage) };
+	return withSpansMatched({ ...result, usage: withGrowthFolded(result.usage) }, options);
 }

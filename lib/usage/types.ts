@@ -79,6 +79,15 @@ export interface UsageRecord extends UsageHeader, TokenCounts, PriceTerms {
 	parent_id?: string;
 	/** For a span: the provider's id of the reply. */
 	response_id?: string;
+	/** For a span: the instrumentation that made it. */
+	span_scope?: string;
+	/** For a span: how long it lasted. */
+	span_ms?: number;
+	/**
+	 * A `wrapper` sums calls of the sender's own process, which should have spans of their own. An
+	 * `agent` may be one too, or may be hosted elsewhere.
+	 */
+	span_role?: 'wrapper' | 'agent';
 }
 
 /** An amount of one token type, or of something else (`unit`). It may be fractional. */

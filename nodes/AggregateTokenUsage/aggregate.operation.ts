@@ -54,7 +54,10 @@ export const aggregate: Operation = {
 			listsRecords: chains,
 		});
 		const customers = customersOf(context);
-		const { usage, rejects } = await readInput(context, { markUntimed: chains });
+		const { usage, rejects } = await readInput(context, {
+			markUntimed: chains,
+			loneWrappers: chains ? 'reject' : 'leave out',
+		});
 		for (const one of usage) {
 			const fault = attempt(() => totals.add(one, customerOf(one.usage, customers)));
 			if (fault) rejects.push(rejection(fault, one.usage, one.from));

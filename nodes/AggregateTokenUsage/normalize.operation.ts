@@ -10,7 +10,8 @@ export const normalize: Operation = {
 	async execute(context) {
 		const customers = customersOf(context);
 		const rename = renamerOf(context);
-		const read = await readInput(context);
+		const loneWrappers = context.getNode().typeVersion >= 2 ? 'pass on' : 'leave out';
+		const read = await readInput(context, { loneWrappers });
 		const records = read.usage.map(({ usage, from }): Outcome => {
 			const { customer_ref, ...rest } = usage;
 			const stripe_customer_id = customer_ref && customers.get(customer_ref);

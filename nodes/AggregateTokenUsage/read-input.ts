@@ -6,6 +6,7 @@ import { type Input, inputsOf } from '../../lib/usage/items';
 import { noticesAbout } from '../../lib/usage/notices';
 import { readPlainRecord } from '../../lib/usage/plain-record';
 import { type ReadOptions, type ReadResult, readUsage } from '../../lib/usage/read';
+import type { UsageRecord } from '../../lib/usage/types';
 import { vercelModelName } from '../../lib/usage/vercel-names';
 import { count } from '../../lib/wording';
 import { optionalRows } from '../shared/earlier-node';
@@ -13,6 +14,7 @@ import { showWarnings } from '../shared/hints';
 import { firstInput, type Outcome, rejected } from '../shared/items';
 import { perItem } from '../shared/per-item';
 import { readOptionsFrom } from '../shared/reading-options';
+import { type LoneWrappers, settleSpans } from './settle-spans';
 
 export const summariseRejects = (failed: number) =>
 	`${count(failed, 'record')} ${failed === 1 ? 'was' : 'were'} rejected`;
@@ -42,41 +44,69 @@ export function fileLoader(context: IExecuteFunctions, index: number) {
 	return () => Promise.all(names.map((name) => context.helpers.getBinaryDataBuffer(index, name)));
 }
 
-/** The usage in the node's input, each id once, and what had to be rejected. */
-export async function readInput(context: IExecuteFunctions, { markUntimed = false } = {}) {
-	const items = context.getInputData();
-	const optionsOf = optionsReader(context);
-	const { fields, shape } = optionsOf(0);
-	const plain = items.map(({ json }, index) =>
-		fields || shape ? undefined : readPlainRecord(json, optionsOf(index).zone),
-	);
-	const inputs = inputsOf(
-		items.map(({ json }) => json),
-		(index) => plain[index] !== undefined,
-	);
+type Read = ReadResult & Pick<Input, 'from'>;
 
-	const reads = new Map<number, ReadResult & Pick<Input, 'from'>>();
+interface Reading {
+	markUntimed?: boolean;
+	loneWrappers: LoneWrappers;
+}
+
+/** The items that are not plain records, by the index of each one's first item. */
+async function readOthers(
+	context: IExecuteFunctions,
+	plain: Array<UsageRecord | undefined>,
+	optionsOf: (index: number) => ReadOptions,
+): Promise<Map<number, Read>> {
+	const reads = new Map<number, Read>();
+	if (!plain.includes(undefined)) return reads;
+	const items = context.getInputData().map(({ json }) => json);
+	const inputs = inputsOf(items, {
+		isRead: (index) => plain[index] !== undefined,
+		keepsUntimed: context.getNode().typeVersion < 2,
+	});
 	for (const { value, from } of inputs) {
 		const index = firstInput({ from });
 		// Export Stripe Rate Card may stand just before this node, and its item is not usage.
-		if (Array.isArray(items[index]?.json.price_table)) continue;
-		const options = { ...optionsOf(index), markUntimed, loadFiles: fileLoader(context, index) };
+		if (Array.isArray(items[index]?.price_table)) continue;
+		const options = { ...optionsOf(index), loadFiles: fileLoader(context, index) };
 		reads.set(index, { ...(await readUsage(value, options)), from });
 	}
+	return reads;
+}
+
+/** The usage in the node's input, each id once, and what had to be rejected. */
+export async function readInput(context: IExecuteFunctions, reading: Reading) {
+	const optionsOf = optionsReader(context);
+	const { fields, shape } = optionsOf(0);
+	const plain = context
+		.getInputData()
+		.map(({ json }, index) =>
+			fields || shape ? undefined : readPlainRecord(json, optionsOf(index).zone),
+		);
+	const own = { markUntimed: reading.markUntimed, matchesSpans: true };
+	const reads = await readOthers(context, plain, (index) => ({ ...optionsOf(index), ...own }));
 
 	const linked = linkerOf([...reads.values()].flatMap(({ links }) => links));
 	const distinct = new DistinctUsage();
 	const rejects: Outcome[] = [];
+	const notices: string[] = [];
 	let skipped = 0;
-	for (let index = 0; index < items.length; index++) {
+	for (let index = 0; index < plain.length; index++) {
 		const record = plain[index];
 		if (record) distinct.add(record, index);
 		const read = record ? undefined : reads.get(index);
 		if (!read) continue;
 		for (const usage of read.usage) distinct.add(linked(usage), read.from);
 		for (const json of read.rejected) rejects.push(rejected(json, read.from));
+		notices.push(...(read.notices ?? []));
 		skipped += read.skipped;
 	}
-	showWarnings(context, noticesAbout(distinct, skipped));
-	return { usage: distinct.kept, rejects };
+	const spans = reads.size > 0 ? settleSpans(distinct.kept, reading.loneWrappers) : undefined;
+	const { kept } = spans ?? distinct;
+	showWarnings(context, [
+		...notices,
+		...(spans?.notices ?? []),
+		...noticesAbout({ ...distinct, kept }, skipped + (spans?.skipped ?? 0)),
+	]);
+	return { usage: kept, rejects: rejects.concat(spans?.rejects ?? []) };
 }

@@ -75,7 +75,10 @@ function usageInputs(context: IExecuteFunctions) {
 	const items = context.getInputData();
 	return context.getNodeParameter('usageSource', 0) === 'manual'
 		? items.map((_, from) => ({ value: typedCall(context, from), from }))
-		: inputsOf(items.map(({ json }) => json));
+		: inputsOf(
+				items.map(({ json }) => json),
+				{ keepsUntimed: context.getNode().typeVersion < 2 },
+			);
 }
 
 export const priceUsage: Operation = {
@@ -102,6 +105,7 @@ export const priceUsage: Operation = {
 				}
 			}
 			for (const json of read.rejected) outcomes.push(rejected(json, from));
+			for (const notice of read.notices ?? []) warnings.add(notice);
 			if (read.skipped > 0) warnings.add('Failed or non-billable requests are left out.');
 		}
 		showWarnings(context, warnings);

@@ -77,3 +77,30 @@ describe('half a core, 2 GiB and one GPU for 18 seconds', () => {
 		expect((await run([kong], gpu)).hints).toEqual([]);
 	});
 });
+
+describe('an item with no id and no time, among items with a time', () => {
+	const timed = [record({ input_tokens: 100 }), record({ input_tokens: 50 })];
+	const last = async (version, fields) => {
+		const { output } = await runNode(new AggregateTokenUsage(), {
+			items: [...timed, { ...untimed, ...fields }],
+			parameters: { operation: 'normalize' },
+			onError: 'continueRegularOutput',
+			version,
+		});
+		return output.at(-1);
+	};
+
+	test('takes the present in version 1, as released, and is rejected in version 2', async () => {
+		const fields = { input_tokens: 7, row_number: 4, prompt: 'Sum up this text for me' };
+		expect(await last(1, fields)).toMatchObject({
+			input_tokens: 7,
+			warnings: [expect.stringContaining('present time')],
+		});
+		expect((await last(2, fields)).status).toBe('rejected');
+	});
+
+	test.each([[{ input_tokens: 150, output_tokens: 40 }], [{ notes: 'Total:' }]])(
+		'is rejected in version 1 too where it is their sum: %j',
+		async (fields) => expect((await last(1, fields)).status).toBe('rejected'),
+	);
+});

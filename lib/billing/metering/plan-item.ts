@@ -109,7 +109,8 @@ function planUsage(plan: EventPlan, { index, target }: PlanItem, usage: Usage): 
 
 async function planRequest(plan: EventPlan, item: PlanItem): Promise<void> {
 	const options = { now: standInMs(plan), zone: item.zone, fields: item.fields, rejectEmpty: true };
-	const { usage, rejected } = await readUsage(item.json, options);
+	const { usage, rejected, notices = [] } = await readUsage(item.json, options);
+	for (const notice of notices) plan.warnings.add(notice);
 	for (const record of usage) planUsage(plan, item, record);
 	for (const { reason, data } of rejected) {
 		plan.leave(item.index, { data }, notPosted('rejected', reason));

@@ -1,6 +1,7 @@
 // A copy of one customer's account with their inbox usage booked on it, by the code that a run uses.
 import { ZERO } from '../../decimal';
 import { BillingError } from '../../errors';
+import { isWrapper } from '../../usage/spans/note';
 import type { Usage } from '../../usage/types';
 import { type Account, Accounts } from '../books/accounts';
 import { type Entry, netEntries } from '../books/entries';
@@ -70,6 +71,8 @@ export class Tally {
 		const fresh = rows.filter(({ id, reservation }) => !reservation && !this.rows.has(id));
 		for (const row of fresh) {
 			for (const usage of await row.usageOf(names)) {
+				// Its calls are nearly always counted already, and only a run can tell.
+				if (isWrapper(usage)) continue;
 				records.push({ usage, row, fingerprint: usage.id && fingerprintOf(customer, usage.id) });
 			}
 		}

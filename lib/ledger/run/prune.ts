@@ -24,6 +24,7 @@ import {
 	RETENTION_MS,
 } from '../limits';
 import { LINKS } from '../take/links';
+import { SPANS } from '../take/spans';
 import { ADOPTED } from '../takeover/adopted';
 import { OLD_IDS } from '../takeover/ids';
 import { pruneOldTables } from '../takeover/prune';
@@ -38,6 +39,7 @@ const MENDED_BY_THEMSELVES: Cause[] = ['no_price', 'no_customer', 'two_subscript
 const RETENTIONS: Array<[Kind<unknown>, number]> = [
 	[IDS, RETENTION_MS],
 	[RECORDS, RETENTION_MS],
+	[SPANS, RETENTION_MS],
 	[HOURS, RETENTION_MS],
 	[RECEIPTS, RETENTION_MS],
 	[OLD_IDS, RETENTION_MS],

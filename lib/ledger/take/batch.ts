@@ -1,7 +1,8 @@
 // Each record of a batch is dropped as a repeat, held, or counted.
 import { BillingError } from '../../errors';
 import { DAY_MS, toIso } from '../../time';
-import { overlapKeys, type OverlapKeys } from '../../usage/overlap';
+import { byLength, withWarning } from '../../usage/spans/match';
+import { noteOf, type SpanNote } from '../../usage/spans/note';
 import type { RejectedUsage, Usage } from '../../usage/types';
 import { addEntries } from '../books/entries';
 import { addToHolds, type HeldItem } from '../books/holds';
@@ -22,6 +23,7 @@ import { Archive } from './archive';
 import { Hours } from './hours';
 import { isTraceRef, TRACES } from './links';
 import { levelOf, Seen } from './seen';
+import { SpanNotes } from './spans';
 import { NO_ID, raiseWarnings } from './warnings';
 
 const NO_DIGEST = '----';
@@ -43,7 +45,7 @@ interface Arrival {
 	usage: Usage;
 	customer: string | BillingError;
 	fingerprint?: string;
-	overlap?: OverlapKeys;
+	span?: SpanNote;
 }
 
 const nameIn = (usage: Usage) => usage.stripe_customer_id ?? usage.customer_ref ?? '';
@@ -61,6 +63,7 @@ export class Batch {
 	repeated = 0;
 	private seen = new Seen();
 	private readonly archive: Archive;
+	private readonly spans: SpanNotes;
 	private readonly hours = new Hours();
 	private readonly held: HeldItem[] = [];
 	private readonly warnings = new Set<string>();
@@ -72,6 +75,7 @@ export class Batch {
 		private readonly runId: string,
 	) {
 		this.archive = new Archive(state.transaction);
+		this.spans = new SpanNotes(state.transaction);
 	}
 
 	async take(parcels: Parcel[]): Promise<void> {
@@ -83,6 +87,8 @@ export class Batch {
 		});
 		this.seen = await Seen.read(transaction, wanted);
 		await this.seen.readOld(transaction, arrivals);
+		await this.spans.read(arrivals.flat().flatMap(({ span }) => span ?? []));
+		const sums: Array<[Arrival, Parcel]> = [];
 		parcels.forEach((parcel, index) => {
 			if (parcel.once && !this.isFirst(parcel.once)) return;
 			for (const { reason, data } of parcel.rejected ?? []) {
@@ -96,8 +102,14 @@ export class Batch {
 					heldMs,
 				});
 			}
-			for (const arrival of arrivals[index]!) this.takeRecord(arrival, parcel);
+			for (const arrival of arrivals[index]!) {
+				if (arrival.span?.isSum) sums.push([arrival, parcel]);
+				else this.takeRecord(arrival, parcel);
+			}
 		});
+		sums.sort(([a], [b]) => byLength(a.usage, b.usage));
+		for (const [arrival, parcel] of sums) this.takeRecord(arrival, parcel);
+		this.spans.store();
 		this.archive.flush();
 		await addEntries(transaction, this.hours.book(this.state));
 		await addToHolds(transaction, this.held);
@@ -110,10 +122,7 @@ export class Batch {
 		const name = customer instanceof BillingError ? `?${nameIn(usage)}` : customer;
 		const fingerprint = fingerprintOf(name, usage.id);
 		wanted.add(fingerprint);
-		const overlap = overlapKeys(usage, name);
-		if (overlap)
-			for (const key of [...overlap.yieldsTo, ...overlap.leaves]) wanted.add(keyPrint(key));
-		return { usage, customer, fingerprint, overlap };
+		return { usage, customer, fingerprint, span: noteOf(usage, name) };
 	}
 
 	/** Remembers a key, and says whether it was new. */
@@ -126,7 +135,7 @@ export class Batch {
 	}
 
 	private takeRecord(arrival: Arrival, parcel: Parcel): void {
-		const { usage, fingerprint, overlap } = arrival;
+		const { usage, fingerprint, span } = arrival;
 		const { seen } = this;
 		this.read++;
 		const digest = fingerprint ? digestOf(usage, this.modelOf(usage)) : '';
@@ -140,9 +149,14 @@ export class Batch {
 			if (oldMs) return this.holdConflict(arrival, digest, parcel, REASONS.billedBefore);
 			if (growth) due = dated(growth, parcel.receivedMs);
 			else if (seen.has(fingerprint)) return this.holdConflict(arrival, digest, parcel);
-			else if (overlap?.yieldsTo.some((key) => seen.has(keyPrint(key)))) {
-				this.repeated++;
-				return this.remember(arrival, digest);
+			else if (span) {
+				const { isRepeat, of, warning } = this.spans.book.judge(span);
+				due = withWarning(usage, warning);
+				if (isRepeat) {
+					this.repeated++;
+					if (warning) this.warnings.add(warning);
+					return this.remember({ ...arrival, span: { ...span, state: 'repeat', of } }, digest);
+				}
 			}
 		}
 		if (parcel.decision === 'delivered') return this.remember(arrival, digest);
@@ -164,9 +178,9 @@ export class Batch {
 		return (tables.isEmpty ? undefined : tables.bookOf(tables.latest).match(model)?.id) ?? model;
 	}
 
-	private remember({ usage, fingerprint, overlap }: Arrival, digest: string): void {
+	private remember({ usage, fingerprint, span }: Arrival, digest: string): void {
 		if (!fingerprint) return;
-		for (const key of overlap?.leaves ?? []) this.isFirst(key);
+		if (span) this.spans.add(span);
 		// The last report of a message that grew need not be marked as growing.
 		if (usage.cumulative || this.seen.hasLevel(fingerprint)) {
 			this.seen.raise(fingerprint, levelOf(usage));
@@ -205,7 +219,8 @@ export class Batch {
 
 	/** Held usage is kept whole and its id stays unbilled, so it is later taken like a first delivery. */
 	private hold(arrival: Arrival, digest: string, refusal: Refusal, parcel: Parcel): void {
-		const { fingerprint } = arrival;
+		const { fingerprint, span } = arrival;
+		if (span && refusal.cause !== 'conflict') this.spans.add({ ...span, state: 'held' });
 		// Its id is spent, so on a retry it would pass for a repeat.
 		const usage = parcel.isNew ? { ...arrival.usage, id: undefined } : arrival.usage;
 		const customer = arrival.customer instanceof BillingError ? nameIn(usage) : arrival.customer;

@@ -92,7 +92,8 @@ async function parcelsOf(state: State, hold: Hold): Promise<Parcel[]> {
 		isNew: hold.cause === 'conflict' && (decision === 'bill_now' || decision === 'free'),
 	};
 	for (const unread of content.unread) {
-		const read = await readUsage(unread, { now: hold.heldMs, defaults: edits, rejectEmpty: true });
+		const options = { now: hold.heldMs, defaults: edits, rejectEmpty: true, matchesSpans: true };
+		const read = await readUsage(unread, options);
 		for (const usage of read.usage) parcel.usage.push(usage);
 		if (decision !== 'delivered') parcel.rejected?.push(...read.rejected);
 	}

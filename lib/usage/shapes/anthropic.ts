@@ -1,5 +1,5 @@
 import type { Json } from '../../collections';
-import { always, both, has, matches } from '../conditions';
+import { always, both, has, isTrue, matches } from '../conditions';
 import { objectsAt } from '../path';
 import { type CountPaths, type Shape, USAGE_OR_FLAT } from './shape';
 
@@ -48,7 +48,7 @@ export const anthropicMessages: Shape = {
 	// A log repeats a message as it grows, and it has no stop reason until it is complete.
 	cumulative: (body) => body.stop_reason === null || body.cumulative === true,
 	refusal: {
-		when: (body) => 'parent_tool_use_id' in body && 'session_id' in body,
+		when: isTrue('awaits_result'),
 		message: "A message of the Claude Agent SDK came without its run's result, which counts it too",
 		fix: 'Send the result, and discard this. If the run gave none, send what is under message.',
 	},

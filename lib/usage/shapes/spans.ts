@@ -16,7 +16,9 @@ const prefixed =
 	(prefix: string) =>
 	(...names: string[]) =>
 		names.map((name) => prefix + name);
-const genAi = prefixed('gen_ai.usage.');
+/** Pydantic AI gives a run's sums under the second prefix. */
+const genAi = (...names: string[]) =>
+	['gen_ai.usage.', 'gen_ai.aggregated_usage.'].flatMap((prefix) => prefixed(prefix)(...names));
 const vercel = prefixed('ai.usage.');
 const openInference = prefixed('llm.token_count.');
 const passedOn = prefixed('providerMetadata.');
@@ -138,8 +140,8 @@ export const openTelemetry: Shape = {
 		'startTime',
 	],
 	customer: [...SPAN_CUSTOMER_ID, ...SPAN_CUSTOMER_REF],
-	// A hosted agent's span covers all of its requests.
-	summed: matches(attribute('gen_ai.operation.name'), /^invoke_/),
+	// An agent's span covers all of its requests.
+	summed: either(has('span_role'), matches(attribute('gen_ai.operation.name'), /^invoke_/)),
 	failed: matches(['status.code', 'status.status_code'], /^(2|(STATUS_CODE_)?ERROR)$/),
 };
 

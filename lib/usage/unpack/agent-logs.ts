@@ -89,11 +89,11 @@ export const claudeLine: Envelope = (line, context) => {
 			has('uuid', 'sessionId', 'session_id', 'leafUuid', 'messageId')(line);
 		return isLine && !detectShape(line) ? [{ value: line, context, leftOut: true }] : undefined;
 	}
-	const { session_id, parent_tool_use_id = null } = line;
 	const value = {
 		...message,
 		cumulative: true,
-		...(session_id && !line.sessionId ? { session_id, parent_tool_use_id } : {}),
+		// Whoever copies the usage up beside the message means to have it billed.
+		...(line.session_id && !line.sessionId && !line.usage ? { awaits_result: true } : {}),
 	};
 	// Claude Code writes its own error notices as messages of this model.
 	const leftOut = message.model === '<synthetic>';

@@ -1,10 +1,11 @@
 import type { Json } from '../../collections';
-import { BillingError } from '../../errors';
+import { attempt, BillingError } from '../../errors';
 import { isBlank } from '../../tables';
 import { firstAt, listOf, textOf } from '../path';
 import { detectShape, isFlat } from '../shapes';
 import { record } from '../shapes/record';
 import type { Shape } from '../shapes/shape';
+import { readCount } from '../values';
 import { noted } from './notes';
 
 // What the other rows of a table show to be wrong with one. A file and a sheet's items share these.
@@ -20,7 +21,7 @@ const TAKES_PRESENT =
 const TIME_COLUMNS = ['timestamp', ...listOf(record.timestamp), 'start_time', 'usage_date_utc'];
 const isTimed = (row: Json) => TIME_COLUMNS.some((column) => !isBlank(row[column]));
 
-const SUM_LABEL = /^(grand |sub)?(totals?|sum|summe|gesamt)\b/i;
+const SUM_LABEL = /^(grand |sub)?(totals?|sum|summe|gesamt)( ?[:(].{0,30}| \w{1,12}( \d{4})?)?$/i;
 const COUNT_COLUMN = /tokens/;
 
 /** Whether `25.000` is twenty-five thousand. A database's three decimals would be on every count. */
@@ -73,23 +74,43 @@ function withEmptyCounts(row: Json, shape: Shape, hasColumn: (name: string) => b
 		: row;
 }
 
+/** Tells a row whose input and output are those of all the timed rows together. */
+function sumFinder(timed: readonly Json[]) {
+	const sums = new Map<Shape, number[]>();
+	const countsIn = (row: Json, shape: Shape) =>
+		[shape.counts.input, shape.counts.output].map(
+			(paths) => Number(attempt(() => readCount(firstAt(row, paths), ''))) || 0,
+		);
+	const sumsOf = (shape: Shape) =>
+		timed.reduce(
+			(sum, row) => countsIn(row, shape).map((count, side) => count + (sum[side] ?? 0)),
+			[0, 0],
+		);
+	return (row: Json, shape: Shape): boolean => {
+		if (timed.length < 2) return false;
+		if (!sums.has(shape)) sums.set(shape, sumsOf(shape));
+		return countsIn(row, shape).every((count, side) => count === sums.get(shape)?.[side]);
+	};
+}
+
 /**
  * The flat items of a node, in their places. `read` are those that needed no guard. Items need not
  * come from one sheet, so a row with an id of its own may lack a time, with a warning.
  */
-export function guardItemRows(rows: Json[], read: readonly Json[]): Json[] {
-	const needsTime = read.length > 0 || rows.some(isTimed);
+export function guardItemRows(rows: Json[], read: readonly Json[], keepsUntimed: boolean): Json[] {
+	const timed = [...read, ...rows.filter(isTimed)];
+	const addsUp = sumFinder(timed);
 	const columns = new Set([...rows, ...read.slice(0, 1)].flatMap(Object.keys));
 	return withoutGroupingPoints(rows, false).map((given) => {
 		const shape = detectShape(given);
 		if (!shape || !isFlat(given, shape)) return given;
 		const row = withEmptyCounts(given, shape, (name) => columns.has(name));
-		if (!needsTime || isTimed(row) || firstAt(row, shape.timestamp) !== undefined) return row;
-		const id = textOf(firstAt(row, ['id', ...listOf(shape.id)]));
-		const mayBeSum =
-			id === '' ||
-			'row_number' in row ||
-			Object.values(row).some((cell) => SUM_LABEL.test(textOf(cell)));
-		return noted(row, mayBeSum ? { untimed: UNTIMED } : { untimedWarning: TAKES_PRESENT });
+		if (timed.length === 0 || isTimed(row) || firstAt(row, shape.timestamp) !== undefined)
+			return row;
+		const hasId = firstAt(row, ['id', ...listOf(shape.id)]) !== undefined;
+		const isSum =
+			Object.values(row).some((cell) => SUM_LABEL.test(textOf(cell))) ||
+			(keepsUntimed ? !hasId && addsUp(row, shape) : !hasId || 'row_number' in row);
+		return noted(row, isSum ? { untimed: UNTIMED } : { untimedWarning: TAKES_PRESENT });
 	});
 }

@@ -3,13 +3,13 @@ import { attempt, BillingError } from '../../errors';
 import { both, either, has, matches, not } from '../conditions';
 import { readCounts, sumOf } from '../counts';
 import { isId } from '../ids';
-import { ANY_REPLY } from '../overlap';
 import { firstAt, textOf } from '../path';
 import { usageOf } from '../shapes';
 import { SHORT_ID } from '../shapes/openai';
 import type { Shape } from '../shapes/shape';
 import { attribute, SPAN_MODEL } from '../shapes/span-names';
 import { openTelemetry, openTelemetryCacheBeside } from '../shapes/spans';
+import type { Size } from '../spans/note';
 
 export const shapeOfSpan = (span: Json): Shape =>
 	openTelemetryCacheBeside.when?.(span) ? openTelemetryCacheBeside : openTelemetry;
@@ -22,6 +22,7 @@ export const isWrapper = either(
 	both(operationIs(/^(invoke_agent|invoke_workflow|agent_step)$/), has('kind'), isInternal),
 	matches(attribute('ai.operationId'), /^ai\.((generate|stream)(Text|Object)|embed(Many)?)$/),
 	matches(attribute('openinference.span.kind'), /^(AGENT|CHAIN)$/),
+	has(...attribute('gen_ai.aggregated_usage.input_tokens')),
 	both(
 		matches(attribute('traceloop.span.kind'), /^(workflow|agent|task)$/),
 		not(operationIs(/^(chat|text_completion|embeddings)$/)),
@@ -34,6 +35,12 @@ export const isWrapper = either(
 			has(...attribute('agent_name', 'gen_ai.agent.name')),
 		),
 	),
+);
+
+/** Frameworks mark their own agents as clients too, but only a hosted one has an address. */
+export const mayBeOwnAgent = both(
+	operationIs(/^invoke_/),
+	not(has(...attribute('server.address'))),
 );
 
 /** A model call inside a tool is not part of the call that asked for the tool. */
@@ -55,18 +62,17 @@ export const hasForeignCounts = ({ attributes }: Json): boolean =>
 			FOREIGN_COUNT.test(name) && !NOT_A_COUNT.test(name) && /^(\{.*)?[1-9]/.test(textOf(value)),
 	);
 
-/** All that was read and written, by which two reports of one call are matched. */
-export function sizeOf(span: Json): string | undefined {
+/** Nothing where the counts cannot be read. */
+export function sizeOf(span: Json): Size | undefined {
 	const shape = shapeOfSpan(span);
 	const counted = attempt(() => readCounts(shape, usageOf(span, shape) ?? {}, span));
 	if (!counted || counted instanceof BillingError) return undefined;
-	return `${sumOf(counted.counts)} ${counted.counts.output_tokens}`;
+	const output = counted.counts.output_tokens;
+	return { input: sumOf(counted.counts) - output, output };
 }
 
 /** The provider's id of the reply. OpenInference has it only at the start of the reply's text. */
 export function responseIdOf(span: Json): string | undefined {
-	// Frameworks mark their own agents as clients too, but only a hosted one has an address.
-	if (operationIs(/^invoke_/)(span) && !has(...attribute('server.address'))(span)) return ANY_REPLY;
 	const id =
 		textOf(firstAt(span, attribute('gen_ai.response.id', 'ai.response.id'))) ||
 		/^\{\s*"id":\s*"((?:chatcmpl|msg|resp|gen)[\w-]{1,200})"/.exec(

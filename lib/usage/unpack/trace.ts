@@ -1,16 +1,20 @@
-import { groupBy, type Json } from '../../collections';
+import type { Json } from '../../collections';
+import { attempt } from '../../errors';
 import { joinId } from '../ids';
-import { ROOT } from '../overlap';
 import { firstAt, textOf } from '../path';
 import { usageOf } from '../shapes';
 import { SPAN_CUSTOMER_ID, SPAN_CUSTOMER_REF, SPAN_ID, TRACE_ID } from '../shapes/span-names';
 import { openTelemetry } from '../shapes/spans';
+import { holds, ROOT, totalOf } from '../spans/note';
+import { parseTimestamp } from '../timestamp';
+import type { UsageRecord } from '../types';
 import { isName } from '../values';
 import { type Context, type Part, withDefaults } from './part';
 import {
 	hasForeignCounts,
 	isTool,
 	isWrapper,
+	mayBeOwnAgent,
 	responseIdOf,
 	shapeOfSpan,
 	sizeOf,
@@ -19,8 +23,8 @@ import {
 const PARENT_ID = ['parentSpanId', 'parent_span_id', 'parent_id', 'parentSpanContext.spanId'];
 /** Deeper than real traces, and it ends a walk up spans that are each other's parents. */
 const MAX_DEPTH = 100;
-/** How many calls of one size are searched for another report of the same call. */
-const MAX_COMPARED = 50;
+/** A wrapper often names no model. That matters only if it turns out to have no calls below it. */
+const NO_MODEL = 'agent-span-without-model';
 
 export const traceIdOf = (span: Json) => textOf(firstAt(span, TRACE_ID));
 const parentIdOf = (span: Json) => textOf(firstAt(span, PARENT_ID)).replace(/^0+$/, '');
@@ -43,58 +47,61 @@ function ancestorsIn(spans: Json[]): Ancestors {
 	};
 }
 
-function overlaps(a: Json, b: Json): boolean {
-	const [start, end] = [
-		(span: Json) => Number(span.startTimeUnixNano),
-		(span: Json) => Number(span.endTimeUnixNano),
-	];
-	const [first, second] = [responseIdOf(a), responseIdOf(b)];
-	return (
-		a.scope !== b.scope &&
-		start(a) <= end(b) &&
-		start(b) <= end(a) &&
-		(!first || !second || first === second)
-	);
-}
+type Role = 'call' | NonNullable<UsageRecord['span_role']>;
 
-/** Two instrumentations that do not nest their spans give one call twice, at the same time and size. */
-function doubledIn(calls: Json[]): Json[] {
-	if (new Set(calls.map(({ scope }) => scope)).size < 2) return [];
-	return [...groupBy(calls, (span) => sizeOf(span) ?? span).values()].flatMap((alike) => {
-		const single: Json[] = [];
-		return alike
-			.sort((a, b) => Number(a.startTimeUnixNano) - Number(b.startTimeUnixNano))
-			.filter((span) => {
-				const twin = single.findIndex((other) => overlaps(other, span));
-				if (twin >= 0) single.splice(twin, 1);
-				else if (single.push(span) > MAX_COMPARED) single.shift();
-				return twin >= 0;
-			});
-	});
-}
-
-/** The spans that each stand for one model call. Those above them repeat or sum their counts. */
-function callsIn(spans: Json[], ancestorsOf: Ancestors): Set<Json> {
-	const isCall = (span: Json) => openTelemetry.evenWithoutCounts?.(span) || hasForeignCounts(span);
-	const counted = new Set(spans.filter((span) => usageOf(span, openTelemetry) && !isWrapper(span)));
-	const uncounted = spans.filter((span) => !counted.has(span) && isCall(span) && !isWrapper(span));
-	const above = new Set<Json>();
+/** For each span, the nearest spans below it whose counts it repeats or sums. */
+function partsIn(counted: Set<Json>, ancestorsOf: Ancestors): Map<Json, Json[]> {
+	const parts = new Map<Json, Json[]>();
 	for (const span of counted) {
-		const ancestors = ancestorsOf(span);
-		const tool = ancestors.findIndex(isTool);
-		ancestors.forEach((ancestor, height) => {
-			if (tool < 0 || height <= tool || !openTelemetry.evenWithoutCounts?.(ancestor))
-				above.add(ancestor);
-		});
+		let isInTool = false;
+		for (const ancestor of ancestorsOf(span)) {
+			if (isInTool && openTelemetry.evenWithoutCounts?.(ancestor)) continue;
+			isInTool ||= isTool(ancestor);
+			const known = parts.get(ancestor) ?? [];
+			parts.set(ancestor, known);
+			known.push(span);
+			if (counted.has(ancestor)) break;
+		}
 	}
-	const innermost = [...counted].filter((span) => !above.has(span));
-	const calls = new Set(innermost);
-	for (const span of doubledIn(innermost)) calls.delete(span);
-	for (const span of uncounted) {
+	return parts;
+}
+
+const NO_TOKENS = { input: 0, output: 0 };
+
+/** The spans that may hold tokens which no span below them in this export has. */
+function rolesIn(spans: Json[], ancestorsOf: Ancestors): Map<Json, Role> {
+	const counted = new Set(spans.filter((span) => usageOf(span, openTelemetry)));
+	const parts = partsIn(counted, ancestorsOf);
+	const roles = new Map<Json, Role>();
+	for (const span of counted) {
+		const below = parts.get(span);
+		if (!below && !isWrapper(span)) {
+			roles.set(span, mayBeOwnAgent(span) ? 'agent' : 'call');
+			continue;
+		}
+		const own = sizeOf(span);
+		const sizes = (below ?? []).map((part) => sizeOf(part) ?? own ?? NO_TOKENS);
+		if (own ? !holds(totalOf(sizes), own) : !below) roles.set(span, 'wrapper');
+	}
+	for (const span of spans) {
+		if (counted.has(span) || parts.has(span)) continue;
+		const isCall =
+			hasForeignCounts(span) || (openTelemetry.evenWithoutCounts?.(span) && !isWrapper(span));
 		const [parent] = ancestorsOf(span);
-		if (!above.has(span) && !(parent && calls.has(parent))) calls.add(span);
+		const isInCall = parent && counted.has(parent) && roles.get(parent) === 'call';
+		if (isCall && !isInCall) roles.set(span, 'call');
 	}
-	return calls;
+	return roles;
+}
+
+const START = ['startTimeUnixNano', 'start_time_unix_nano', 'start_time', 'startTime'];
+const END = ['endTimeUnixNano', 'end_time_unix_nano', 'end_time', 'endTime'];
+
+function lengthOf(span: Json): number | undefined {
+	const ms = attempt(
+		() => parseTimestamp(firstAt(span, END)) - parseTimestamp(firstAt(span, START)),
+	);
+	return typeof ms === 'number' && ms >= 0 ? ms : undefined;
 }
 
 const nameIn = (spans: Json[], paths: string[]) =>
@@ -108,7 +115,7 @@ export function openTrace(
 ): Part[] {
 	const traceId = traceIdOf(spans[0] ?? {});
 	const ancestorsOf = ancestorsIn(spans);
-	const calls = callsIn(spans, ancestorsOf);
+	const roles = rolesIn(spans, ancestorsOf);
 	const customerOf = (span: Json) =>
 		textOf(firstAt(span, [...SPAN_CUSTOMER_ID, ...SPAN_CUSTOMER_REF]));
 	const named = [...new Set(spans.map(customerOf))].filter(Boolean);
@@ -117,7 +124,8 @@ export function openTrace(
 	const needsCustomer = traceId !== '' && !stripe_customer_id && !customer_ref;
 
 	const parts = spans.map((span): Part => {
-		if (!calls.has(span)) return { value: span, context, leftOut: true };
+		const role = roles.get(span);
+		if (!role) return { value: span, context, leftOut: true };
 		const chain = [span, ...ancestorsOf(span), resourceOf(span)];
 		const parentId = parentIdOf(span);
 		const value = {
@@ -125,11 +133,16 @@ export function openTrace(
 			stripe_customer_id: nameIn(chain, SPAN_CUSTOMER_ID),
 			customer_ref: nameIn(chain, SPAN_CUSTOMER_REF),
 			parent_id: traceId && (parentId ? joinId([traceId, parentId]) : ROOT),
-			response_id: responseIdOf(span),
+			response_id: role === 'call' ? responseIdOf(span) : undefined,
+			span_scope: span.scope,
+			span_ms: lengthOf(span),
+			span_role: role === 'call' ? undefined : role,
 		};
 		// The span that names the customer ends after its children, so it may come in a later export.
 		const fallback = named.length === 1 ? named[0] : parentId && ref;
-		const inner = needsCustomer ? withDefaults(context, { customer_ref: fallback }) : context;
+		const own = needsCustomer ? withDefaults(context, { customer_ref: fallback }) : context;
+		const defaults = { model: NO_MODEL, customer_ref: ref, ...own.defaults };
+		const inner = role === 'wrapper' ? { ...own, defaults } : own;
 		return { value, context: inner, shape: shapeOfSpan(span) };
 	});
 	const links = needsCustomer && isName(ref) ? named.filter(isName) : [];

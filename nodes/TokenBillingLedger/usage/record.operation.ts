@@ -36,7 +36,8 @@ async function readItems(context: IExecuteFunctions) {
 	const allowance = new Allowance(INTAKE_LIMITS.maxRecords, INTAKE_LIMITS.maxRejects);
 	allowance.checkRecords(usage.length);
 	allowance.checkRejects(rejected.length, rejected[0]?.reason);
-	return { usage, rejected, links: reads.flatMap((read) => read.links) };
+	const links = reads.flatMap((read) => read.links);
+	return { usage, rejected, links, notices: reads.flatMap((read) => read.notices ?? []) };
 }
 
 export const record: Action = {

@@ -85,6 +85,16 @@ describe('the Claude Agent SDK', () => {
 		expect(reason).toContain('Send the result');
 		await rejectionOf(data);
 	});
+
+	test('bills a message that the sender took out of its line, as release 0.1 did', async () => {
+		const { message: inner, ...line } = assistant;
+		for (const body of [
+			{ ...line, ...inner },
+			{ ...assistant, usage: inner.usage },
+		]) {
+			expect(countsOf(await readOne(body))).toEqual([10, 70, 0, 1]);
+		}
+	});
 });
 
 describe('Codex', () => {

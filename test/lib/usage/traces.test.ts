@@ -1,52 +1,18 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
-import { linkerOf } from '../../../lib/usage/customers';
-import { DistinctUsage } from '../../../lib/usage/distinct';
-import { countsOf, read, readBare, readOne, rejectionOf } from './support';
-
-const START = 1_796_115_600_000_000_000n;
-
-const span = (
-	spanId,
-	parentSpanId,
-	attributes,
-	{ scope = 'app', from = 0, to = 9, ...fields } = {},
-) => ({
-	scope: { name: scope },
-	spans: [
-		{
-			traceId: 't',
-			spanId,
-			parentSpanId,
-			kind: 3,
-			startTimeUnixNano: `${START + BigInt(from * 1e9)}`,
-			endTimeUnixNano: `${START + BigInt(to * 1e9)}`,
-			attributes: Object.entries(attributes).map(([key, value]) => ({
-				key,
-				value: typeof value === 'number' ? { intValue: value } : { stringValue: value },
-			})),
-			...fields,
-		},
-	],
-});
-const exportOf = (...scopeSpans) => ({ resourceSpans: [{ scopeSpans }] });
-const call = (input, more = {}) => ({
-	'gen_ai.operation.name': 'chat',
-	'gen_ai.request.model': 'm',
-	'gen_ai.usage.input_tokens': input,
-	'gen_ai.usage.output_tokens': 5,
-	...more,
-});
+import { AggregateTokenUsage } from '../../../nodes/AggregateTokenUsage/AggregateTokenUsage.node';
+import { runNode } from '../../support/engine';
+import { call, exportOf, span } from './spans';
+import { countsOf, read, readOne, rejectionOf } from './support';
 
 /** The customer and input of each call that is billed when the exports come in this order. */
 async function billed(exports) {
-	const reads = await Promise.all(exports.map((spans) => readBare(exportOf(...spans))));
-	expect(reads.flatMap(({ rejected }) => rejected)).toEqual([]);
-	const linked = linkerOf(reads.flatMap(({ links }) => links));
-	const distinct = new DistinctUsage();
-	for (const usage of reads.flatMap((one) => one.usage)) distinct.add(linked(usage), 0);
-	return distinct.kept
-		.map(({ usage }) => `${usage.stripe_customer_id ?? usage.customer_ref} ${usage.input_tokens}`)
+	const { output } = await runNode(new AggregateTokenUsage(), {
+		items: exports.map((spans) => exportOf(...spans)),
+		parameters: { operation: 'normalize' },
+	});
+	return output
+		.map((usage) => `${usage.stripe_customer_id ?? usage.customer_ref} ${usage.input_tokens}`)
 		.sort();
 }
 
@@ -169,6 +135,40 @@ test('an agent that is marked as a client is billed only if it is hosted, or its
 		'acme 10',
 		'acme 30',
 	]);
+});
+
+describe("an agent's span whose calls have no spans", () => {
+	const agent = call(30, { 'gen_ai.operation.name': 'invoke_agent', 'user.id': 'cus_A' });
+	const items = [exportOf(span('agent', '', agent, { kind: 1 }))];
+	const run = (parameters, version) =>
+		runNode(new AggregateTokenUsage(), {
+			items,
+			parameters,
+			version,
+			onError: 'continueRegularOutput',
+		});
+
+	test('goes on to the ledger with a warning, and is rejected from totals', async () => {
+		expect((await run({ operation: 'normalize' }, 2)).output).toMatchObject([
+			{ input_tokens: 30, summed: true, warnings: [expect.stringContaining('no model call')] },
+		]);
+		const [rejected] = (await run({}, 2)).output;
+		expect(rejected.reason).toContain('remove span_role');
+		const mended = await readOne({ ...rejected.data, span_role: undefined });
+		expect(mended.input_tokens).toBe(30);
+	});
+
+	test('is left out by version 1, as released, which says so', async () => {
+		const { output, hints } = await run({}, 1);
+		expect([output, JSON.stringify(hints)]).toEqual([[], expect.stringContaining('no model call')]);
+	});
+
+	test('is rejected if its counts are in an unknown dialect', async () => {
+		const attributes = { 'traceloop.span.kind': 'agent', 'acme.promptTokens': 30 };
+		expect((await rejectionOf(exportOf(span('a', '', attributes)))).reason).toMatch(
+			/^Usage missing/,
+		);
+	});
 });
 
 test('a call inside a tool is billed beside the call that asked for the tool', async () => {
