@@ -58,3 +58,17 @@ export function decodeText(bytes: Uint8Array, codePage = 'windows-1252'): string
 	}
 	return text;
 }
+
+const WINDOWS_1252 = new TextDecoder('windows-1252').decode(
+	Uint8Array.from({ length: 256 }, (_, byte) => byte),
+	{ stream: true },
+);
+
+/** Undoes a spreadsheet's reading of UTF-8 as windows-1252, which turns `ü` into `Ã¼`. */
+export function repairedText(text: string): string {
+	if (!/[^ -~]/.test(text)) return text;
+	const codes = [...text].map((letter) => WINDOWS_1252.indexOf(letter));
+	const bytes = Uint8Array.from(codes);
+	const isGarbled = !codes.includes(-1) && isUtf8(bytes);
+	return (isGarbled ? new TextDecoder().decode(bytes) : text).normalize();
+}

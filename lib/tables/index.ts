@@ -1,5 +1,5 @@
 export { isCurrency, signFits } from './currency-sign';
-export { decodeText, detectEncoding } from './decode';
+export { decodeText, detectEncoding, repairedText } from './decode';
 export { columnsOf, inOwnWords, isBlank, normaliseHeader, normaliseKeys } from './headers';
 export {
 	currencySignOf,

@@ -13,8 +13,18 @@ export const matches =
 	(body) =>
 		listOf(paths).some((path) => pattern.test(textOf(at(body, path))));
 
-export const isTrue = (paths: Paths) => matches(paths, /^(true|yes|1)$/i);
-export const isFalse = (paths: Paths) => matches(paths, /^(false|no|0)$/i);
+// A spreadsheet saves a flag in the language of its user.
+const TRUE =
+	'true|wahr|vrai|vero|verdadero|verdadeiro|waar|sant|sann|sand|tosi|prawda|pravda|igaz|doğru|истина';
+const FALSE =
+	'false|falsch|faux|falso|onwaar|falskt|falsk|usann|epätosi|fałsz|nepravda|hamis|yanliş|yanlış|ложь';
+export const FLAG_WORD = new RegExp(`^(${TRUE}|${FALSE})$`, 'i');
+
+const YES = new RegExp(`^(${TRUE}|yes|1([.,]0+)?)$`, 'i');
+const NO = new RegExp(`^(${FALSE}|no|0([.,]0+)?)$`, 'i');
+
+export const isTrue = (paths: Paths) => matches(paths, YES);
+export const isFalse = (paths: Paths) => matches(paths, NO);
 export const isHttpError = (paths: Paths) => matches(paths, /^[45]\d\d$/);
 
 export const not =

@@ -1,7 +1,9 @@
 import { isObject, type Json } from '../collections';
-import { BillingError } from '../errors';
+import { badField, BillingError } from '../errors';
 import { isBlank } from '../tables';
 import { toIso } from '../time';
+import { bucketName, bucketStart, respelt } from './bucket';
+import { FLAG_WORD } from './conditions';
 import { isId, joinId } from './ids';
 import { MAX_ID_LENGTH } from './limits';
 import { at, firstAt, listOf, textOf } from './path';
@@ -52,16 +54,16 @@ function ownModel(body: Json, shape?: Shape): unknown {
 		: body.model;
 }
 
-/** Some compatible servers write 0 where they keep no time. */
-const ownTime = (body: Json, shape?: Shape): unknown =>
-	firstAt(body, 'timestamp') ?? (firstAt(body, shape?.timestamp) || undefined);
-
-function bucketOf(body: Json, shape?: Shape): unknown {
-	if (!shape?.bucket || !firstAt(body, shape.timestamp)) return firstAt(body, 'report_bucket');
-	// A spreadsheet that saves in a code page garbles the sign in `≤ 200k`.
-	const cells = shape.bucket.map((path) => textOf(at(body, path)).replace(/^[^\w>]+(?=200k$)/, ''));
-	return joinId([shape.name, ...cells]);
+function ownTime(body: Json, shape?: Shape): unknown {
+	const named = shape?.bucket ? bucketStart(body, shape) : firstAt(body, shape?.timestamp);
+	// Some compatible servers write 0 where they keep no time.
+	return firstAt(body, 'timestamp') ?? (named || undefined);
 }
+
+const bucketOf = (body: Json, shape?: Shape): unknown =>
+	shape?.bucket && firstAt(body, shape.timestamp)
+		? bucketName(body, shape)
+		: firstAt(body, 'report_bucket');
 
 /** Another log's `parent_id` is not a span's. A span's is scoped by its trace, as its id is. */
 function spanLinksOf({ parent_id, response_id, span_scope, span_ms, span_role }: Json): Json {
@@ -97,6 +99,9 @@ export function findHeader(
 		firstAt(body, ['customer_ref', ...listOf(shape?.customer)]) ??
 		defaults.customer_ref;
 	const batch = overrides.batch ?? firstAt(body, 'batch') ?? defaults.batch;
+	// In OpenAI's reports, `batch` says whether the batch API was used.
+	const isFlag =
+		FLAG_WORD.test(textOf(batch)) || (batch === body.batch && shape?.spelling?.batch?.(body));
 	return {
 		id: overrides.id ?? ownId(body, shape) ?? defaults.id,
 		stripe_customer_id:
@@ -106,8 +111,7 @@ export function findHeader(
 		customer_ref: ref,
 		model: overrides.model ?? ownModel(body, shape) ?? defaults.model,
 		timestamp: overrides.timestamp ?? ownTime(body, shape) ?? defaults.timestamp,
-		// In OpenAI's reports, `batch` says whether the batch API was used.
-		batch: /^(true|false)$/i.test(textOf(batch)) ? undefined : batch,
+		batch: isFlag ? undefined : batch,
 		hold_id:
 			overrides.hold_id ?? firstAt(body, ['hold_id', 'metadata.hold_id']) ?? defaults.hold_id,
 		report_bucket: bucketOf(body, shape),
@@ -134,7 +138,9 @@ const MODEL_FIX =
  * again, and must then be the same as on the next poll.
  */
 function bucketIdentity(bucket: string, header: UsageHeader) {
-	const customer = header.stripe_customer_id ?? header.customer_ref ?? '';
+	const { stripe_customer_id, customer_ref = '' } = header;
+	const isCell = bucket.split('|').includes(respelt(customer_ref));
+	const customer = stripe_customer_id ?? (isCell ? respelt(customer_ref) : customer_ref);
 	const id = `${bucket}|${joinId([header.timestamp, header.model, customer])}`;
 	return { id: readName(id, 'id', MAX_ID_LENGTH), cumulative: true };
 }
@@ -149,8 +155,18 @@ function spanDetailsOf({ response_id, span_scope, span_ms, span_role }: Json): J
 	return details;
 }
 
+/** Many long numbers become this one, and none of them is the id that was billed before. */
+const ROUNDED_ID = /^\d[.,]\d+E\+\d\d$/i;
+
+function readId(value: unknown): string | undefined {
+	const id = readName(value, 'id', MAX_ID_LENGTH);
+	if (!id || !ROUNDED_ID.test(id)) return id;
+	const fix = 'Send the file as it was downloaded, or import that column as text.';
+	throw badField('id', id, 'a spreadsheet has rounded', fix);
+}
+
 export function checkHeader(found: Json, zone: string | undefined): UsageHeader {
-	const id = readName(found.id, 'id', MAX_ID_LENGTH);
+	const id = readId(found.id);
 	const batch = readName(found.batch, 'batch');
 	const hold_id = readName(found.hold_id, 'hold_id');
 	const parent_id = readName(found.parent_id, 'parent_id');

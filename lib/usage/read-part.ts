@@ -85,6 +85,8 @@ export async function readPart(
 	if (part.leftOut) return [];
 	const own = isObject(part.value) && !ArrayBuffer.isView(part.value) ? part.value : {};
 	const body = { ...part.context.defaults, ...own, ...part.context.overrides };
+	// A report's `batch` is its own flag, whatever batch the user puts its totals in.
+	if (shape?.bucket?.includes('batch')) body.batch = own.batch;
 	if (shape && isLeftOut(body, shape, options)) return [];
 
 	const found = findHeader(own, shape, part.context);

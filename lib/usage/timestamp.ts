@@ -9,6 +9,7 @@ const MAX_LENGTH = 80;
 const FIX = 'Use ISO 8601 such as 2026-03-04T09:30:00Z, or Unix seconds or milliseconds.';
 
 const ISO_WITH_OFFSET = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)$/;
+const GROUPED_EPOCH = /^(\d([,.' ’])\d{3}(?:\2\d{3}){2,3})(?:[.,]00?)?$/;
 const NUMERIC_DATE = /^(\d{1,4})([./-])(\d{1,2})\2(\d{1,4})(?:[T,]?\s*(.*))?$/i;
 const CLOCK =
 	/^(\d{1,2})[:.](\d\d)(?:[:.](\d\d)(?:[.,](\d+))?)? ?([ap]m)? ?(z|utc|gmt)? ?(?:([+-]\d{1,2})(?::?(\d\d))?)?$/i;
@@ -84,7 +85,9 @@ function atClock({ year, month, day }: Day, clock: string, zone: string): number
 
 function fromText(text: string, zone: string): number {
 	if (ISO_WITH_OFFSET.test(text)) return fromIsoWithOffset(text);
-	if (/^\d{9,19}(\.\d+)?$/.test(text)) return fromEpoch(Number(text));
+	if (/^\d{9,19}([.,]\d+)?$/.test(text)) return fromEpoch(Number(text.replace(',', '.')));
+	const [, grouped] = GROUPED_EPOCH.exec(text) ?? [];
+	if (grouped) return fromEpoch(Number(grouped.replace(/\D/g, '')));
 	if (/^\d{5}([.,]\d+)?$/.test(text)) return fromNumber(Number(text.replace(',', '.')), zone);
 	const numeric = NUMERIC_DATE.exec(text);
 	const worded = WORDED_DATE.exec(text);
@@ -113,6 +116,9 @@ export function parseTimestamp(value: unknown, zone = 'UTC'): number {
 	const problem = Number.isNaN(ms) ? 'is not a date and time' : 'is not in this century';
 	throw badField('timestamp', value, problem, FIX);
 }
+
+export const hasOffset = (value: unknown): boolean =>
+	typeof value === 'string' && ISO_WITH_OFFSET.test(value);
 
 /** Whether a time names a day and no time of day. */
 export const isDay = (value: unknown): boolean =>

@@ -1,4 +1,5 @@
 import { Decimal } from '../../decimal';
+import { formerIds } from '../../usage/bucket';
 import { amountsOf, type Usage } from '../../usage/types';
 import { HELD_MARKS } from '../books/holds';
 import { FINGERPRINT_LENGTH, IDS, type Level, MARK_LENGTH } from '../books/records';
@@ -46,7 +47,9 @@ export class Seen {
 		const named: Array<[old: string, own: string]> = [];
 		const old = await OldIds.read(transaction, () => {
 			for (const { usage, fingerprint } of records.flat()) {
-				if (usage.id && fingerprint) named.push([oldFingerprint('usage', usage.id), fingerprint]);
+				if (!usage.id || !fingerprint) continue;
+				for (const id of formerIds(usage.id))
+					named.push([oldFingerprint('usage', id), fingerprint]);
 			}
 			return new Set(named.map(([one]) => one));
 		});

@@ -59,7 +59,13 @@ export const anthropicMessages: Shape = {
 	failed: both(matches('stop_reason', /^refusal$/), matches('usage.output_tokens', /^0$/)),
 };
 
-const isLongWindow = matches('context_window', /^(>\s*)?200k/i);
+const isLongWindow = matches('context_window', /^(>\s*200k|200k\s*\S)/i);
+
+/** The Console writes `≤ 200k`, whose sign does not survive a code page. */
+function windowSpelling(row: Json): string | undefined {
+	if (isLongWindow(row)) return '200k-1M';
+	return matches('context_window', /200k$/i)(row) ? '0-200k' : undefined;
+}
 
 export const anthropicUsage: Shape = {
 	name: 'anthropic-usage',
@@ -77,7 +83,9 @@ export const anthropicUsage: Shape = {
 		'inference_geo',
 		'speed',
 	],
+	spelling: { context_window: windowSpelling },
 	timestamp: 'starting_at',
+	isUtc: true,
 	customer: ['api_key_id', 'workspace_id'],
 	summed: always,
 	longContext: (body) => (has('context_window')(body) ? isLongWindow(body) : undefined),
@@ -100,7 +108,6 @@ export const anthropicExport: Shape = {
 	bucket: ['workspace', 'api_key', 'usage_type', 'context_window', 'inference_geo', 'speed'],
 	model: 'model_version',
 	timestamp: 'usage_date_utc',
-	isUtc: true,
 	customer: ['api_key', 'workspace'],
 	batchApi: matches('usage_type', /batch/i),
 };

@@ -1,4 +1,5 @@
-import { always, both, has, isTrue, matches, not } from '../conditions';
+import type { Json } from '../../collections';
+import { always, both, either, has, isFalse, isTrue, matches, not } from '../conditions';
 import { type CountPaths, type Shape, USAGE_OR_FLAT } from './shape';
 
 /** Chat Completions, with the names that compatible providers give to the same counts. */
@@ -145,6 +146,16 @@ export const openAiImages: Shape = {
 	timestamp: 'created',
 };
 
+const isBatchFlag = either(isTrue('batch'), isFalse('batch'));
+
+/** The API writes `false`, and the dashboard's export writes `False`. Ids hold each as it comes. */
+function batchSpelling(row: Json): string | undefined {
+	if (!isBatchFlag(row)) return undefined;
+	const isExport = !has('object')(row) && (has('end_time')(row) || typeof row.batch === 'string');
+	const flag = isTrue('batch')(row) ? 'True' : 'False';
+	return isExport ? flag : flag.toLowerCase();
+}
+
 export const openAiUsage: Shape = {
 	name: 'openai-usage',
 	label: 'OpenAI Usage API',
@@ -167,7 +178,14 @@ export const openAiUsage: Shape = {
 		},
 	},
 	bucket: ['object', 'project_id', 'user_id', 'api_key_id', 'batch', 'service_tier', 'api_source'],
-	timestamp: 'start_time',
+	spelling: { batch: batchSpelling },
+	timestamp: ['start_time', 'start_time_iso'],
+	isUtc: true,
+	refusal: {
+		when: both(has('start_time_iso'), has('batch'), not(isBatchFlag)),
+		message: 'batch is neither true nor false, so the row cannot be told from one that was billed',
+		fix: 'Send the export as it was downloaded.',
+	},
 	customer: ['user_id', 'api_key_id', 'project_id'],
 	batchApi: isTrue('batch'),
 	summed: always,

@@ -50,6 +50,8 @@ export interface Shape {
 	idScope?: readonly Paths[];
 	/** For a report: the fields that, with the time, tell one bucket from another. */
 	bucket?: readonly string[];
+	/** For those of them that are written in several ways: the spelling that goes into the id. */
+	spelling?: Record<string, (row: Json) => string | undefined>;
 	model?: Paths;
 	timestamp?: Paths;
 	/** Its times are in UTC, although they do not say so. */

@@ -1,12 +1,15 @@
 import { isObject, type Json } from '../../collections';
 import { attempt, BillingError } from '../../errors';
 import { isBlank } from '../../tables';
-import { firstAt, textOf } from '../path';
+import { bucketName, bucketStart, respelt } from '../bucket';
 import { detectShape } from '../shapes';
+import { parseTimestamp } from '../timestamp';
 import { readCount } from '../values';
 import { noted } from './notes';
 
 const COUNT_COLUMN = /tokens|^(num_model_requests|web_search_count)$/;
+
+const OTHER_NAMES = ['model', 'model_version', 'stripe_customer_id', 'customer_ref', 'timestamp'];
 
 const IDENTICAL =
 	'Rows of the export that are alike in every cell were added up. If two exports were joined, send each by itself.';
@@ -42,17 +45,12 @@ export function withTwinsAdded(rows: readonly unknown[]): readonly unknown[] {
 	rows.forEach((row, index) => {
 		const shape = isExportRow(row) ? detectShape(row) : undefined;
 		if (!isExportRow(row) || !shape?.bucket) return;
-		const names = [
-			...shape.bucket,
-			'model',
-			'model_version',
-			'stripe_customer_id',
-			'customer_ref',
-			'timestamp',
-		];
+		const start = bucketStart(row, shape);
+		const ms = attempt(() => parseTimestamp(start));
 		const key = JSON.stringify([
-			firstAt(row, shape.timestamp),
-			...names.map((name) => textOf(row[name])),
+			bucketName(row, shape),
+			typeof ms === 'number' ? ms : start,
+			...OTHER_NAMES.map((name) => respelt(row[name])),
 		]);
 		const cells = JSON.stringify({ ...row, row_number: undefined });
 		const isIdentical = seen.has(cells);
