@@ -13,6 +13,8 @@ export type CustomerRow = StoredRow<Tables['customers']>;
 export interface Customers {
 	/** The Stripe customer of each name that a gateway uses. */
 	byRef: Map<string, string>;
+	/** The reverse: each Stripe customer's names, sorted. */
+	names: Map<string, string[]>;
 	/** Stripe customers and gateway names whose usage goes on no invoice. */
 	free: Set<string>;
 }
@@ -25,10 +27,16 @@ export const readCustomerRows = ({ store, tables }: Ledger) => store.find(tables
 
 export const rowsByOwner = (rows: CustomerRow[]) => groupBy(rows.filter(ownerOf), ownerOf);
 
+export const customersFrom = (byRef: Map<string, string>, free: string[]): Customers => ({
+	byRef,
+	names: groupBy([...byRef.keys()].sort(), (name) => byRef.get(name)!),
+	free: new Set(free),
+});
+
 export async function readCustomers(ledger: Ledger): Promise<Customers> {
 	const rows = await readCustomerRows(ledger);
 	const free = rows.filter((row) => row.free).flatMap((row) => ownerOf(row) || []);
-	return { byRef: readCustomerMap(rows), free: new Set(free) };
+	return customersFrom(readCustomerMap(rows), free);
 }
 
 /** The rows that name a Stripe customer or a gateway name, in one call. */

@@ -7,7 +7,7 @@ import { type Account, Accounts } from '../books/accounts';
 import { type Entry, netEntries } from '../books/entries';
 import { digestOf, fingerprintOf } from '../books/records';
 import type { State } from '../books/state';
-import type { Customers } from '../customers';
+import { type Customers, customersFrom } from '../customers';
 import { admit, customerFor, type Refusal } from '../take/admit';
 import { Hours } from '../take/hours';
 import { levelOf, Seen } from '../take/seen';
@@ -38,10 +38,11 @@ export class Tally {
 	) {
 		const { customer, names, isFree } = identity;
 		this.account = structuredClone(account) ?? { customer, tabs: [] };
-		this.customers = {
-			byRef: new Map(names.filter((name) => name !== customer).map((name) => [name, customer])),
-			free: new Set(isFree ? [customer] : []),
-		};
+		const refs = names.filter((name) => name !== customer);
+		this.customers = customersFrom(
+			new Map(refs.map((name) => [name, customer])),
+			isFree ? [customer] : [],
+		);
 	}
 
 	/** Counts the rows that it has not counted yet. Calls take turns, so none is counted twice. */

@@ -17,6 +17,9 @@ export interface Booking {
 	isVoid?: boolean;
 }
 
+/** A correction costs what the table in force at `priced_at` says, whatever its own time. */
+export type Repriced = Usage & { priced_at?: number };
+
 export type BookedRecord = Usage & Booking;
 
 /** How much of a growing record is billed, by field. */

@@ -13,6 +13,7 @@ import type { Usage } from '../../usage/types';
 import type { Tab } from '../books/accounts';
 import type { Cause, Decision, HeldItem } from '../books/holds';
 import type { PriceTable } from '../books/price-tables';
+import type { Repriced } from '../books/records';
 import type { State } from '../books/state';
 import type { Customers } from '../customers';
 import type { HourOfUsage } from '../invoicing/booking';
@@ -35,8 +36,6 @@ export interface Terms {
 	decision?: Decision;
 	/** It passed the test of age when it first came. */
 	isOfAnyAge?: boolean;
-	/** The operator asked for today's prices. */
-	atLatestPrices?: boolean;
 }
 
 export const REASONS = {
@@ -70,7 +69,8 @@ export function coverOf(state: State, customers: Customers, customer: string): s
 		tab.startedMs,
 		tab.endedMs ?? tab.cancelAtMs,
 	]);
-	return hash('sha256', JSON.stringify([tabs, customers.free.has(customer)])).slice(0, 12);
+	const cover = [tabs, customers.free.has(customer), customers.names.get(customer)];
+	return hash('sha256', JSON.stringify(cover)).slice(0, 12);
 }
 
 /** At the first tier's price. */
@@ -96,12 +96,12 @@ function tabFor(state: State, customer: string, timeMs: number, decision?: Decis
 export function admit(
 	state: State,
 	customers: Customers,
-	{ usage, customer }: { usage: Usage; customer: string | BillingError },
-	{ decision, isOfAnyAge, atLatestPrices }: Terms,
+	{ usage, customer }: { usage: Repriced; customer: string | BillingError },
+	{ decision, isOfAnyAge }: Terms,
 ): Admitted | Refusal {
 	const { now, book, tables } = state;
 	const ownMs = Date.parse(usage.timestamp);
-	const rated = tables.rate(usage, atLatestPrices ? Infinity : ownMs);
+	const rated = tables.rate(usage, usage.priced_at ?? ownMs);
 	const refuse = (cause: Cause, reason: string, more?: Partial<Refusal>): Refusal => ({
 		cause,
 		reason,
@@ -141,7 +141,12 @@ export function admit(
 	if (typeof tab === 'string') return refuse(tab, REASONS[tab]);
 	const { currency } = tables.bookOf(table);
 	if (tab.currency !== currency) {
-		const reason = `The prices of its time are in ${currency}, and the subscription ${tab.id} is in ${tab.currency}. Subscribe the customer in ${currency}, and release it with the decision "bill_now".`;
+		const { latest } = tables;
+		if (decision === 'bill_now' && table !== latest) {
+			const repriced = { usage: { ...usage, priced_at: latest.savedMs }, customer };
+			return admit(state, customers, repriced, { decision });
+		}
+		const reason = `The prices of its time are in ${currency}, and the subscription ${tab.id} is in ${tab.currency}. Once the latest prices and the subscription are in one currency, release it with the decision "bill_now".`;
 		return refuse('no_subscription', reason);
 	}
 	const timeMs = decision === 'bill_now' ? now : ownMs;

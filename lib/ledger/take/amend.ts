@@ -1,8 +1,9 @@
 // Voids and corrections. They change what is due, and the run then moves the difference in Stripe.
+import { groupBy } from '../../collections';
 import { sum } from '../../decimal';
 import { BillingError, explain, quote } from '../../errors';
 import { HOUR_MS, toIso } from '../../time';
-import { amountsOf, type Usage } from '../../usage/types';
+import { amountsOf } from '../../usage/types';
 import { raise } from '../books/alerts';
 import {
 	type AmendmentRequest,
@@ -11,7 +12,7 @@ import {
 	type Correction,
 } from '../books/amendments';
 import type { Entry } from '../books/entries';
-import { usageIn } from '../books/records';
+import { type BookedRecord, type Repriced, usageIn } from '../books/records';
 import type { State } from '../books/state';
 import type { Customers } from '../customers';
 import { Batch } from './batch';
@@ -22,25 +23,34 @@ class CannotAmend extends BillingError {}
 /** What the request names may still be in the inbox. */
 export class NothingToAmend extends CannotAmend {}
 
-/** The hour's start may precede its table or its period, and would then get another. */
-function asUsage({
-	customer,
-	timeMs,
-	table,
-	periodStartMs,
-	model,
-	tokenType,
-	quantity,
-}: Entry): Usage {
+/** Usage as it was billed. */
+type Billed = Repriced & { isFree: boolean };
+
+/** The hour's start may precede its period, and would then get another. */
+function billedIn(entry: Entry): Billed {
+	const { customer, timeMs, table, periodStartMs, model, tokenType, quantity } = entry;
 	const starts = [table, periodStartMs].filter((startMs) => startMs < timeMs + HOUR_MS);
 	const timestamp = toIso(Math.max(timeMs, ...starts));
 	const who = customer.startsWith('cus_')
 		? { stripe_customer_id: customer }
 		: { customer_ref: customer };
-	return { ...who, model, token_type: tokenType, value: quantity, timestamp };
+	const terms = { priced_at: table, isFree: !entry.subscription };
+	return { ...who, model, token_type: tokenType, value: quantity, timestamp, ...terms };
 }
 
-function corrected(usage: Usage[], { counts, atLatestPrices, ...names }: Correction): Usage[] {
+const billedAs = (record: BookedRecord): Billed => ({
+	...usageIn(record),
+	priced_at: record.table,
+	isFree: !record.subscription,
+});
+
+function corrected({ tables }: State, usage: Billed[], correction: Correction): Billed[] {
+	const { counts, atLatestPrices, ...changes } = correction;
+	const names = {
+		...changes,
+		...(changes.stripe_customer_id && { isFree: false }),
+		...(atLatestPrices && { priced_at: tables.latest.savedMs }),
+	};
 	const [first] = usage;
 	if (!counts || !first) return usage.map((one) => ({ ...one, ...names, cumulative: undefined }));
 	// The parts of a record that grew become one, which keeps each count that was not corrected.
@@ -66,7 +76,7 @@ async function reverse(state: State, { customer, selection }: AmendmentRequest) 
 			selection,
 			selection.model,
 		);
-		if (booked.length > 0) return { usage: booked.map(asUsage), records: records.length, entries };
+		if (booked.length > 0) return { usage: booked.map(billedIn), records: records.length, entries };
 		throw new NothingToAmend(
 			`The ledger has no billed usage of ${quote(customer)} in those hours`,
 			'Check the customer and the times. Hours can be changed for 45 days, and held usage is released.',
@@ -75,7 +85,7 @@ async function reverse(state: State, { customer, selection }: AmendmentRequest) 
 	const { records, entries, isKnown, keptIds } = await reverseRecords(state, customer, [
 		selection.id,
 	]);
-	if (records.length > 0) return { usage: records.map(usageIn), records: 1, entries };
+	if (records.length > 0) return { usage: records.map(billedAs), records: 1, entries };
 	const name = `${quote(selection.id)} of ${quote(customer)}`;
 	if (keptIds.size > 0)
 		throw new CannotAmend(
@@ -99,11 +109,16 @@ export async function amend(
 	const { usage, records, entries } = await reverse(state, request);
 	const { correction } = request;
 	if (correction) {
-		const { atLatestPrices } = correction;
-		const terms = { receivedMs: state.now, isNew: true, isOfAnyAge: true, atLatestPrices };
-		await new Batch(state, customers, runId).take([
-			{ usage: corrected(usage, correction), ...terms },
-		]);
+		const byFree = groupBy(corrected(state, usage, correction), ({ isFree }) => isFree);
+		await new Batch(state, customers, runId).take(
+			[...byFree].map(([wasFree, same]) => ({
+				usage: same.map(({ isFree, ...one }) => one),
+				decision: wasFree ? 'free' : undefined,
+				receivedMs: state.now,
+				isNew: true,
+				isOfAnyAge: true,
+			})),
+		);
 	}
 	const voided = sum(entries.map(({ amount }) => amount)).neg();
 	return { records, voided: voided.toFixed(), currency: entries[0]?.currency ?? '' };

@@ -5,6 +5,7 @@ import { readUsage } from '../../usage/read';
 import type { Usage } from '../../usage/types';
 import { addReceipts } from '../books/events';
 import { type Hold, preloadContent, readContent, type Release, removeHold } from '../books/holds';
+import type { Repriced } from '../books/records';
 import type { State } from '../books/state';
 import type { Customers } from '../customers';
 import { placeOf, reroute, withdraw } from '../invoicing/lines';
@@ -69,13 +70,17 @@ function decideCharge(state: State, { customer, charge, release }: Hold): void {
 
 /** Voids the records that these correct. Where that cannot be done, they stay in conflict. */
 async function voidOriginals(state: State, customer: string, usage: Usage[]) {
-	const { keptIds } = await reverseRecords(
+	const { keptIds, records } = await reverseRecords(
 		state,
 		customer,
 		usage.flatMap(({ id }) => id ?? []),
 	);
 	// Of several corrections under one id, the last is the right one.
-	const last = [...groupBy(usage, ({ id }) => id).values()].map((same) => same.at(-1)!);
+	const tableOf = new Map(records.map(({ id, table }) => [id, table]));
+	const last = [...groupBy(usage, ({ id }) => id)].map(([id, same]): Repriced => ({
+		...same.at(-1)!,
+		priced_at: tableOf.get(id),
+	}));
 	return groupBy(last, ({ id }) => keptIds.has(id));
 }
 

@@ -65,8 +65,9 @@ export async function reverseHours(state: State, customer: string, span: Span, m
 	const { transaction, tables } = state;
 	const isOfModel = (entry: Pick<Entry, 'model' | 'label'>) =>
 		!model || entry.model === model || entry.label === model;
+	// A void's entries outlast those that they undo, and are no usage to void again.
 	const booked = (await readEntries(transaction, HOURS, { ...span, customer })).filter(
-		(entry) => entry.quantity !== '0' && isOfModel(entry),
+		(entry) => new Decimal(entry.quantity).gt(0) && isOfModel(entry),
 	);
 	const hours = groupBy(
 		booked,
