@@ -1,7 +1,7 @@
 import { ApiError } from '../api/errors';
 
 /** The objects of one type. */
-export class Collection<T extends { id: string }> {
+export class Collection<T extends { id: string; deleted?: true }> {
 	private readonly byId = new Map<string, T>();
 
 	/** `everything` indexes the objects of all types, for `expand`. */
@@ -20,10 +20,10 @@ export class Collection<T extends { id: string }> {
 		return this.byId.has(id);
 	}
 
-	/** A missing id is 404 in a path, and 400 in the parameter `param`. */
+	/** A missing id is 404 in a path, and 400 in the parameter `param`, as a deleted one is too. */
 	get(id: string, param?: string): T {
 		const object = this.byId.get(id);
-		if (object) return object;
+		if (object && !(param && object.deleted)) return object;
 		throw new ApiError(param ? 400 : 404, `No such ${this.noun}: '${id}'`, {
 			code: 'resource_missing',
 			param: param ?? 'id',

@@ -4,6 +4,7 @@ import { page, paging, passes } from '../api/paging';
 import { fields, none, orEmpty, type Read, text } from '../api/params';
 import { route } from '../api/route';
 import { attachCard, checkCardOwner } from '../cards/payment-methods';
+import { cancelNow } from '../subscriptions/cancel';
 import { isListed } from '../test-clocks/test-clocks';
 
 export interface Customer extends Stamp {
@@ -20,6 +21,7 @@ export interface Customer extends Stamp {
 	invoice_settings: { default_payment_method: string | null };
 	test_clock: string | null;
 	metadata: Metadata;
+	deleted?: true;
 }
 
 const editable = {
@@ -59,6 +61,10 @@ export function createCustomer(account: Account, params: CustomerDetails, id?: s
 	return account.customers.add(update(customer, details));
 }
 
+/** A deleted customer can still be read, and shows nothing else. */
+const shown = (customer: Customer) =>
+	customer.deleted ? { id: customer.id, object: 'customer', deleted: true } : customer;
+
 const filters = fields({}, { ...paging, email: text(), test_clock: text() });
 
 export const customerRoutes = [
@@ -68,10 +74,21 @@ export const customerRoutes = [
 	route('GET /v1/customers', 'customers', filters, (call, params) => {
 		const found = call.account.customers
 			.all()
+			.filter(({ deleted }) => !deleted)
 			.filter((customer) => passes(params.email, customer.email) && isListed(customer, params));
 		return page(call, found, params);
 	}),
-	route('GET /v1/customers/:id', 'customers', none, ({ account, id }) => account.customers.get(id)),
+	route('GET /v1/customers/:id', 'customers', none, ({ account, id }) =>
+		shown(account.customers.get(id)),
+	),
+	route('DELETE /v1/customers/:id', 'customers', none, ({ account, id }) => {
+		const customer = account.customers.get(id);
+		for (const subscription of account.subscriptions.all()) {
+			if (subscription.customer === id && !subscription.ended_at)
+				cancelNow(account, subscription, {});
+		}
+		return shown(Object.assign(customer, { deleted: true }));
+	}),
 	route('POST /v1/customers/:id', 'customers', fields({}, editable), ({ account, id }, params) => {
 		const customer = account.customers.get(id);
 		checkCardOwner(account, id, params.invoice_settings?.default_payment_method);

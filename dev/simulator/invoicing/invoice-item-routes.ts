@@ -64,6 +64,7 @@ export function createInvoiceItem(account: Account, params: Read<typeof newItem>
 		amount: params.amount,
 		currency,
 		description: params.description ?? null,
+		discountable: params.discountable ?? params.amount >= 0,
 		invoice: invoice?.id ?? null,
 		parent: subscription
 			? { type: 'subscription_details', subscription_details: { subscription: subscription.id } }

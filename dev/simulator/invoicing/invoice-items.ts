@@ -13,6 +13,7 @@ export interface InvoiceItem {
 	amount: number;
 	currency: string;
 	description: string | null;
+	discountable: boolean;
 	/** Null while it is pending. */
 	invoice: string | null;
 	parent: { type: 'subscription_details'; subscription_details: { subscription: string } } | null;

@@ -2,7 +2,7 @@ import type { Account } from '../account/account';
 import { HOUR_MS, seconds } from '../account/time';
 import { invalid } from '../api/errors';
 import { metadata, update } from '../api/metadata';
-import { currency, fields, flag, none, oneOf, type Read, text } from '../api/params';
+import { currency, fields, flag, list, none, oneOf, type Read, text } from '../api/params';
 import { type Call, route } from '../api/route';
 import { cardError, charge, noCardError } from '../cards/charge';
 import { checkCardOwner } from '../cards/payment-methods';
@@ -20,6 +20,7 @@ const newInvoice = fields(
 		...editable,
 		...termParams,
 		currency,
+		default_tax_rates: list(text()),
 		pending_invoice_items_behavior: oneOf('include', 'exclude'),
 	},
 );
