@@ -28,24 +28,39 @@ export async function recentGrants(stripe: StripeClient, sinceMs: number): Promi
 	}
 }
 
-/** By grant, the minor units that invoices have drawn, less what voided ones gave back. */
-export async function drawnFrom(stripe: StripeClient, customer: string) {
-	const drawn = new Map<string, number>();
+/** Below zero where a voided invoice gave credit back. */
+export interface Draw {
+	grant: string;
+	invoice: string;
+	minorUnits: number;
+}
+
+export async function drawsOf(stripe: StripeClient, customer: string): Promise<Draw[]> {
 	const all = await stripe.list<Stripe.Billing.CreditBalanceTransaction>(TRANSACTIONS, {
 		customer,
 	});
-	for (const { credit_grant, debit, credit } of all) {
-		const applied = debit?.type === 'credits_applied' ? debit.amount : undefined;
-		const back = credit?.type === 'credits_application_invoice_voided' ? credit.amount : undefined;
-		const change = (applied?.monetary?.value ?? 0) - (back?.monetary?.value ?? 0);
-		drawn.set(idOf(credit_grant), (drawn.get(idOf(credit_grant)) ?? 0) + change);
+	return all.flatMap(({ credit_grant, debit, credit }) => {
+		const invoice = (debit?.credits_applied ?? credit?.credits_application_invoice_voided)?.invoice;
+		const minorUnits = (debit?.amount.monetary?.value ?? 0) - (credit?.amount.monetary?.value ?? 0);
+		return invoice ? { grant: idOf(credit_grant), invoice: idOf(invoice), minorUnits } : [];
+	});
+}
+
+/** By grant, the minor units that invoices have drawn, less what voided ones gave back. */
+export async function drawnFrom(stripe: StripeClient, customer: string) {
+	const drawn = new Map<string, number>();
+	for (const { grant, minorUnits } of await drawsOf(stripe, customer)) {
+		drawn.set(grant, (drawn.get(grant) ?? 0) + minorUnits);
 	}
 	return drawn;
 }
 
+export const readGrant = (stripe: StripeClient, id: string) =>
+	stripe.get<CreditGrant>(path`/v1/billing/credit_grants/${id}`);
+
 /** Ends a grant now, unless it has ended already, and gives it. */
 export async function expireGrant(stripe: StripeClient, id: string): Promise<CreditGrant> {
-	const grant = await stripe.get<CreditGrant>(path`/v1/billing/credit_grants/${id}`);
+	const grant = await readGrant(stripe, id);
 	if (grant.expires_at || grant.voided_at) return grant;
 	return await stripe.post<CreditGrant>(path`/v1/billing/credit_grants/${id}/expire`);
 }

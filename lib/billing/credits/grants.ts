@@ -35,6 +35,10 @@ export const monetary = (amount: Decimal, currency: string) =>
 
 export const FOR_USAGE = { scope: { price_type: 'metered' } } as const;
 
+/** A grant that names prices pays no other product's invoice. With none it pays all usage. */
+export const scopeOf = (prices: string[]) =>
+	prices.length > 0 ? { scope: { prices: prices.map((id) => ({ id })) } } : FOR_USAGE;
+
 /** A grant that was voided still counts as given, since someone meant to take it back. */
 export async function writeGrant(
 	stripe: StripeClient,
@@ -77,6 +81,7 @@ export const grantForPeriod = (
 	stripe: StripeClient,
 	subscription: Payer & Pick<Subscription, 'id' | 'periodEndMs'>,
 	amount: Decimal,
+	prices: string[] = [],
 ) =>
 	grantOnce(
 		stripe,
@@ -87,6 +92,7 @@ export const grantForPeriod = (
 			name: 'Monthly free credit',
 			category: 'promotional',
 			priority: FREE_PRIORITY,
+			applicability_config: scopeOf(prices),
 			expires_at: toUnixSeconds(subscription.periodEndMs + EXPIRY_MARGIN_MS),
 		},
 	);

@@ -70,6 +70,8 @@ export async function setInvoiceItem(
 				subscription,
 				currency: currency.toLowerCase(),
 				description,
+				// A negative item is not by default, and would give back more than a discounted meter took.
+				discountable: true,
 				...fields,
 			};
 			const { object } = await writeOnce(stripe, {
@@ -120,6 +122,7 @@ export async function invoiceOnce(
 		default_payment_method: collection.paymentMethod?.startsWith('pm_')
 			? collection.paymentMethod
 			: undefined,
+		default_tax_rates: collection.taxRates,
 		...(collection.automaticTax && { automatic_tax: { enabled: true } }),
 		metadata,
 	};

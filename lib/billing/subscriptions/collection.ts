@@ -8,6 +8,9 @@ export interface Collection {
 	/** The subscription's own. Without one, Stripe charges the customer's default. */
 	paymentMethod?: string;
 	automaticTax: boolean;
+	/** Its default tax rates, where it has any. */
+	taxRates?: string[];
+	hasDiscount?: boolean;
 }
 
 export function collectionOf(raw: Stripe.Subscription): Collection {
@@ -17,6 +20,8 @@ export function collectionOf(raw: Stripe.Subscription): Collection {
 		daysUntilDue: raw.days_until_due ?? undefined,
 		paymentMethod: paymentMethod ? idOf(paymentMethod) : undefined,
 		automaticTax: raw.automatic_tax?.enabled ?? false,
+		taxRates: raw.default_tax_rates?.length ? raw.default_tax_rates.map(idOf) : undefined,
+		hasDiscount: raw.discounts?.length > 0 || undefined,
 	};
 }
 

@@ -1,9 +1,11 @@
 // Reading subscriptions where either kind will do.
 import type Stripe from 'stripe';
+import { StripeError } from '../../stripe/stripe-error';
 import { lacksPreview } from '../rate-card/preview';
 import type { StripeClient } from '../../stripe/client';
 import { path } from '../../stripe/http';
 import { inParallel } from '../../in-parallel';
+import { ifMissing } from '../stripe-values';
 import {
 	isPlanSubscriptionId,
 	listPlanSubscriptions,
@@ -24,6 +26,18 @@ export const readSubscription = (stripe: StripeClient, id: string): Promise<Subs
 
 export const readCustomer = (stripe: StripeClient, id: string) =>
 	stripe.get<Stripe.Customer>(path`/v1/customers/${id}`);
+
+/** They were deleted, or belong to another account or mode. */
+export async function isGone(stripe: StripeClient, id: string): Promise<boolean> {
+	const customer = await readCustomer(stripe, id).catch(ifMissing);
+	return !customer || Boolean(customer.deleted);
+}
+
+/** Whether a call for a customer was refused because they are gone. A doubt counts as no. */
+export const failedAsGone = async (stripe: StripeClient, id: string, error: unknown) =>
+	error instanceof StripeError &&
+	[400, 404].includes(error.status) &&
+	(await isGone(stripe, id).catch(() => false));
 
 export const readCustomerName = async (stripe: StripeClient, id: string): Promise<string> =>
 	nameOf(await readCustomer(stripe, id));

@@ -2,7 +2,7 @@
 import type Stripe from 'stripe';
 import { commitIntent, planAction } from '../../billing/plans/intents';
 import { usagePrice } from '../../billing/plans/plan-prices';
-import { idOf } from '../../billing/stripe-values';
+import { idOf, ifMissing } from '../../billing/stripe-values';
 import { readPlanSubscription, recordMove } from '../../billing/subscriptions/on-pricing-plan';
 import { SUBSCRIPTIONS } from '../../billing/subscriptions/subscription';
 import { groupBy } from '../../collections';
@@ -153,7 +153,9 @@ export async function followPrices(
 		const read = tab.pricingPlan
 			? { onPlan: await readPlanSubscription(stripe, tab.id) }
 			: {
-					raws: await stripe.list<Stripe.Subscription>(SUBSCRIPTIONS, { customer, status: 'all' }),
+					raws: await stripe
+						.list<Stripe.Subscription>(SUBSCRIPTIONS, { customer, status: 'all' })
+						.catch(ifMissing),
 				};
 		return { customer, id: tab.id, key: change.key, error, ...read };
 	});

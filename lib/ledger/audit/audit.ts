@@ -8,13 +8,14 @@ import { noteProblem, runIn } from '../books/book';
 import { openState, type State } from '../books/state';
 import { transact } from '../books/transaction';
 import { UNCHECKED } from '../invoicing/lines';
-import { clockOf } from '../invoicing/periods';
+import { clockOf, hasEnded } from '../invoicing/periods';
 import { learnTariff } from '../invoicing/tariffs';
 import type { Ledger } from '../ledger';
 import { auditAdjustments } from './adjustments';
 import { Comparison } from './compare';
 import { isItemLine, priceOfLine } from './invoice-lines';
 import { isComplete, LONGEST_WAIT_MS, readInvoices } from './invoices';
+import { findVoided, holdVoided } from './voided';
 
 const TABS_PER_RUN = 1000;
 
@@ -24,9 +25,6 @@ const LATER_TRIES_MS = 6 * HOUR_MS;
 
 export const awaitsAudit = (period: Period): boolean =>
 	!period.auditedMs && (period.isWatched === true || period.lines.length > 0);
-
-const hasEnded = (tab: Tab, period: Period, now: number) =>
-	period.endMs <= Math.max(clockOf(tab, now), tab.endedMs ?? 0);
 
 const isDue = ({ audit }: Period, now: number) =>
 	!audit || audit.tries < HOURLY_TRIES || now - audit.triedMs >= LATER_TRIES_MS;
@@ -69,6 +67,11 @@ async function auditTab(
 			now,
 		);
 	}
+	holdVoided(
+		state,
+		{ tab, customer },
+		invoices.map(({ invoice }) => invoice),
+	);
 }
 
 /** Compares each period that has ended with its invoices, once those are final. */
@@ -83,13 +86,13 @@ export const auditInvoices = (ledger: Ledger, stripe: StripeClient, runId: strin
 			const isNow = tab.id !== UNCHECKED && periods.some((period) => isDue(period, now));
 			return isNow ? [{ tab, customer, periods }] : [];
 		});
+		const note = (error: unknown) => {
+			if (!(error instanceof BillingError)) throw error;
+			const problem = `An invoice could not be audited. ${explain(error)}`;
+			noteProblem(runIn(state.book, runId, now), problem);
+		};
 		await inParallel(work.slice(0, TABS_PER_RUN), ({ tab, customer, periods }) =>
-			auditTab(state, stripe, tab, customer, periods).catch((error: unknown) => {
-				if (!(error instanceof BillingError)) throw error;
-				noteProblem(
-					runIn(state.book, runId, now),
-					`An invoice could not be audited. ${explain(error)}`,
-				);
-			}),
+			auditTab(state, stripe, tab, customer, periods).catch(note),
 		);
+		await findVoided(state, stripe).catch(note);
 	});

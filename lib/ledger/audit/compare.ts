@@ -38,14 +38,6 @@ export class Comparison {
 			const own = this.usageLines(one.lines);
 			return own.length > 0 ? refOf(one.invoice, amountOf(own)) : [];
 		});
-		for (const { status, number, amount } of period.invoices) {
-			if (status !== 'void') continue;
-			this.report(
-				'void',
-				`The invoice ${number} was voided, so its usage is not charged`,
-				new Decimal(amount),
-			);
-		}
 		for (const line of period.lines) line.unsure = '0';
 		period.auditedMs = state.now;
 		this.endDoubts();
@@ -155,7 +147,9 @@ export class Comparison {
 			if (rebilled.gt(ZERO)) reroute(tab, takeOff(state, line, rebilled, timeMs));
 			if (units.eq(rebilled)) continue;
 			const reason = `Stripe took this usage and left it off ${this.names || 'every invoice'}, for the period to ${toIso(period.endMs).slice(0, 10)}. Release it to bill it on the next invoice, or with the decision "discard" if it was cancelled on purpose.`;
-			holdCharge(state, owner, takeOff(state, line, units.minus(rebilled), timeMs), {
+			const charge = takeOff(state, line, units.minus(rebilled), timeMs);
+			charge.usedMs = [period.startMs, timeMs];
+			holdCharge(state, { ...owner, period }, charge, {
 				cause: 'not_invoiced',
 				reason,
 			});
@@ -178,12 +172,7 @@ export class Comparison {
 		);
 	}
 
-	private report(
-		what: string,
-		text: string,
-		amount: Decimal,
-		fix = 'If that was not meant, invoice the amount by hand in Stripe.',
-	): void {
+	private report(what: string, text: string, amount: Decimal, fix: string): void {
 		const { tab, customer } = this.owner;
 		const key = `invoice ${tab.id} ${this.period.startMs} ${what}`;
 		const alert = {

@@ -1,5 +1,6 @@
 // Each day, compares receipts with Stripe's hourly summaries, so that a loss shows before the invoice.
 import { readSummaries } from '../../billing/meters';
+import { failedAsGone } from '../../billing/subscriptions/find';
 import { groupBy, removeWhere } from '../../collections';
 import { Decimal, sum, ZERO } from '../../decimal';
 import { BillingError, explain } from '../../errors';
@@ -14,6 +15,7 @@ import type { Hold } from '../books/holds';
 import { openState, type State } from '../books/state';
 import { transact } from '../books/transaction';
 import { placeOf, takeOff } from '../invoicing/lines';
+import { withTimes } from '../invoicing/uncharged';
 import type { Ledger } from '../ledger';
 import { RETENTION_MS } from '../limits';
 import { holdCharge } from '../post/hold-event';
@@ -84,7 +86,10 @@ function holdMissing(state: State, receipts: Receipt[], missing: Decimal): void 
 		const charge = { ...takeOff(state, place.line, units, receipt.timeMs), usedMs: receipt.usedMs };
 		const reason =
 			'Stripe took this event and does not count it: it was dropped or cancelled. Release it to bill it again, or with the decision "discard".';
-		holdCharge(state, { ...place, ...receipt }, charge, { cause: 'not_invoiced', reason });
+		holdCharge(state, { ...place, ...receipt }, withTimes(charge), {
+			cause: 'not_invoiced',
+			reason,
+		});
 		addReceipts(state.transaction, [
 			{ ...receipt, status: 'lost', value: units.toFixed(), recordedMs: state.now },
 		]);
@@ -186,7 +191,10 @@ export const reconcile = (ledger: Ledger, stripe: StripeClient, runId: string): 
 				stripe,
 				pair,
 				receipts.get(pairKey({ ...pair.account, meter: pair.meter })) ?? [],
-			).catch((error: unknown) => {
+			).catch(async (error: unknown) => {
+				const { account } = pair;
+				if (await failedAsGone(stripe, account.customer, error))
+					return void delete account.unverified?.[pair.meter];
 				if (!(error instanceof BillingError)) throw error;
 				noteProblem(
 					runIn(state.book, runId, state.now),

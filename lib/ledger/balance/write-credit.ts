@@ -1,7 +1,7 @@
 // Makes Stripe's grants agree with the wallets. Each step is stored before it is sent.
 import { LEDGER } from '../../billing/checkout/metadata';
 import { drawnFrom, expireGrant } from '../../billing/credits/balances';
-import { FOR_USAGE, writeGrant } from '../../billing/credits/grants';
+import { scopeOf, writeGrant } from '../../billing/credits/grants';
 import { removeWhere } from '../../collections';
 import { Decimal, sum } from '../../decimal';
 import { fromMinorUnits } from '../../pricing/currency';
@@ -20,11 +20,9 @@ const PERIOD_END_MARGIN_MS = 10 * MINUTE_MS;
 const pricesOf = ({ now }: State, account: Account): string[] =>
 	runningTab(account.tabs, now)?.items.map(({ price }) => price) ?? [];
 
-/** Under the Spend Meter a grant names its one price, and so pays no other product's invoice. */
-function scopeOf(state: State, account: Account) {
-	const prices = appliedTable(state).meter.layout === 'spendMeter' ? pricesOf(state, account) : [];
-	return prices.length > 0 ? { scope: { prices: prices.map((id) => ({ id })) } } : FOR_USAGE;
-}
+/** Only the Spend Meter has one price that never changes, which a grant can name. */
+export const grantPricesOf = (state: State, account: Account): string[] =>
+	appliedTable(state).meter.layout === 'spendMeter' ? pricesOf(state, account) : [];
 
 export async function writeDueGrants(state: State, stripe: StripeClient, account: Account) {
 	const { customer, wallet } = account;
@@ -33,7 +31,7 @@ export async function writeDueGrants(state: State, stripe: StripeClient, account
 		const { object } = await writeGrant(stripe, payer, purpose, new Decimal(amount), {
 			name,
 			category: 'paid',
-			applicability_config: scopeOf(state, account),
+			applicability_config: scopeOf(grantPricesOf(state, account)),
 			metadata: { [LEDGER]: state.book.id },
 		});
 		noteGrant(state, wallet!, object);

@@ -2,7 +2,8 @@
 // Money is a decimal string in major units. For each tab, this always holds:
 //   what its periods are due = their lines + adjustments + closing invoices + held charges + owed
 // apart from what a prepaid customer's wallet has taken over from `owed`.
-// The exception is usage that release 0.1 posted, which is due and is never owed.
+// The exceptions are usage that release 0.1 posted, which is due and is never owed, and monthly
+// credit that the ledger has made good.
 import { hash } from 'crypto';
 import type { IncludedRule } from '../../billing/plans/included';
 import type { Subscription } from '../../billing/subscriptions/subscription';
@@ -42,6 +43,29 @@ export interface InvoiceRef {
 	finalizedMs: number;
 	/** What the invoice charges for this ledger's usage, before discounts, credit and tax. */
 	amount: string;
+	/** It was voided, and its amount was held. */
+	isWithdrawn?: boolean;
+}
+
+/** An amount that is held or was waived, and that no invoice has charged. */
+export interface Uncharged {
+	hold?: string;
+	amount: string;
+	/** The times of its usage. Without them it is a whole invoice's. */
+	usedMs?: [from: number, to: number];
+}
+
+/** The credit grant of one period. */
+export interface MonthlyCredit {
+	grant: string;
+	amount: string;
+	expiresAt: string | null;
+	/** What monthly credit paid of the period's invoices. Absent until they are final. */
+	drawn?: string;
+	/** What the ledger has credited beyond that, or below zero charged again. */
+	madeGood?: string;
+	/** What it is known to have paid of other products' invoices. */
+	lent?: string;
 }
 
 /** A period's quantity at one price of one table. `ownPrice` is a Stripe price that stands in. */
@@ -73,7 +97,10 @@ export interface Period {
 	isPartial?: boolean;
 	/** By meter, the older Stripe prices that 0.1 left it on. They rate the whole period. */
 	keptPrices?: Record<string, string>;
-	hasCredit?: boolean;
+	credit?: MonthlyCredit;
+	/** What voids have taken off it, as far as the customer was credited for them. */
+	takenBack?: Array<{ hourMs: number; amount: string; isAfterEnd: boolean }>;
+	uncharged?: Uncharged[];
 	audit?: { tries: number; triedMs: number };
 	auditedMs?: number;
 	/** The wallet knows what its invoices took of the customer's credit. */

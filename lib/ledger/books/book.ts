@@ -32,6 +32,7 @@ export interface Tie {
 	subscriptionsReadMs: number;
 	ownerCheckedMs: number;
 	reconciledMs: number;
+	voidsReadMs?: number;
 }
 
 export interface RunState {

@@ -7,6 +7,7 @@ import type { Entry } from '../books/entries';
 import { priceKey, type PriceTable } from '../books/price-tables';
 import type { State } from '../books/state';
 import { addOwed, hasOwnPrice, slotFor } from './lines';
+import { hasEnded } from './periods';
 import { ratePeriod } from './rating';
 
 const SHARE_DECIMALS = 15;
@@ -79,6 +80,14 @@ function addToPeriod(state: State, hour: Required<HourOfUsage>): Decimal[] {
 	}
 	const change = due.minus(period.due);
 	period.due = due.toFixed();
+	if (change.lt(0)) {
+		const isAfterEnd = hasEnded(hour.on.tab, period, state.now);
+		(period.takenBack ??= []).push({
+			hourMs: startOfHour(hour.timeMs),
+			amount: change.neg().toFixed(),
+			isAfterEnd,
+		});
+	}
 	return shares(
 		change,
 		hour.used.map((used) => gross.get(used)!),

@@ -99,6 +99,16 @@ export function takeOff(state: State, line: Line, units: Decimal, timeMs: number
 	};
 }
 
+/** A charge of which only the amount is known. */
+export const bareCharge = (amount: Decimal | string, timeMs: number): Charge => ({
+	timeMs,
+	table: 0,
+	model: '',
+	tokenType: '',
+	quantity: '0',
+	amount: new Decimal(amount).toFixed(),
+});
+
 /** Hands a charge back to the next freeze, which routes it afresh. */
 export function reroute(tab: Tab, charge: Charge): void {
 	addOwed(tab, charge.amount);

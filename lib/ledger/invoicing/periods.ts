@@ -14,6 +14,12 @@ export const endOf = (tab: Tab): number => tab.endedMs ?? tab.cancelAtMs ?? Infi
 export const endedOnSchedule = ({ endedMs, cancelAtMs }: Tab): boolean =>
 	endedMs !== undefined && Math.abs(endedMs - (cancelAtMs ?? 0)) < MINUTE_MS;
 
+export const hasEnded = (tab: Tab, period: Period, now: number): boolean =>
+	period.endMs <= Math.max(clockOf(tab, now), tab.endedMs ?? 0);
+
+export const lastEnded = (tab: Tab, now: number): Period | undefined =>
+	tab.periods.findLast((period) => hasEnded(tab, period, now));
+
 function cycleAround({ unit, count, anchorMs }: Cycle, timeMs: number): [number, number] {
 	const anchor = DateTime.fromMillis(anchorMs, { zone: 'utc' });
 	const edge = (steps: number) => anchor.plus({ [unit]: steps * count }).toMillis();

@@ -56,7 +56,7 @@ export function standingsOf(state: State, tab: Tab): Standing[] {
 	let excess = sum([
 		...tab.periods.map(ownOf),
 		...tab.adjustments.filter(isInvoiced).map(({ amount }) => amount),
-		...tab.closings.map(({ invoice }) => invoice?.amount ?? 0),
+		...tab.closings.map(({ invoice }) => (invoice && !invoice.isWithdrawn ? invoice.amount : 0)),
 	]).minus(sum(all.map(({ invoiced }) => invoiced)));
 	let coming = sum([
 		tab.owed,

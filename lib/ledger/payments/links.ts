@@ -5,6 +5,7 @@ import { createSession, type SessionOrder } from '../../billing/checkout/session
 import { parseIncludedRule } from '../../billing/plans/included';
 import { checkOrder } from '../../billing/plans/order';
 import { isoOfSeconds } from '../../billing/stripe-values';
+import { failedAsGone } from '../../billing/subscriptions/find';
 import type { Json } from '../../collections';
 import type { Decimal } from '../../decimal';
 import { badField, BillingError, quote } from '../../errors';
@@ -75,7 +76,7 @@ async function linkFor(
 	);
 	const { currency } = tables.bookOf(tables.latest);
 	const key = sign(returnSigner(site), book.id, now + RETURN_LIFE_MS);
-	const session = await createSession(stripe, {
+	const wanted: SessionOrder = {
 		...order,
 		ledgerId: book.id,
 		customer: isStripeCustomer(identity.customer) ? identity.customer : undefined,
@@ -85,6 +86,13 @@ async function linkFor(
 		metadata: { ...order.metadata, ...(returnUrl && { [RETURN_URL]: returnUrl }) },
 		successUrl: `${site.routesUrl}/paid?key=${key}&session={CHECKOUT_SESSION_ID}`,
 		cancelUrl: returnUrl,
+	};
+	const session = await createSession(stripe, wanted).catch(async (error: unknown) => {
+		// A name can still stand for a customer who was deleted, or who was made in a sandbox.
+		const { customer, metadata } = wanted;
+		if (!customer || !metadata[CUSTOMER_REF] || !(await failedAsGone(stripe, customer, error)))
+			throw error;
+		return await createSession(stripe, { ...wanted, customer: undefined });
 	});
 	return {
 		url: session.url!,

@@ -81,7 +81,8 @@ function apply(state: State, payment: string, topUp: Reversed, listed: Reversal[
 		? `${money(more)} of the top-up ${payment} of ${customer} was ${isDisputed ? 'disputed' : 'refunded'}, and ${money(taken)} was taken off their balance.`
 		: `A refund of the top-up ${payment} failed or its dispute was won, and ${customer} has ${money(taken)} back in their balance.`;
 	const advice = [
-		isLoss && `The other ${money(spent)} was spent already, and is not charged again.`,
+		isLoss &&
+			`The other ${money(spent)} was spent already, and is not charged again. A void of that usage would give it back as credit too.`,
 		isDisputed && 'Answer the dispute in Stripe.',
 	];
 	raise(

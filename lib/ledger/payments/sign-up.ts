@@ -4,6 +4,7 @@ import { makeDefault, type Session } from '../../billing/checkout/sessions';
 import { readExported } from '../../billing/plans/exported';
 import { subscribe } from '../../billing/plans/subscribe';
 import { idOf } from '../../billing/stripe-values';
+import { isGone } from '../../billing/subscriptions/find';
 import { removeWhere } from '../../collections';
 import { Decimal } from '../../decimal';
 import { BillingError } from '../../errors';
@@ -18,6 +19,24 @@ import { inspect, transact } from '../books/transaction';
 import type { Ledger } from '../ledger';
 import { readOffer } from '../manage/plans';
 import { PAYMENTS } from './payments';
+
+/** Frees a name from a customer who was deleted, or who was made in a sandbox. */
+async function unmapIfGone(ledger: Ledger, stripe: StripeClient, ref: string, payer: string) {
+	const { customer } = await identify(ledger, ref);
+	if (customer === payer || !isStripeCustomer(customer) || !(await isGone(stripe, customer)))
+		return;
+	await transact(ledger, async (transaction) => {
+		removeWhere((await transaction.open(PAYMENTS)).claims, (one) => one.customer === customer);
+	});
+	await ledger.store.update(
+		ledger.tables.customers,
+		[
+			['customer_ref', 'eq', ref],
+			['stripe_customer_id', 'eq', customer],
+		],
+		{ stripe_customer_id: '' },
+	);
+}
 
 /** Someone who completes two links under one name stays one customer, and gets the credit of both. */
 async function claim(ledger: Ledger, ref: string, payer: string): Promise<string> {
@@ -68,6 +87,7 @@ export async function signUp(
 	const metadata = session.metadata ?? {};
 	const payer = idOf(session.customer ?? '');
 	const ref = metadata[CUSTOMER_REF];
+	if (ref) await unmapIfGone(ledger, stripe, ref, payer);
 	const customer = ref ? await claim(ledger, ref, payer) : payer;
 	const { name, email } = session.customer_details ?? {};
 	if (ref) await mapName(ledger, ref, customer, name || email || '');

@@ -7,6 +7,7 @@ import { eventOf, type FrozenEvent } from '../books/events';
 import { openState, type State } from '../books/state';
 import { transact } from '../books/transaction';
 import { clockOf } from '../invoicing/periods';
+import { offsetVoids } from '../invoicing/uncharged';
 import type { Ledger } from '../ledger';
 import { EVENTS_PER_BATCH, SUBSCRIPTIONS_FRESH_MS } from '../limits';
 import { holdInDoubt } from './hold-event';
@@ -52,6 +53,7 @@ export const freezeEvents = (ledger: Ledger, runId: string): Promise<PreparedEve
 		if (book.tie && now - book.tie.subscriptionsReadMs > SUBSCRIPTIONS_FRESH_MS) return undefined;
 		runIn(book, runId, now).isPrepared = true;
 		if (state.tables.isEmpty) return [];
+		offsetVoids(state);
 		const due = takeUpEarlier(state, runId);
 		const offer = offerOf(state);
 		const taken = new Set<string>();

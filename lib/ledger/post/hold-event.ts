@@ -1,8 +1,9 @@
 import { Decimal } from '../../decimal';
-import type { Charge, Tab } from '../books/accounts';
+import type { Charge, Period, Tab } from '../books/accounts';
 import type { MeterEvent } from '../books/events';
 import type { State } from '../books/state';
 import { chargeFor, placeOf } from '../invoicing/lines';
+import { noteUncharged } from '../invoicing/uncharged';
 
 /** The event stays on its line until Stripe's summaries, the invoice or the operator decide it. */
 export function holdInDoubt(state: State, event: MeterEvent, why: string): void {
@@ -28,12 +29,13 @@ export function holdInDoubt(state: State, event: MeterEvent, why: string): void 
 /** Holds an amount that was taken off its line. */
 export function holdCharge(
 	state: State,
-	{ tab, customer }: { tab: Tab; customer: string },
+	{ tab, customer, period }: { tab: Tab; customer: string; period: Period | undefined },
 	charge: Charge,
 	{ cause, reason }: { cause: 'rejected' | 'not_invoiced'; reason: string },
 ): void {
+	const key = state.transaction.newKey();
 	state.holds.push({
-		key: state.transaction.newKey(),
+		key,
 		cause,
 		reason,
 		customer,
@@ -44,4 +46,5 @@ export function holdCharge(
 		heldMs: state.now,
 		charge: { ...charge, subscription: tab.id },
 	});
+	if (period) noteUncharged(period, charge, key);
 }

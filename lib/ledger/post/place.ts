@@ -14,6 +14,7 @@ import {
 	addToLine,
 	addUnsure,
 	appliedTable,
+	bareCharge,
 	lineIn,
 	type Slot,
 	slotFor,
@@ -73,15 +74,7 @@ export class Placement {
 			const reserved = sum(later.map(({ amount }) => amount));
 			for (const charge of due) this.add(charge, this.spendUnits(reserved, charge.amount));
 			// Corrections and new terms are owed with no charge of their own.
-			const rest = {
-				timeMs: state.now,
-				table: 0,
-				model: '',
-				tokenType: '',
-				quantity: '0',
-				amount: '0',
-			};
-			const last = due.at(-1) ?? rest;
+			const last = due.at(-1) ?? bareCharge('0', state.now);
 			this.add(last, this.spendUnits(reserved));
 		} else {
 			for (const charge of due) {

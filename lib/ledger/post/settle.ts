@@ -8,6 +8,7 @@ import { openState, type State } from '../books/state';
 import { transact } from '../books/transaction';
 import { addUnsure, placeOf, reroute, withdraw } from '../invoicing/lines';
 import { clockOf, endOf } from '../invoicing/periods';
+import { withTimes } from '../invoicing/uncharged';
 import type { Ledger } from '../ledger';
 import { holdCharge, holdInDoubt } from './hold-event';
 
@@ -51,7 +52,7 @@ function settleUndelivered(
 	}
 	const charge = withdraw(state, place.line, event);
 	if (status === 'rejected')
-		holdCharge(state, { ...place, ...event }, charge, { cause: 'rejected', reason });
+		holdCharge(state, { ...place, ...event }, withTimes(charge), { cause: 'rejected', reason });
 	else {
 		reroute(place.tab, charge);
 		place.tab.failedIn = runId;

@@ -12,7 +12,7 @@ import type { Ledger } from '../ledger';
 import { collectSessions } from '../payments/collect';
 import { StoreError } from '../store/errors';
 import { updateConditions } from './conditions';
-import { grantMonthlyCredit } from './credit';
+import { giveMonthlyCredit } from './credit';
 import type { Run } from './prepare';
 import { pruneLeftovers, pruneState, usedBytes } from './prune';
 import { invoiceRemainders } from './remainders';
@@ -76,7 +76,7 @@ async function finishInStripe(ledger: Ledger, { id, stripe }: Run): Promise<stri
 			);
 		}
 		const fault = await collectSessions(ledger, stripe, id).catch(explainFault);
-		await grantMonthlyCredit(ledger, stripe, id);
+		await giveMonthlyCredit(ledger, stripe, id);
 		const hasWallets = await readWallets(ledger, stripe, id);
 		await invoiceRemainders(ledger, stripe, id);
 		if (hasWallets) await writeWallets(ledger, stripe, id);

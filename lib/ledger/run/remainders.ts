@@ -1,16 +1,20 @@
 // What is still owed after the meters goes on an invoice item, or on a closing invoice.
 import { invoiceOnce, setInvoiceItem } from '../../billing/invoices/write';
+import { failedAsGone } from '../../billing/subscriptions/find';
+import { removeWhere } from '../../collections';
 import { Decimal } from '../../decimal';
 import { BillingError, explain } from '../../errors';
 import { inParallel } from '../../in-parallel';
 import { fromMinorUnits, roundToChargeable } from '../../pricing/currency';
 import type { StripeClient } from '../../stripe/client';
 import { HOUR_MS } from '../../time';
+import { giveUp } from '../account/deleted';
 import { inTime } from '../account/in-time';
 import { awaitsAudit } from '../audit/audit';
 import { refOf } from '../audit/invoices';
 import { settleInWallet } from '../balance/remainder';
-import type { Account, Adjustment, Closing, Tab } from '../books/accounts';
+import type { Account, Adjustment, Closing, InvoiceRef, Tab } from '../books/accounts';
+import { raise } from '../books/alerts';
 import { noteProblem, runIn } from '../books/book';
 import { openState, type State } from '../books/state';
 import { transact } from '../books/transaction';
@@ -78,28 +82,55 @@ type Write = { tab: Tab; customer: string; name: string } & (
 	{ adjustment: Adjustment } | { closing: Closing }
 );
 
-/** Makes the write, and gives what records its outcome on the tab as it is by then. */
-async function perform(
-	stripe: StripeClient,
-	write: Write,
-): Promise<(tab: Tab, now: number) => void> {
+/** Records what came of a write, on the tab as it is by then. */
+type Outcome = (tab: Tab, state: State) => void;
+
+/** A subscription's discount cannot be put on an invoice of its own. */
+function alertUndiscounted({ alerts, now }: State, tab: Tab, customer: string, ref: InvoiceRef) {
+	const { amount } = ref;
+	const alert = {
+		key: `undiscounted ${ref.id}`,
+		kind: 'closing_invoice',
+		text: `The closing invoice ${ref.number} of ${customer}, for ${amount} ${tab.currency}, lacks the discount of the subscription ${tab.id}.`,
+		fix: 'Settle the difference in Stripe, for example with a credit note.',
+		...{ customer, amount, currency: tab.currency },
+	};
+	raise(alerts, { ...alert, severity: 'problem' }, now);
+}
+
+const abandon =
+	(write: Write): Outcome =>
+	(tab, state) => {
+		const owner = { tab, customer: write.customer };
+		const abandoned =
+			'closing' in write
+				? removeWhere(tab.closings, (one) => one.key === write.closing.key && !one.invoice)
+				: removeWhere(
+						tab.adjustments,
+						(one) => one.key === write.adjustment.key && !isWritten(one),
+					);
+		for (const { amount } of abandoned) giveUp(state, owner, amount);
+	};
+
+async function perform(stripe: StripeClient, write: Write): Promise<Outcome> {
 	const payer = { ...write.tab, customer: write.customer };
 	if ('closing' in write) {
 		const description = `${write.name}: usage that no earlier invoice covers`;
 		const invoice = await invoiceOnce(stripe, payer, { ...write.closing, description });
 		const ref = refOf(invoice, fromMinorUnits(invoice.subtotal, payer.currency));
-		return (tab) => {
+		return (tab, state) => {
 			const own = tab.closings.find((one) => one.key === write.closing.key && !one.invoice);
 			if (!own) return;
 			// Two runs can each have added the amount. The next invoice then takes one back.
 			addOwed(tab, new Decimal(own.amount).minus(ref.amount));
 			Object.assign(own, { amount: ref.amount, invoice: ref });
+			if (tab.collection.hasDiscount) alertUndiscounted(state, tab, write.customer, ref);
 		};
 	}
 	const { key, revision } = write.adjustment;
 	const description = `${write.name}: free tokens, corrections and price differences`;
 	const held = await setInvoiceItem(stripe, payer, { ...write.adjustment, description });
-	return (tab, now) => {
+	return (tab, { now }) => {
 		const own = tab.adjustments.find(
 			(one) => one.key === key && one.revision === revision && !isWritten(one),
 		);
@@ -138,7 +169,8 @@ async function writeRound(ledger: Ledger, stripe: StripeClient, runId: string): 
 	});
 	if (writes.length === 0) return false;
 	const outcomes = await inParallel(writes, (write) =>
-		perform(writer, write).catch((error: unknown) => {
+		perform(writer, write).catch(async (error: unknown) => {
+			if (await failedAsGone(stripe, write.customer, error)) return abandon(write);
 			if (error instanceof BillingError) return error;
 			throw error;
 		}),
@@ -150,7 +182,7 @@ async function writeRound(ledger: Ledger, stripe: StripeClient, runId: string): 
 			if (outcome instanceof BillingError) {
 				const problem = `An amount could not be put on an invoice, and the next run tries again. ${explain(outcome)}`;
 				noteProblem(runIn(state.book, runId, state.now), problem);
-			} else if (tab) outcome(tab, state.now);
+			} else if (tab) outcome(tab, state);
 		});
 	});
 	return outcomes.every((outcome) => !(outcome instanceof BillingError));

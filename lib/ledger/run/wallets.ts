@@ -1,10 +1,12 @@
 // A run's work for prepaid customers. An account that has none gets no call to Stripe from here.
 import { recentGrants } from '../../billing/credits/balances';
 import { idOf } from '../../billing/stripe-values';
+import { failedAsGone } from '../../billing/subscriptions/find';
 import { BillingError, explain } from '../../errors';
 import { inParallel } from '../../in-parallel';
 import type { StripeClient } from '../../stripe/client';
 import { HOUR_MS } from '../../time';
+import { closeWallet } from '../account/deleted';
 import { noteListed, readCreditOf, walletOf } from '../balance/read-credit';
 import { chooseExpiring, expireChosen, writeDueGrants } from '../balance/write-credit';
 import type { Account } from '../books/accounts';
@@ -30,6 +32,12 @@ const noting = (state: State, runId: string, what: string) => (error: unknown) =
 	noteProblem(runIn(state.book, runId, state.now), problem);
 };
 
+const unlessDeleted =
+	(state: State, stripe: StripeClient, account: Account) => async (error: unknown) => {
+		if (!(await failedAsGone(stripe, account.customer, error))) throw error;
+		closeWallet(state, account);
+	};
+
 /** Reads grants, invoices' draws, refunds and disputes. Says whether anybody has a wallet. */
 export const readWallets = (ledger: Ledger, stripe: StripeClient, runId: string) =>
 	transact(ledger, async (transaction) => {
@@ -49,11 +57,15 @@ export const readWallets = (ledger: Ledger, stripe: StripeClient, runId: string)
 		};
 		const unread = noting(state, runId, 'Prepaid credit could not be read');
 		await readGrants().catch(unread);
-		await inParallel(prepaid, (account) => readCreditOf(state, stripe, account).catch(unread));
+		await inParallel(prepaid, (account) =>
+			readCreditOf(state, stripe, account)
+				.catch(unlessDeleted(state, stripe, account))
+				.catch(unread),
+		);
 		await applyReversals(state, stripe, payments).catch(
 			noting(state, runId, 'Refunds and disputes could not be read'),
 		);
-		for (const account of prepaid) decideTopUp(state, account, account.wallet);
+		for (const account of prepaidIn(state)) decideTopUp(state, account, account.wallet);
 		return true;
 	});
 
@@ -62,9 +74,14 @@ export async function writeWallets(ledger: Ledger, stripe: StripeClient, runId: 
 	const step = (what: string, work: (state: State, account: Prepaid) => Promise<void>) =>
 		transact(ledger, async (transaction) => {
 			const state = await openState(transaction);
-			const prepaid = prepaidIn(state);
-			await inParallel(prepaid, (one) => work(state, one).catch(noting(state, runId, what)));
-			return prepaid.some(({ wallet }) => wallet.expiring.length + wallet.toGrant.length > 0);
+			await inParallel(prepaidIn(state), (one) =>
+				work(state, one)
+					.catch(unlessDeleted(state, stripe, one))
+					.catch(noting(state, runId, what)),
+			);
+			return prepaidIn(state).some(
+				({ wallet }) => wallet.expiring.length + wallet.toGrant.length > 0,
+			);
 		});
 	const unwritten = 'Prepaid credit could not be written to Stripe';
 	await step('An automatic top-up could not be made', (state, one) =>

@@ -9,6 +9,7 @@ import type { Repriced } from '../books/records';
 import type { State } from '../books/state';
 import type { Customers } from '../customers';
 import { placeOf, reroute, withdraw } from '../invoicing/lines';
+import { noteCharged, noteUncharged, withTimes } from '../invoicing/uncharged';
 import { RECORDS_PER_BATCH } from '../limits';
 import { coverOf, customerFor } from './admit';
 import type { Parcel } from './batch';
@@ -58,14 +59,15 @@ export function decideEvent(state: State, hold: Hold, decision: Release['decisio
 	}
 	const charge = withdraw(state, place.line, event);
 	if (decision === 'resend' || decision === 'bill_now') reroute(place.tab, charge);
+	else noteUncharged(place.period, withTimes(charge));
 }
 
-function decideCharge(state: State, { customer, charge, release }: Hold): void {
+function decideCharge(state: State, { key, customer, charge, release }: Hold): void {
 	const tab = charge && state.accounts.tab(customer, charge.subscription);
-	const isWrittenOff = ['discard', 'delivered', 'free'].includes(release?.decision ?? '');
-	if (!tab || isWrittenOff) return;
+	if (!tab || release?.decision === 'discard' || release?.decision === 'free') return;
+	noteCharged(tab, key);
 	const { subscription, ...own } = charge;
-	reroute(tab, own);
+	if (release?.decision !== 'delivered') reroute(tab, own);
 }
 
 /** Voids the records that these correct. Where that cannot be done, they stay in conflict. */
