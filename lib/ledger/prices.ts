@@ -12,10 +12,10 @@ import { toIso } from '../time';
 import { applyTable, cardFor } from './account/apply';
 import { checkAccount } from './account/tie';
 import { type PaymentSettings, readTerms, TERMS } from './balance/terms';
-import { Accounts } from './books/accounts';
 import { openBook } from './books/book';
 import { type FreeTokens, type PriceTable, PriceTables } from './books/price-tables';
-import { inspect, transact, type Transaction } from './books/transaction';
+import { openState, type State } from './books/state';
+import { inspect, transact } from './books/transaction';
 import { isRunning } from './invoicing/route';
 import type { Ledger } from './ledger';
 import { takeOverPrices } from './takeover/prices';
@@ -65,7 +65,6 @@ function tableFor(
 	const { layout = stored.layout, eventName = stored.eventName } = settings;
 	return {
 		savedMs: Math.max(now, (last?.savedMs ?? 0) + 1),
-		rows: priceTable(prices),
 		meter: checkMeterConfig({ ...stored, layout, eventName }),
 		cardName: settings.cardName ?? last?.cardName ?? DEFAULT_CARD_NAME,
 		free: readFreeTokens(settings, prices),
@@ -77,22 +76,29 @@ function tableFor(
 	};
 }
 
-const contentOf = ({ savedMs, isTakenOver, recalled, ...table }: PriceTable) =>
-	JSON.stringify(table);
+const contentOf = ({ savedMs, isTakenOver, ...table }: PriceTable, rows: object[]) =>
+	JSON.stringify([table, rows]);
+
+/** The tables that Stripe's prices, the periods and the waiting charges stand on. */
+function tablesNamedIn({ book: { tie }, accounts }: State): Set<number> {
+	const ids = accounts
+		.tabs()
+		.flatMap(([{ periods, waiting }]) => [
+			...periods.flatMap(({ usage }) => usage.map(([table]) => table)),
+			...waiting.map(({ table }) => table),
+		]);
+	return new Set([...ids, tie?.applied.table ?? 0]);
+}
 
 /** Stripe cannot move a subscription to another currency, nor between prices and a pricing plan. */
-async function checkSubscribersCanFollow(
-	transaction: Transaction,
-	table: PriceTable,
-	currency: string,
-) {
+function checkSubscribersCanFollow({ accounts, now }: State, table: PriceTable, currency: string) {
 	const isShared = table.meter.layout === 'sharedMeter';
-	const stuck = (await Accounts.open(transaction))
+	const stuck = accounts
 		.tabs()
 		.find(
 			([tab]) =>
 				tab.itemCount + Number(!!tab.pricingPlan) > 0 &&
-				isRunning(tab, transaction.now) &&
+				isRunning(tab, now) &&
 				(tab.currency !== currency || !!tab.pricingPlan !== isShared),
 		);
 	if (!stuck) return;
@@ -104,7 +110,7 @@ async function checkSubscribersCanFollow(
 }
 
 /** The rows of a table, as Export Stripe Rate Card and Stripe Usage Billing take them. */
-export const rowsOfTable = ({ rows, savedMs, meter }: PriceTable) =>
+const describeRows = ({ savedMs, meter }: PriceTable, rows: object[]) =>
 	rows.map((row) => ({
 		...row,
 		saved_at: toIso(savedMs),
@@ -129,21 +135,26 @@ export async function savePrices(
 	};
 	if (stripe) await checkAccount(ledger, stripe);
 	return await transact(ledger, async (transaction) => {
-		const book = await openBook(transaction);
-		const { all } = await PriceTables.open(transaction);
-		const last = all.at(-1);
+		const state = await openState(transaction);
+		const { book, tables } = state;
+		const last = tables.all.at(-1);
+		const clean = priceTable(prices);
 		const fresh = tableFor(prices, named, last, transaction.now);
-		const table = last && contentOf(last) === contentOf(fresh) ? last : fresh;
+		const table =
+			last && contentOf(last, tables.rowsOf(last)) === contentOf(fresh, clean) ? last : fresh;
 		Object.assign(await transaction.open(TERMS), readTerms(settings, prices.currency));
 		const warnings = checkLimits(cardFor(table, prices), 'flexible');
-		if (table !== last) await checkSubscribersCanFollow(transaction, table, prices.currency);
+		if (table !== last) checkSubscribersCanFollow(state, table, prices.currency);
 		const takeOver = settings.takeOverEventName;
 		const changes = stripe && (await applyTable(stripe, book, { table, prices, takeOver }));
-		if (table !== last) all.push(table);
+		if (table !== last) {
+			tables.add(table, clean);
+			await tables.retire(tablesNamedIn(state));
+		}
 		book.pricesSavedMs = transaction.now;
 		return {
 			isChanged: table !== last,
-			rows: rowsOfTable(table),
+			rows: describeRows(table, clean),
 			changes: changes?.map(({ requests, ...change }) => change),
 			warnings,
 		};
@@ -154,8 +165,10 @@ export async function savePrices(
 export async function getPrices(ledger: Ledger, atMs = Infinity) {
 	const fault = await takeOverPrices(ledger);
 	if (fault) throw fault;
-	const tables = await inspect(ledger, PriceTables.open);
-	return rowsOfTable(
-		tables.all.findLast(({ savedMs }) => savedMs <= atMs) ?? tables.all[0] ?? tables.latest,
-	);
+	return await inspect(ledger, async (transaction) => {
+		const tables = await PriceTables.open(transaction);
+		await tables.reach((timeMs) => atMs < timeMs);
+		const [table = tables.latest] = tables.from(atMs);
+		return describeRows(table, tables.rowsOf(table));
+	});
 }

@@ -97,6 +97,8 @@ export interface Period {
 	isPartial?: boolean;
 	/** By meter, the older Stripe prices that 0.1 left it on. They rate the whole period. */
 	keptPrices?: Record<string, string>;
+	/** The last day on which usage was added after its end. That can be voided for as long as any. */
+	bookedMs?: number;
 	credit?: MonthlyCredit;
 	/** What voids have taken off it, as far as the customer was credited for them. */
 	takenBack?: Array<{ hourMs: number; amount: string; isAfterEnd: boolean }>;

@@ -20,6 +20,9 @@ export interface Booking {
 /** A correction costs what the table in force at `priced_at` says, whatever its own time. */
 export type Repriced = Usage & { priced_at?: number };
 
+export const pricedMsOf = (usage: Repriced): number =>
+	usage.priced_at ?? Date.parse(usage.timestamp);
+
 export type BookedRecord = Usage & Booking;
 
 /** How much of a growing record is billed, by field. */

@@ -1,7 +1,7 @@
 // The one place where usage changes what a customer owes.
 import { groupBy, removeWhere } from '../../collections';
 import { Decimal, sum, ZERO } from '../../decimal';
-import { startOfHour } from '../../time';
+import { startOfDay, startOfHour } from '../../time';
 import type { Period, Tab } from '../books/accounts';
 import type { Entry } from '../books/entries';
 import { priceKey, type PriceTable } from '../books/price-tables';
@@ -80,8 +80,9 @@ function addToPeriod(state: State, hour: Required<HourOfUsage>): Decimal[] {
 	}
 	const change = due.minus(period.due);
 	period.due = due.toFixed();
+	const isAfterEnd = hasEnded(hour.on.tab, period, state.now);
+	if (isAfterEnd) period.bookedMs = startOfDay(state.now);
 	if (change.lt(0)) {
-		const isAfterEnd = hasEnded(hour.on.tab, period, state.now);
 		(period.takenBack ??= []).push({
 			hourMs: startOfHour(hour.timeMs),
 			amount: change.neg().toFixed(),

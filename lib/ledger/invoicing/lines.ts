@@ -30,6 +30,8 @@ export const appliedTable = ({ book, tables }: State): PriceTable =>
 export const planPriceId = (version: string, model: string, tokenType: string) =>
 	`${version} ${tokenType} ${model}`;
 
+export const planVersionIn = (priceId: string): string => priceId.split(' ', 1)[0]!;
+
 export const keepsPrices = (tab: Tab): boolean => tab.metadata[KEEP_PRICES] === 'true';
 
 export const hasOwnPrice = (tab: Tab, item: Item): boolean => !item.basedOn || keepsPrices(tab);

@@ -14,7 +14,7 @@ import type { Cause, Hold } from '../books/holds';
 import { IDS, RECORDS } from '../books/records';
 import type { State } from '../books/state';
 import type { Kind } from '../books/transaction';
-import { UNCHECKED } from '../invoicing/lines';
+import { planVersionIn, UNCHECKED } from '../invoicing/lines';
 import type { Ledger } from '../ledger';
 import {
 	HISTORY_RETENTION_MS,
@@ -109,7 +109,26 @@ function waitedOn(holds: Hold[]) {
 		);
 }
 
-export function pruneState({ accounts, alerts, holds, events, book, now }: State): void {
+/** Each saving of prices can add a tariff for every price. One that is needed again is read again. */
+function pruneTariffs({ accounts, book: { tie } }: State): void {
+	if (!tie) return;
+	const named = new Set([tie.applied.plan?.version]);
+	for (const [{ items, periods, pricingPlan }] of accounts.tabs()) {
+		named.add(pricingPlan?.version);
+		for (const { price } of items) named.add(price);
+		for (const { lines, usage, keptPrices = {} } of periods) {
+			for (const { price } of lines) named.add(price);
+			for (const [, , , , ownPrice] of usage) named.add(ownPrice);
+			for (const price of Object.values(keptPrices)) named.add(price);
+		}
+	}
+	for (const id of Object.keys(tie.tariffs)) {
+		if (!named.has(id) && !named.has(planVersionIn(id))) delete tie.tariffs[id];
+	}
+}
+
+export function pruneState(state: State): void {
+	const { accounts, alerts, holds, events, book, now } = state;
 	const beforeMs = now - PERIOD_RETENTION_MS;
 	// A ledger this young still takes usage of any age, and must go on counting its periods.
 	const isYoung = book.openedMs > now - RETENTION_MS;
@@ -123,7 +142,10 @@ export function pruneState({ accounts, alerts, holds, events, book, now }: State
 		for (const tab of account.tabs.filter(({ id }) => !inUse.has(id))) {
 			removeWhere(
 				tab.periods,
-				(one) => isOver(one.startMs, one.endMs) && (!awaitsAudit(one) || tab.id === UNCHECKED),
+				(one) =>
+					isOver(one.startMs, one.endMs) &&
+					(one.bookedMs ?? 0) < now - RETENTION_MS - DAY_MS &&
+					(!awaitsAudit(one) || tab.id === UNCHECKED),
 			);
 			removeWhere(tab.adjustments, (one) => !!one.isClosed && one.periodEndMs < beforeMs);
 			removeWhere(tab.closings, (one) => !!one.invoice && one.createdMs < beforeMs);
@@ -135,4 +157,5 @@ export function pruneState({ accounts, alerts, holds, events, book, now }: State
 		if (account.tabs.length === 0 && !account.wallet) accounts.remove(account);
 	}
 	removeWhere(alerts, ({ seenMs }) => seenMs < now - ALERT_RETENTION_MS);
+	if (!isYoung) pruneTariffs(state);
 }

@@ -4,6 +4,7 @@ import { byLength } from '../../usage/spans/match';
 import type { RejectedUsage, Usage } from '../../usage/types';
 import { addEntries } from '../books/entries';
 import { addToHolds, type HeldItem } from '../books/holds';
+import { pricedMsOf } from '../books/records';
 import type { State } from '../books/state';
 import type { Customers } from '../customers';
 import { nameIn } from '../inbox';
@@ -47,7 +48,10 @@ export class Batch {
 	}
 
 	async take(parcels: Parcel[]): Promise<void> {
-		const { transaction } = this.state;
+		const { transaction, tables } = this.state;
+		await tables.reach((timeMs) =>
+			parcels.some(({ usage }) => usage.some((one) => pricedMsOf(one) < timeMs)),
+		);
 		const arrivals = await this.repeats.lookUp(parcels);
 		const sums: Array<[Arrival, Parcel]> = [];
 		parcels.forEach((parcel, index) => {
@@ -101,6 +105,7 @@ export class Batch {
 
 	private count(usage: Usage, admitted: Admitted): void {
 		const { customer, timeMs, table, on, lines } = admitted;
+		this.state.tables.keep(table);
 		this.hours.add(admitted, lines);
 		for (const { warning } of lines) if (warning) this.warnings.add(warning);
 		if (usage.warnings) for (const warning of usage.warnings) this.warnings.add(warning);
@@ -115,7 +120,7 @@ export class Batch {
 
 	private holdConflict(arrival: Arrival, parcel: Parcel, why: string): void {
 		const { usage } = arrival;
-		const rated = this.state.tables.rate(usage, Date.parse(usage.timestamp));
+		const rated = this.state.tables.rate(usage, pricedMsOf(usage));
 		const isPriced = !(rated instanceof BillingError);
 		// An estimate or a record of zeros that follows the real counts says nothing new.
 		if (usage.estimated || (isPriced && rated.lines.length === 0)) return void this.repeated++;

@@ -5,7 +5,7 @@ import { readUsage } from '../../usage/read';
 import type { Usage } from '../../usage/types';
 import { addReceipts } from '../books/events';
 import { type Hold, preloadContent, readContent, type Release, removeHold } from '../books/holds';
-import type { Repriced } from '../books/records';
+import { pricedMsOf, type Repriced } from '../books/records';
 import type { State } from '../books/state';
 import type { Customers } from '../customers';
 import { placeOf, reroute, withdraw } from '../invoicing/lines';
@@ -31,10 +31,7 @@ function isMended(state: State, hold: Hold, { customers, runId, hasNewLinks }: O
 		case 'no_customer':
 			return !!sample && !(customerFor(sample, customers) instanceof BillingError);
 		case 'no_price':
-			return (
-				!!sample &&
-				!(state.tables.rate(sample, Date.parse(sample.timestamp)) instanceof BillingError)
-			);
+			return !!sample && !(state.tables.rate(sample, pricedMsOf(sample)) instanceof BillingError);
 		case 'no_subscription':
 		case 'two_subscriptions':
 			return waitsFor !== coverOf(state, customers, hold.customer);

@@ -8,7 +8,7 @@ import { readPriceBook } from '../../pricing/price-book';
 import { latestRows } from '../../pricing/price-rows';
 import { type Alert, ALERTS, raise } from '../books/alerts';
 import { openBook } from '../books/book';
-import { PRICE_TABLES } from '../books/price-tables';
+import { PriceTables } from '../books/price-tables';
 import { transact } from '../books/transaction';
 import { LEDGER, PRICES } from '../format-1/tables';
 import type { Ledger } from '../ledger';
@@ -51,7 +51,8 @@ export async function takeOverPrices(ledger: Ledger): Promise<OldPricesError | u
 		// A date that was typed by hand can be missing, or lie ahead.
 		const isDated = datedMs <= transaction.now;
 		if (book.pricesSavedMs > 0 && !(isDated && datedMs > book.pricesSavedMs)) return undefined;
-		const all = await transaction.open(PRICE_TABLES);
+		const tables = await PriceTables.open(transaction);
+		const { all } = tables;
 		const rows = latestRows(await store.find(PRICES, []));
 		const meter = attempt(() => storedMeterConfig(rows) ?? DEFAULT_METER);
 		const prices = attempt(() => readPriceBook(rows));
@@ -64,15 +65,15 @@ export async function takeOverPrices(ledger: Ledger): Promise<OldPricesError | u
 			raise(await transaction.open(ALERTS), NO_LEDGER_FOUND, transaction.now);
 		}
 		book.pricesSavedMs = isDated ? datedMs : transaction.now;
-		all.push({
+		const table = {
 			savedMs: book.pricesSavedMs,
-			rows: priceTable(prices),
 			meter,
 			cardName: last?.cardName ?? DEFAULT_CARD_NAME,
 			free: last?.free ?? { total: 0, byModel: [] },
 			monthlyCredit: last?.monthlyCredit ?? '0',
 			isTakenOver: true,
-		});
+		};
+		tables.add(table, priceTable(prices));
 		return undefined;
 	});
 }
