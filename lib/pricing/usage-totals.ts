@@ -1,7 +1,7 @@
 import { Decimal, ZERO } from '../decimal';
 import type { PriceBook } from './price-book';
 import { rateUsage } from './rate-usage';
-import { startOfDay, startOfHour, toIso } from '../time';
+import { startOfDay, startOfHour } from '../time';
 import type { Sourced } from '../usage/distinct';
 import { MAX_TOKEN_COUNT } from '../usage/limits';
 import { isQuantity, type Summand, type Total, type Usage } from '../usage/types';
@@ -22,7 +22,8 @@ interface TotalsOptions {
 interface Sum {
 	whole: number;
 	rest: Decimal;
-	newestMs: number;
+	/** Times in this one form compare as text. */
+	newest: string;
 	estimated: boolean;
 	from: number[];
 	records: Summand[];
@@ -76,38 +77,27 @@ export class Totals {
 	/** By customer, model and the rest. Nested maps spare building a long key for each record. */
 	private readonly index = new Map<string, Map<string, Map<number | string, Group>>>();
 
+	private last = { hour: 'none', startMs: 0 };
+
 	constructor(private readonly options: TotalsOptions) {}
 
 	/** Adds all of the usage or, where it has no price, throws and adds none. */
-	add({ usage, from }: Sourced, customer: string): void {
-		const { book, listsRecords } = this.options;
-		const lines = book && rateUsage(usage, book);
-		for (const { warning } of lines ?? []) if (warning) this.warnings.add(warning);
-		const ms = Date.parse(usage.timestamp);
-		const { sums } = this.groupOf(usage, customer, lines?.[0]?.model ?? usage.model, ms);
-		const addAmount = (tokenType: string, amount: number | Decimal) => {
-			if (typeof amount === 'number' ? amount === 0 : amount.isZero()) return;
-			let sum = sums.get(tokenType);
-			if (!sum)
-				sums.set(
-					tokenType,
-					(sum = { whole: 0, rest: ZERO, newestMs: ms, estimated: false, from: [], records: [] }),
-				);
-			if (typeof amount === 'number' && sum.whole <= MAX_TOKEN_COUNT) sum.whole += amount;
-			else sum.rest = sum.rest.plus(amount);
-			if (ms > sum.newestMs) sum.newestMs = ms;
-			if (listsRecords) sum.records.push(summandOf(usage, amount));
-			if (usage.estimated) sum.estimated = true;
-			if (typeof from !== 'number') for (const item of from) sum.from.push(item);
-			else if (sum.from.at(-1) !== from) sum.from.push(from);
-		};
-		if (lines) for (const { tokenType, quantity } of lines) addAmount(tokenType, quantity);
-		else if (isQuantity(usage)) addAmount(usage.token_type, new Decimal(usage.value));
-		else {
-			addAmount('input', usage.input_tokens);
-			addAmount('output', usage.output_tokens);
-			addAmount('cache', usage.cache_tokens);
-			addAmount('cache_write', usage.cache_write_tokens);
+	add(one: Sourced, customer: string): void {
+		const { usage } = one;
+		const lines = this.options.book && rateUsage(usage, this.options.book);
+		const group = this.groupOf(usage, customer, lines?.[0]?.model ?? usage.model);
+		if (lines) {
+			for (const { tokenType, quantity, warning } of lines) {
+				this.addAmount(group, one, tokenType, quantity);
+				if (warning) this.warnings.add(warning);
+			}
+		} else if (isQuantity(usage)) {
+			this.addAmount(group, one, usage.token_type, new Decimal(usage.value));
+		} else {
+			this.addAmount(group, one, 'input', usage.input_tokens);
+			this.addAmount(group, one, 'output', usage.output_tokens);
+			this.addAmount(group, one, 'cache', usage.cache_tokens);
+			this.addAmount(group, one, 'cache_write', usage.cache_write_tokens);
 		}
 	}
 
@@ -120,7 +110,7 @@ export class Totals {
 					model,
 					token_type,
 					value: valueOf(sum),
-					timestamp: toIso(sum.newestMs),
+					timestamp: sum.newest,
 					...(this.options.period === 'day' && { period: 'day' as const }),
 					...(usage.batch && { batch: usage.batch }),
 					...(isQuantity(usage) && usage.dimensions && { dimensions: usage.dimensions }),
@@ -131,10 +121,39 @@ export class Totals {
 		);
 	}
 
-	private groupOf(usage: Usage, customer: string, name: string, ms: number): Group {
-		const { period, rename } = this.options;
-		const model = rename?.(name) ?? name;
-		const start = period === 'day' ? startOfDay(ms) : startOfHour(ms);
+	private addAmount(
+		{ sums }: Group,
+		{ usage, from }: Sourced,
+		tokenType: string,
+		amount: number | Decimal,
+	): void {
+		if (typeof amount === 'number' ? amount === 0 : amount.isZero()) return;
+		let sum = sums.get(tokenType);
+		if (!sum) {
+			sum = { whole: 0, rest: ZERO, newest: '', estimated: false, from: [], records: [] };
+			sums.set(tokenType, sum);
+		}
+		if (typeof amount === 'number' && sum.whole <= MAX_TOKEN_COUNT) sum.whole += amount;
+		else sum.rest = sum.rest.plus(amount);
+		if (usage.timestamp > sum.newest) sum.newest = usage.timestamp;
+		if (this.options.listsRecords) sum.records.push(summandOf(usage, amount));
+		if (usage.estimated) sum.estimated = true;
+		if (typeof from !== 'number') for (const item of from) sum.from.push(item);
+		else if (sum.from[sum.from.length - 1] !== from) sum.from.push(from);
+	}
+
+	/** Records come in runs of one hour, which is parsed once. */
+	private startOf(timestamp: string): number {
+		if (!timestamp.startsWith(this.last.hour)) {
+			const start = this.options.period === 'day' ? startOfDay : startOfHour;
+			this.last = { hour: timestamp.slice(0, 13), startMs: start(Date.parse(timestamp)) };
+		}
+		return this.last.startMs;
+	}
+
+	private groupOf(usage: Usage, customer: string, name: string): Group {
+		const model = this.options.rename?.(name) ?? name;
+		const start = this.startOf(usage.timestamp);
 		const dimensions =
 			isQuantity(usage) && usage.dimensions ? JSON.stringify(usage.dimensions) : '';
 		// No batch holds a control character, so no two groups share a key.

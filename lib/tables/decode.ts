@@ -49,7 +49,7 @@ export function decodeText(bytes: Uint8Array, codePage = 'windows-1252'): string
 	}
 	const decoder = decoderFor(detectEncoding(bytes) ?? codePage);
 	// Unless it streams, Node reads windows-1252 as Latin-1 in some versions, and loses the euro sign.
-	const text = decoder.decode(bytes, { stream: true }) + decoder.decode();
+	const text = decoder.decode(bytes, { stream: decoder.encoding !== 'utf-8' }) + decoder.decode();
 	if (text.slice(0, SAMPLE_BYTES).includes('\0')) {
 		throw new BillingError(
 			'The file is not text in UTF-8, UTF-16 or a code page',

@@ -28,6 +28,8 @@ interface TableOptions {
 	onHeader?: (header: string[], delimiter: string) => void;
 	/** Gets the number of filled rows so far, and may throw to stop the reading. */
 	onRow?: (count: number) => void;
+	/** Gets the number of rows so far that cannot be read, and the first one's fault. It may throw too. */
+	onFault?: (count: number, first: BillingError) => void;
 }
 
 const filledCount = (cells: string[]) => cells.filter((cell) => !isBlank(cell)).length;
@@ -94,27 +96,30 @@ function parseRows(text: string, delimiter: string, onRow: TableOptions['onRow']
 
 /** Drops quotation marks that follow a space, and the apostrophe that keeps a formula as text. */
 const readCell = (cell: string) =>
-	cleanText(cell.replace(/^ +"([^"]*)" *$/, '$1')).replace(/^'(?=[=+\-@])/, '');
+	/^[\s']|\s$|[\u200b\ufeff]/.test(cell)
+		? cleanText(cell.replace(/^ +"([^"]*)" *$/, '$1')).replace(/^'(?=[=+\-@])/, '')
+		: cell;
 
-function readRow(names: string[], cells: string[]): Record<string, string> {
+type RowReader = (cells: string[]) => Record<string, string>;
+
+function rowReader(names: string[]): RowReader {
 	const width = names.findLastIndex((name) => name !== '') + 1;
-	const extra = cells.slice(width).find((cell) => !isBlank(cell));
-	if (extra !== undefined) {
-		throw new BillingError(
-			`The row has more cells than the header has names, starting with ${quote(extra)}`,
-			'Name every column, and put quotation marks around a value with a comma in it, such as "0,16".',
-		);
-	}
-	return rowFrom(names.map((name, column) => [name, readCell(cells[column] ?? '')]));
-}
-
-function toRow(names: string[], cells: string[], line: number): TableRow {
-	const values = attempt(() => readRow(names, cells));
-	if (!(values instanceof BillingError)) return { line, values };
-	return {
-		line,
-		values,
-		cells: cells.map((cell, column) => [names[column] ?? '', readCell(cell)]),
+	const hasTwins = new Set(names).size < names.length;
+	return (cells) => {
+		const extra = cells.find((cell, column) => column >= width && !isBlank(cell));
+		if (extra !== undefined) {
+			throw new BillingError(
+				`The row has more cells than the header has names, starting with ${quote(extra)}`,
+				'Name every column, and put quotation marks around a value with a comma in it, such as "0,16".',
+			);
+		}
+		if (hasTwins)
+			return rowFrom(names.map((name, column) => [name, readCell(cells[column] ?? '')]));
+		const row: Record<string, string> = {};
+		names.forEach((name, column) => {
+			if (name) row[name] = readCell(cells[column] ?? '');
+		});
+		return row;
 	};
 }
 
@@ -140,10 +145,21 @@ export function readTable(input: Uint8Array | string, options: TableOptions = {}
 	if (isBlank(text))
 		throw new BillingError('The table is empty', 'Give it a header and some rows.');
 	const { delimiter, index } = findHeader(text, options.isHeader);
-	const [header = [], ...rows] = parseRows(text, delimiter, options.onRow).slice(index);
+	const parsed = parseRows(text, delimiter, options.onRow);
+	const [header = [], rows] = [parsed[index], parsed.slice(index + 1)];
 	options.onHeader?.(header, delimiter);
 	const names = header.map(normaliseHeader);
-	return rows.flatMap((cells, offset) =>
-		holdsNoData(cells, header) ? [] : toRow(names, cells, index + offset + 2),
-	);
+	const readRow = rowReader(names);
+	const faults: BillingError[] = [];
+	const table: TableRow[] = [];
+	rows.forEach((cells, offset) => {
+		if (holdsNoData(cells, header)) return;
+		const row: TableRow = { line: index + offset + 2, values: attempt(() => readRow(cells)) };
+		table.push(row);
+		if (!(row.values instanceof BillingError)) return;
+		row.cells = cells.map((cell, column) => [names[column] ?? '', readCell(cell)]);
+		faults.push(row.values);
+		options.onFault?.(faults.length, faults[0] ?? row.values);
+	});
+	return table;
 }

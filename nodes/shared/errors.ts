@@ -1,4 +1,4 @@
-import type { IExecuteFunctions, INode } from 'n8n-workflow';
+import type { IExecuteFunctions, INode, IPairedItemData } from 'n8n-workflow';
 import { NodeApiError, NodeOperationError } from 'n8n-workflow';
 import { BillingError, explain } from '../../lib/errors';
 import { escapeHtml } from '../../lib/html';
@@ -75,9 +75,10 @@ export function finish(
 	}
 	// n8n moves an item to the error output only if it has these fields and no other.
 	const toErrorOutput = context.getNode().onError === 'continueErrorOutput';
+	const pairs: IPairedItemData[] = [];
 	const items = outcomes.map((outcome) => {
 		const { json, failure: error } = outcome;
-		if (error === undefined) return toItem(outcome);
+		if (error === undefined) return toItem(outcome, pairs);
 		return toItem({
 			...outcome,
 			json: toErrorOutput ? { error, details: json } : { ...json, error },

@@ -1,4 +1,9 @@
-import type { IDataObject, IExecuteFunctions, INodeExecutionData } from 'n8n-workflow';
+import type {
+	IDataObject,
+	IExecuteFunctions,
+	INodeExecutionData,
+	IPairedItemData,
+} from 'n8n-workflow';
 import { type BillingError, explain, withoutKeys } from '../../lib/errors';
 
 /** The items for each of a node's outputs. */
@@ -19,9 +24,13 @@ export const allItems = (context: IExecuteFunctions): number[] => [
 	...context.getInputData().keys(),
 ];
 
-export const toItem = ({ json, from }: Outcome): INodeExecutionData => ({
+/** n8n saves an object once, however many items share it. `pairs` holds those made so far. */
+export const toItem = (
+	{ json, from }: Outcome,
+	pairs: IPairedItemData[] = [],
+): INodeExecutionData => ({
 	json: json as IDataObject,
-	pairedItem: Array.isArray(from) ? from.map((item) => ({ item })) : { item: from },
+	pairedItem: Array.isArray(from) ? from.map((item) => (pairs[item] ??= { item })) : { item: from },
 });
 
 /** For rows that are made from the input as a whole. Each is paired with the first item. */

@@ -41,10 +41,16 @@ function groupsWithPoints(rows: Json[], isSemicolonTable: boolean): boolean {
 }
 
 const isRound = (key: string, cell: unknown): cell is string =>
-	typeof cell === 'string' && /^[1-9]\d{0,2}\.000$/.test(cell) && COUNT_COLUMN.test(key);
+	typeof cell === 'string' &&
+	cell.endsWith('.000') &&
+	/^[1-9]\d{0,2}\.000$/.test(cell) &&
+	COUNT_COLUMN.test(key);
 
 function withoutGroupingPoints(rows: Json[], isSemicolonTable: boolean): Json[] {
-	const hasRound = (row: Json) => Object.keys(row).some((key) => isRound(key, row[key]));
+	const hasRound = (row: Json) => {
+		for (const key in row) if (isRound(key, row[key])) return true;
+		return false;
+	};
 	if (!rows.some(hasRound) || !groupsWithPoints(rows, isSemicolonTable)) return rows;
 	return rows.map((row) => {
 		const round = Object.entries(row).flatMap(([key, cell]) =>

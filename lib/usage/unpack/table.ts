@@ -1,5 +1,5 @@
 import { isObject, type Json } from '../../collections';
-import { BillingError } from '../../errors';
+import { BillingError, explain } from '../../errors';
 import { columnsOf, detectDecimalMark, readTable } from '../../tables';
 import type { TableRow } from '../../tables/read-table';
 import { detectShape } from '../shapes';
@@ -21,6 +21,10 @@ export const hasOnlyCells = (body: Json) =>
 export const hasTypedHeaders = (body: Json) =>
 	Object.keys(body).some((key) => /[^a-z\d_]/.test(key)) && hasOnlyCells(body);
 
+/** A fault of one row may quote any of its cells, such as half a prompt that had a comma in it. */
+const withoutCells = ({ message, fix }: BillingError) =>
+	new BillingError(message.replace(/, (?:starting with|and hold) .*/s, ''), fix);
+
 function tableIn(text: string, { allowance }: Context) {
 	let [header, delimiter]: [string[], string] = [[], ','];
 	try {
@@ -28,6 +32,7 @@ function tableIn(text: string, { allowance }: Context) {
 			isHeader: isUsageHeader,
 			onHeader: (...found) => ([header, delimiter] = found),
 			onRow: (count) => allowance.checkRoomFor(count - 1),
+			onFault: (count, first) => allowance.checkRejects(count, explain(withoutCells(first))),
 		});
 		return { rows, columns: columnsOf(header), isSemicolonTable: delimiter === ';' };
 	} catch (error) {
@@ -39,10 +44,6 @@ function tableIn(text: string, { allowance }: Context) {
 		);
 	}
 }
-
-/** A fault of one row may quote any of its cells, such as half a prompt that had a comma in it. */
-const withoutCells = ({ message, fix }: BillingError) =>
-	new BillingError(message.replace(/, (?:starting with|and hold) .*/s, ''), fix);
 
 const RECORD_COLUMN =
 	/^(id|stripe_customer_id|customer_ref|model|timestamp|token_type|value|\w+_tokens)$/;
@@ -71,8 +72,11 @@ export function openTable(text: string, outer: Context): Part[] {
 		),
 	);
 	const guarded = withTwinsAdded(guardFileRows(readable, isSemicolonTable));
+	// A copy that adds no field takes a tenth of the time of one that does.
+	const shared: Context = { ...outer, place: '', decimalMark, columns };
 	return rows.map(({ line, values, cells }, index) => {
-		const context = { ...forMember(outer, line), place: `Row ${line}`, decimalMark, columns };
+		const context = forMember(shared, line);
+		context.place = `Row ${line}`;
 		return values instanceof BillingError
 			? { value: fragmentsOf(cells), context, fault: withoutCells(values) }
 			: { value: guarded[index], context };
