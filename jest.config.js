@@ -15,6 +15,10 @@ module.exports = {
 			testMatch: ['**/*.test.ts'],
 			testPathIgnorePatterns: ['<rootDir>/test/e2e/'],
 			setupFiles: ['<rootDir>/test/support/setup.ts'],
+			testEnvironment: '<rootDir>/test/support/loaded-once/environment.js',
+			moduleNameMapper: { '^n8n-(core|workflow)$': '<rootDir>/test/support/loaded-once/$0.js' },
+			// Looking up a global is slow in Jest's sandbox.
+			sandboxInjectedGlobals: ['Array', 'JSON', 'Map', 'Math', 'Number', 'Object', 'Set', 'String'],
 		},
 		{
 			...common,

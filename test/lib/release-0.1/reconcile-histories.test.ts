@@ -3,7 +3,7 @@ import { StripeClient } from '../../../lib/stripe/client';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../../lib/time';
 import { History } from './ledger/support/history';
 
-const HISTORIES = Number(process.env.HISTORIES ?? 30);
+const HISTORIES = Number(process.env.HISTORIES ?? 100);
 const FIRST_SEED = Number(process.env.SEED ?? 1);
 
 /** A history in which Reconcile alone decides doubts, and is held against the events that Stripe has. */
