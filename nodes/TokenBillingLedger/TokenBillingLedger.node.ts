@@ -3,7 +3,7 @@ import { NodeConnectionTypes } from 'n8n-workflow';
 import { optionalStripeCredential } from '../shared/ledger';
 import { route } from '../shared/operation';
 import { testLedgerCredential } from '../shared/store';
-import { operationsIn, outputs, properties, subtitle, usingStripe } from './description';
+import { operationsIn, outputs, properties, subtitle, withoutStripe } from './description';
 
 export class TokenBillingLedger implements INodeType {
 	description: INodeTypeDescription = {
@@ -29,7 +29,9 @@ export class TokenBillingLedger implements INodeType {
 			},
 			{
 				...optionalStripeCredential,
-				displayOptions: { show: { '@version': [2], operation: usingStripe } },
+				// Under `show`, the editor would take Operation for a choice of sign-in method: it hides
+				// that field, and sets it whenever a credential is made.
+				displayOptions: { show: { '@version': [2] }, hide: { operation: withoutStripe } },
 			},
 		],
 		properties,

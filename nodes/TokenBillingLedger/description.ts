@@ -14,7 +14,7 @@ const actions: Record<string, Action> = Object.fromEntries(
 export const operationsIn = (version: number): Operations =>
 	version === 1 ? release01.operations : actions;
 
-export const usingStripe = Object.keys(actions).filter((value) => actions[value]?.usesStripe);
+export const withoutStripe = Object.keys(actions).filter((value) => !actions[value]?.usesStripe);
 
 const resourceField: INodeProperties = {
 	displayName: 'Resource',

@@ -58,7 +58,7 @@ test('searching for "token" leads with the headline nodes', async () => {
 	]);
 });
 
-test('the path of the getting started page ends in an invoice', async () => {
+test("release 0.1's path through the editor still ends in an invoice", async () => {
 	simulator.addCustomer('cus_ada', { name: 'Ada' });
 	await editor.import('0.1/pricing');
 	await editor.executeWorkflow('Delete older prices');
@@ -222,7 +222,9 @@ test("the ledger's actions are those of version 2", async () => {
 	expect(await editor.part('node-creator').innerText()).not.toMatch(/claimed records|Split a list/);
 	await editor.screenshot('ledger actions');
 	await editor.listed('Correct usage').click();
-	await editor.part('parameter-input-requestId').waitFor();
+	for (const field of ['resource', 'operation', 'requestId']) {
+		await editor.part(`parameter-input-${field}`).waitFor();
+	}
 	await editor.screenshot('correct usage');
 });
 

@@ -17,7 +17,6 @@ export type Cause = (typeof CAUSES)[number];
 
 /** What the operator can say of a held row as it is released. */
 export const DECISIONS = ['bill_now', 'delivered', 'resend', 'discard'] as const;
-export type Decision = (typeof DECISIONS)[number];
 
 export interface StoredInboxRow extends InboxRow {
 	id: number;

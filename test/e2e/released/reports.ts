@@ -2,7 +2,7 @@ import { launchBrowser } from '../../../dev/n8n/browser';
 import { waitFor } from '../../../dev/n8n/command';
 import { CUSTOMERS, INBOX, RECEIPTS } from '../../../lib/ledger/format-1/tables';
 import { HISTORY } from '../../../lib/ledger/format-1/tables';
-import { SENT_ALERTS, STRIPE_EVENTS } from '../../../lib/release-0.1/reports/tables';
+import { SENT_ALERTS, STRIPE_EVENTS } from './alert-tables';
 import { receipt } from '../../lib/release-0.1/reports/receipts';
 import { stripeClient } from '../../support/simulator';
 import { givePrices, hoursAgo, record } from '../support/ledger';

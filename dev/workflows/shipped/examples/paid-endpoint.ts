@@ -69,10 +69,10 @@ export const workflow = new Canvas('Paid AI endpoint', { saveDataSuccessExecutio
 		'Record usage': { ...ledger('usage', 'record', { fields: { customer_ref: customer, hold_id } }), retryOnFail: true },
 		Answer: respond(200, "{ answer: $('Call model').first().json.choices[0].message.content }"),
 	})
-	.add('Why?', [3.5, 2.25], why)
+	.add('Why?', [3.5, 2.65], why)
 	.add('Top-up link', [4.5, 1.75], withStripe(ledger('payments', 'topUpLink', { customer, amount })))
-	.add('Sign-up link', [4.5, 2.5], withStripe(ledger('payments', 'signUpLink', { customer, amount })))
-	.add('Refuse', [5.5, 3], refuse)
+	.add('Sign-up link', [4.5, 2.65], withStripe(ledger('payments', 'signUpLink', { customer, amount })))
+	.add('Refuse', [5.75, 3.5], refuse)
 	.connect('Check credit', 'Call model')
 	.connect('Check credit', 'Why?', { output: 1 })
 	.connect('Why?', 'Top-up link')
@@ -83,9 +83,9 @@ export const workflow = new Canvas('Paid AI endpoint', { saveDataSuccessExecutio
 	.note(
 		'## Check before you spend\nPublish the hourly workflow first, with a price for the model in **Settings**. Then call this from your own server with `{"user": "ada", "prompt": "…"}`. Whoever has the header credential can name any user, so keep it out of browsers.',
 		[0, 0.5],
-		[2, 0.5],
+		[2.25, 0.5],
 		{ color: 4, textHeight: 160 },
 	)
-	.note('## Answer, and charge for it\nThe check has reserved the most that the call can cost. Recording the reply puts the real amount in its place.', [3.5, 0], [5.5, 0])
-	.note('## Or refuse with a way to pay\nA new user gets a link to sign up, and one with no credit gets a link to top up.', [3.5, 1.75], [5.5, 3])
+	.note('## Answer, and charge for it\nThe check has reserved the most that the call can cost. Recording the reply puts the real amount in its place.', [3.5, 0], [5.75, 0])
+	.note('## Or refuse with a way to pay\nA new user gets a link to sign up, and one with no credit gets a link to top up.', [3.5, 1.75], [5.75, 3.5])
 	.toJSON();

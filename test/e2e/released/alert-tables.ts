@@ -1,5 +1,4 @@
-// The stored format, version 1. The rules of lib/ledger/tables.ts hold here too.
-import type { Table } from '../../ledger/format-1/tables';
+import type { Table } from '../../../lib/ledger/format-1/tables';
 
 /** One row for each message that Slack took. `alerts` is a JSON list of their keys and levels. */
 export const SENT_ALERTS = {
