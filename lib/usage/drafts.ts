@@ -2,14 +2,16 @@ import type { Json } from '../collections';
 import { BillingError } from '../errors';
 import { parseRateClass, UNIT } from './rate-class';
 import { isBlank } from '../tables';
-import { isTrue } from './conditions';
+import { both, either, FLAG_WORD, isTrue, matches } from './conditions';
 import { type Counted, readCounts } from './counts';
 import { estimate } from './estimate';
+import { missedCounts } from './passed-on';
 import { textOf } from './path';
 import { usageOf } from './shapes';
 import { record, total } from './shapes/record';
 import type { Shape } from './shapes/shape';
-import { readTerms, type Terms } from './terms';
+import { isOpenAiBatch, sumsRequests } from './sums';
+import { placesIn, readTerms, type Terms } from './terms';
 import type { Context } from './unpack/part';
 import { onlySet, readAmount, readDimensions, readTokenAmount } from './values';
 import { countWarnings, earlierWarnings } from './warnings';
@@ -51,6 +53,17 @@ interface Source {
 	terms: Terms;
 }
 
+/** A `batch` of 1 is a batch's name, and no flag. */
+const isMarkedBatch = either(
+	isTrue(['batch_api', 'is_batch']),
+	both(matches('batch', FLAG_WORD), isTrue('batch')),
+	isOpenAiBatch,
+);
+
+/** A span's attributes are its usage object, but only those with a count's prefix are checked there. */
+const placesBeside = (body: Json, usage: Json, { countNames }: Shape) =>
+	placesIn(body).filter((place) => place !== usage || countNames);
+
 function recordOf(
 	counted: Counted,
 	{ body, usage, shape, terms }: Source,
@@ -60,14 +73,18 @@ function recordOf(
 	const long_context = shape.longContext?.(body);
 	const { request_calls = 0, ...others } = terms;
 	const summed =
-		flags.summed || request_calls > 1 || isTrue('summed')(body) || shape.summed?.(body);
+		flags.summed ||
+		request_calls > 1 ||
+		(body.summed !== false && sumsRequests(body)) ||
+		isTrue('summed')(body) ||
+		shape.summed?.(body);
 	const amounts = {
 		...counts,
 		...(long_context !== undefined && { long_context }),
 		...onlySet({
 			estimated: flags.estimated || shape.estimated?.(body),
 			cumulative: flags.cumulative || isTrue('cumulative')(body),
-			batch_api: isTrue('batch_api')(body) || shape.batchApi?.(body),
+			batch_api: isMarkedBatch(body) || shape.batchApi?.(body),
 			summed,
 			request_calls: summed && request_calls,
 		}),
@@ -112,9 +129,10 @@ export async function draftsOf(
 	if (!counted) throw usageMissing(`the ${context.stream ? 'stream' : 'body'} has no token counts`);
 
 	const terms = readTerms(body, shape, textOf(header.model), counted.warnings, context.decimalMark);
+	counted.warnings.push(...missedCounts(placesBeside(body, usage, shape), counted.counts));
 	const flags = {
 		estimated: estimated !== undefined,
-		cumulative: !context.stream && shape.cumulative?.(body),
+		cumulative: !context.stream && (isOpenAiBatch(body) || shape.cumulative?.(body)),
 		summed: context.isDailyRow,
 	};
 	const drafts = [{ header, ...recordOf(counted, { body, usage, shape, terms }, flags) }];

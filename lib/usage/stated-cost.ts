@@ -6,7 +6,13 @@ import { isTrue } from './conditions';
 import { at, listOf, type Paths, textOf } from './path';
 import { readAmount, storable } from './values';
 
-const IN_USAGE = ['cost.total_cost', 'cost', 'gen_ai.usage.total_cost', 'gen_ai.usage.cost'];
+const IN_USAGE = [
+	'cost.total_cost',
+	'cost',
+	'gen_ai.usage.total_cost',
+	'gen_ai.usage.cost',
+	'gen_ai.cost.total_cost',
+];
 const TICKS_PER_USD = 1e10;
 
 const usesOwnKey = isTrue(['is_byok', 'isByok']);

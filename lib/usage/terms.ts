@@ -26,13 +26,19 @@ const PLACES: Record<string, readonly string[]> = {
 	usageMetadata: [''],
 	usage_metadata: [''],
 	response_metadata: ['', 'usage', 'token_usage'],
+	additional_kwargs: [''],
 	providerMetadata: VERCEL_PLACES,
-	attributes: ['', ...VERCEL_PLACES.map((place) => `providerMetadata.${place}`)],
+	attributes: [
+		'',
+		'reply',
+		'reply.usage',
+		...VERCEL_PLACES.map((place) => `providerMetadata.${place}`),
+	],
 	response: ['', 'usage', 'body'],
 	metadata: ['usage_object', 'additional_usage_values'],
 };
 
-function placesIn(body: Json): Json[] {
+export function placesIn(body: Json): Json[] {
 	const places: Json[] = [];
 	for (const key in PLACES) {
 		const outer = opened(body[key]);
@@ -49,10 +55,13 @@ function placesIn(body: Json): Json[] {
 const WORDS = {
 	service_tier: [
 		...['trafficType', 'traffic_type', 'service_tier', 'serviceTier.type', 'serviceTier'],
-		...['openai', 'gen_ai.openai', 'anthropic'].map((vendor) => `${vendor}.response.service_tier`),
+		...['openai', 'gen_ai.openai', 'gen_ai', 'anthropic'].map(
+			(by) => `${by}.response.service_tier`,
+		),
+		...['openai', 'gen_ai.openai'].map((by) => `${by}.request.service_tier`),
 	],
-	speed: ['speed', 'performanceConfig.latency'],
-	inference_geo: ['inference_geo'],
+	speed: ['speed', 'performanceConfig.latency', 'anthropic.usage.speed'],
+	inference_geo: ['inference_geo', 'anthropic.usage.inference_geo'],
 };
 
 const ORDINARY =
@@ -62,7 +71,8 @@ function wordIn(places: Json[], paths: string[]): string | undefined {
 	for (const place of places) {
 		const word = mayHave(place, paths) ? textOf(firstAt(place, paths)).toLowerCase() : '';
 		if (!/^[a-z][\w-]{0,39}$/.test(word)) continue;
-		return ORDINARY.test(word) ? undefined : word.replace(/^on_demand_|_throughput$/, '');
+		const bare = word.replace(/^(on_demand|service_tier)_|_(throughput|on_demand)$/, '');
+		return ORDINARY.test(bare) ? undefined : bare;
 	}
 	return undefined;
 }

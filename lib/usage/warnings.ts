@@ -32,11 +32,18 @@ function blankCounts(usage: Json, shape: Shape): string[] {
 		.map((key) => `${key} is empty, and counts as 0.`);
 }
 
+/** A record may leave a count out, so a column that only says `Input` would pass for none. */
+const bareCounts = (usage: Json): string[] =>
+	['input', 'output']
+		.filter((side) => !(`${side}_tokens` in usage) && /^[1-9][\d.,]*$/.test(textOf(usage[side])))
+		.map((side) => `${side} is not counted. If it holds tokens, name it ${side}_tokens.`);
+
 /** What may be missing from the counts that were read. */
 export function countWarnings(body: Json, usage: Json, shape: Shape, counted: Counted): string[] {
 	const { counts, taken } = counted;
 	return [
 		...(taken ? unreadCounts(usage, usage === body, shape, taken) : []),
+		...(shape === record ? bareCounts(usage) : []),
 		...(shape.bucket ? [] : blankCounts(usage, shape)),
 		...(sumOf(counts) === 0 && shape.zeroMayBeMissing ? [ALL_ZERO] : []),
 		...(shape.doubts ?? []).filter(({ when }) => when(body)).map(({ warning }) => warning),

@@ -110,4 +110,10 @@ export const anthropicExport: Shape = {
 	timestamp: 'usage_date_utc',
 	customer: ['api_key', 'workspace'],
 	batchApi: matches('usage_type', /batch/i),
+	doubts: [
+		{
+			when: matches('usage_type', /priority|flex/i),
+			warning: 'usage_type names a service tier. To have it priced, name the column service_tier.',
+		},
+	],
 };

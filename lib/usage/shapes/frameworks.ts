@@ -1,4 +1,5 @@
 import { has, matches, not } from '../conditions';
+import { CHAT_COUNTS } from './openai';
 import type { Shape } from './shape';
 
 const ONE_HOUR_WRITES = 'input_token_details.ephemeral_1h_input_tokens';
@@ -14,7 +15,11 @@ export const langChain: Shape = {
 		input: 'input_tokens',
 		output: 'output_tokens',
 		inside: {
-			cache: ['', 'priority_', 'flex_'].map((tier) => `input_token_details.${tier}cache_read`),
+			cache: [
+				...['', 'priority_', 'flex_'].map((tier) => `input_token_details.${tier}cache_read`),
+				// The adapter for OpenAI misses the names that compatible providers use.
+				...CHAT_COUNTS.inside.cache.map((path) => `$.response_metadata.token_usage.${path}`),
+			],
 			cacheWrite: [
 				'input_token_details.cache_creation',
 				`input_token_details.ephemeral_5m_input_tokens + ${ONE_HOUR_WRITES}`,

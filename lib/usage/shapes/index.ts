@@ -20,7 +20,14 @@ import { bedrock, cohere, gemini, geminiInteractions, ollama } from './providers
 import { record, total } from './record';
 import type { Shape } from './shape';
 import { openTelemetry, openTelemetryCacheBeside } from './spans';
-import { vercelAi4, vercelAi5, vercelAi5Anthropic, vercelAi5Google, vercelAi6 } from './vercel-ai';
+import {
+	mastra,
+	vercelAi4,
+	vercelAi5,
+	vercelAi5Anthropic,
+	vercelAi5Google,
+	vercelAi6,
+} from './vercel-ai';
 
 /** Any other usage object that counts `input_tokens` and `output_tokens`. */
 const nestedRecord: Shape = {
@@ -58,8 +65,9 @@ export const SHAPES: readonly Shape[] = [
 	nestedRecord,
 	gemini,
 	geminiInteractions,
-	claudeAgent,
 	vercelAi6,
+	mastra,
+	claudeAgent,
 	vercelAi5Anthropic,
 	vercelAi5Google,
 	vercelAi5,

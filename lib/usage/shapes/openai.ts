@@ -16,6 +16,8 @@ export const CHAT_COUNTS = {
 			'cache_read_input_tokens',
 			'cached_input_tokens',
 			'cached_prompt_text_tokens',
+			'cached_prompt_tokens',
+			'prompt_tokens_cached',
 			'cache_read_tokens',
 			'prompt_tokens_details.cache_read_tokens',
 		],
@@ -56,6 +58,12 @@ export const openAiChat: Shape = {
 	id: ['request_id', 'x_groq.id'],
 	timestamp: ['created', 'created_at'],
 	customer: 'user',
+	doubts: [
+		{
+			when: both(matches('usage.search_context_size', /^(medium|high)$/), not(has('usage.cost'))),
+			warning: 'A larger search context raises the fee for each request, and that is not counted.',
+		},
+	],
 	failed: matches('choices.0.finish_reason', /^error$/),
 };
 
@@ -121,7 +129,8 @@ export const openAiResponses: Shape = {
 			output: details('output', 'image_tokens'),
 		},
 	},
-	ignored: TOOL_TOTALS,
+	// The Agents SDK lists the requests that its counts sum.
+	ignored: new RegExp(`${TOOL_TOTALS.source}|^request_usage_entries\\.`),
 	evenWithoutCounts: matches('object', /^response$/),
 	timestamp: 'created_at',
 	customer: ['user', 'safety_identifier'],
@@ -177,6 +186,8 @@ export const openAiUsage: Shape = {
 			output: 'output_image_tokens',
 		},
 	},
+	// These are the ordinary writes. Those that last longer cost more, and are warned of.
+	ignored: /^input_cache_write_30m_tokens$/,
 	bucket: ['object', 'project_id', 'user_id', 'api_key_id', 'batch', 'service_tier', 'api_source'],
 	spelling: { batch: batchSpelling },
 	timestamp: ['start_time', 'start_time_iso'],

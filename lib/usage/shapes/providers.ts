@@ -78,7 +78,7 @@ export const bedrock: Shape = {
 	},
 	totalMayOmitCache: true,
 	id: ['$metadata.requestId', 'ResponseMetadata.RequestId'],
-	model: ['modelId', 'response_metadata.model_name'],
+	model: ['trace.promptRouter.invokedModelId', 'modelId', 'response_metadata.model_name'],
 };
 
 /** Only billed units count. `tokens` and `cached_tokens` include text that Cohere does not bill. */

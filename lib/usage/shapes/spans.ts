@@ -31,6 +31,7 @@ const CACHE = {
 			'cache_read_tokens',
 			'input_tokens.cached',
 			'cached_tokens',
+			'cached_input_tokens',
 		),
 		...genAi(
 			'details.cache_read_tokens',
@@ -52,6 +53,8 @@ const CACHE = {
 			'cache_write.input_tokens',
 			'cache_creation_input_tokens',
 			'cache_write_tokens',
+			'cache_write_input_tokens',
+			'cache_creation_tokens',
 			'input_tokens.cache_write',
 		),
 		...genAi('details.cache_write_tokens', 'details.cache_creation_input_tokens'),
@@ -59,6 +62,12 @@ const CACHE = {
 		...openInference('prompt_details.cache_write'),
 		...passedOn('anthropic.cacheCreationInputTokens', 'bedrock.usage.cacheWriteInputTokens'),
 	],
+};
+
+/** Anthropic's SDK leaves what compacting the context took out of the span's own counts. */
+const COMPACTION = {
+	input: 'anthropic.usage.compaction.input_tokens',
+	output: 'anthropic.usage.compaction.output_tokens',
 };
 
 export const openTelemetry: Shape = {
@@ -80,6 +89,7 @@ export const openTelemetry: Shape = {
 			'llm.usage.completion_tokens',
 		],
 		inside: CACHE,
+		beside: COMPACTION,
 		reasoning: [
 			...genAi('reasoning.output_tokens', 'output_tokens.reasoning', 'reasoning_tokens'),
 			...genAi('details.reasoning_tokens', 'details.thoughts_tokens', 'details.thinking_tokens'),
@@ -101,16 +111,19 @@ export const openTelemetry: Shape = {
 		],
 		audio: {
 			input: [
-				...genAi('details.input_audio_tokens', 'input_tokens.audio'),
+				...genAi('details.input_audio_tokens', 'input_tokens.audio', 'audio.input_tokens'),
 				...openInference('prompt_details.audio'),
 			],
 			output: [
-				...genAi('details.output_audio_tokens', 'output_tokens.audio'),
+				...genAi('details.output_audio_tokens', 'output_tokens.audio', 'audio.output_tokens'),
 				...openInference('completion_details.audio'),
 			],
 		},
 		image: {
-			output: [...genAi('output_tokens.image'), ...openInference('completion_details.image')],
+			output: [
+				...genAi('output_tokens.image', 'image.output_tokens'),
+				...openInference('completion_details.image'),
+			],
 		},
 	},
 	cacheMayBeBeside: true,
@@ -164,6 +177,6 @@ export const openTelemetryCacheBeside: Shape = {
 			),
 		),
 	),
-	counts: { ...openTelemetry.counts, inside: undefined, beside: CACHE },
+	counts: { ...openTelemetry.counts, inside: undefined, beside: { ...CACHE, ...COMPACTION } },
 	evenWithoutCounts: undefined,
 };

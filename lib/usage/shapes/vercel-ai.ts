@@ -47,7 +47,7 @@ export const vercelAi6: Shape = {
 		input: 'inputTokens',
 		output: 'outputTokens',
 		inside: {
-			cache: 'inputTokenDetails.cacheReadTokens',
+			cache: ['inputTokenDetails.cacheReadTokens', 'raw.prompt_cache_hit_tokens'],
 			cacheWrite: 'inputTokenDetails.cacheWriteTokens',
 		},
 		reasoning: 'outputTokenDetails.reasoningTokens',
@@ -55,6 +55,24 @@ export const vercelAi6: Shape = {
 		cacheWrite1h: ONE_HOUR_WRITES,
 		audio: rawMedium('audio'),
 		image: rawMedium('image'),
+	},
+};
+
+/** Mastra has the names of version 5, but its input includes the cache for every provider. */
+export const mastra: Shape = {
+	...COMMON,
+	name: 'mastra',
+	label: 'Mastra',
+	marks: 'cacheCreationInputTokens',
+	when: has('totalUsage.cachedInputTokens', 'usage.cachedInputTokens', 'cachedInputTokens'),
+	ignored: /^raw\./,
+	counts: {
+		input: 'inputTokens',
+		output: 'outputTokens',
+		inside: { cache: 'cachedInputTokens', cacheWrite: 'cacheCreationInputTokens' },
+		reasoning: 'reasoningTokens',
+		total: 'totalTokens',
+		cacheWrite1h: ONE_HOUR_WRITES,
 	},
 };
 
@@ -109,11 +127,29 @@ const fromProvider = (pattern: RegExp) => ({
 	when: both(isVersion5, providerIs(pattern)),
 });
 
+/** Only the model names the provider, in a gateway's way, and the cache would fit inside the input. */
+function mayBeThroughOpenRouter(body: Json): boolean {
+	const count = (field: string) => Number(firstAt(body, under(field)));
+	return (
+		!has('provider', 'model.provider', 'providerMetadata')(body) &&
+		matches([...COMMON.model, 'model'], /^anthropic\//)(body) &&
+		count('cachedInputTokens') > 0 &&
+		count('cachedInputTokens') <= count('inputTokens')
+	);
+}
+
 export const vercelAi5Anthropic: Shape = {
 	...fromProvider(/anthropic|bedrock|claude|amazon/i),
 	name: 'vercel-ai-5-anthropic',
 	label: 'Vercel AI SDK 5 With Anthropic or Bedrock',
 	ignored: /^(reasoning|total)Tokens$/,
+	doubts: [
+		{
+			when: mayBeThroughOpenRouter,
+			warning:
+				'cachedInputTokens was billed beside inputTokens, as Anthropic counts it. If a gateway such as OpenRouter served the request, add provider: "openrouter".',
+		},
+	],
 	// Its total leaves the cache out, so there is nothing to check against.
 	counts: {
 		input: 'inputTokens',

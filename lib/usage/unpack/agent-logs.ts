@@ -49,7 +49,8 @@ const MAY_HOLD_EARLIER_TURNS =
 /** A result's `usage` is the main agent's last turn. Only `modelUsage` has subagents too. */
 export const claudeResult: Envelope = (body, context) => {
 	const models = modelUsageIn(body);
-	if (!models) {
+	const hasOwnCounts = RESULT_COUNTS.some(([own]) => countAt(body.usage, own) > 0);
+	if (!models || (models.length === 0 && hasOwnCounts)) {
 		const isResult = body.type === 'result' && has('usage.input_tokens')(body);
 		if (!isResult) return undefined;
 		return [{ value: { id: body.uuid, ...body, summed: true }, context, shape: anthropicMessages }];

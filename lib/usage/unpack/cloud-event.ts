@@ -25,6 +25,8 @@ const SIDES = new Map([
 	['response', 'output'],
 ]);
 
+const TERMS = ['service_tier', 'speed', 'inference_geo', 'batch_api'];
+
 /** An event that holds the tokens of one type. Senders may give each type's event the same id. */
 function oneTokenType(data: Json, context: Context): Part {
 	const { tokens, type, token_type, ...rest } = data;
@@ -36,10 +38,21 @@ function oneTokenType(data: Json, context: Context): Part {
 	}
 	const { model, stripe_customer_id, billable } = rest;
 	const status_code = firstAt(rest, ['http_status', 'response_http_status', 'status_code']);
+	const terms = Object.fromEntries(TERMS.map((name) => [name, rest[name]]));
+	const warnings = Object.keys(rest)
+		.filter((name) => /^\w{0,40}cache\w{0,40}tokens$/i.test(name) && Number(rest[name]) > 0)
+		.map((name) => `data.${name} is not counted. Send the cache as an event of its own type.`);
 	return {
-		value: { model, stripe_customer_id, billable, status_code, [`${tokenType}_tokens`]: tokens },
+		value: {
+			...terms,
+			model,
+			stripe_customer_id,
+			billable,
+			status_code,
+			[`${tokenType}_tokens`]: tokens,
+		},
 		shape: record,
-		context: forMember(context, given),
+		context: { ...forMember(context, given), warnings },
 	};
 }
 

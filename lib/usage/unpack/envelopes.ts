@@ -1,5 +1,6 @@
-import { isObject } from '../../collections';
-import { has } from '../conditions';
+import { isObject, type Json } from '../../collections';
+import { both, either, has } from '../conditions';
+import { fieldsOf } from '../header';
 import { at, firstAt, objectsAt, textOf } from '../path';
 import { detectShape } from '../shapes';
 import { type Envelope, forMember, withDefaults, withOverrides } from './part';
@@ -38,6 +39,26 @@ export const batchResult: Envelope = (body, context, { billFailed }) => {
 		has('error', 'response.body.error')(body) || (has('result.type')(body) && value === undefined);
 	const inner = withDefaults(context, { ...body, batch_api: true });
 	return [{ value, context: inner, leftOut: failed && !billFailed }];
+};
+
+/** A log of the user's own may have a `key` too, but has more beside it. */
+const isKeyAndResponse = (body: Json) => {
+	const added = fieldsOf(body);
+	const own = Object.keys(body).filter((name) => !(name in added));
+	return own.sort().join() === 'key,response';
+};
+
+const isGoogleBatchLine = both(
+	either(has('processed_time'), isKeyAndResponse),
+	has('response.usageMetadata', 'response.usage_metadata'),
+);
+
+/** A line of the results of a batch job at Gemini, Vertex AI or Bedrock. */
+export const batchJobLine: Envelope = (body, context) => {
+	const isBedrocks = has('recordId')(body) && isObject(body.modelOutput);
+	if (!isBedrocks && !isGoogleBatchLine(body)) return undefined;
+	const value = isBedrocks ? body.modelOutput : body.response;
+	return [{ value, context: withDefaults(context, { ...body, batch_api: true }) }];
 };
 
 /** The Vercel AI SDK's tool loop. Each step is a request of its own, and may be long or not. */

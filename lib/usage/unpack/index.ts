@@ -11,6 +11,7 @@ import { claudeLine, claudeResult, codexLine } from './agent-logs';
 import { cloudEvent } from './cloud-event';
 import {
 	agentSteps,
+	batchJobLine,
 	batchResult,
 	langChainMessage,
 	langChainResult,
@@ -43,6 +44,7 @@ const ENVELOPES: Envelope[] = [
 	reportBucket,
 	quietDay,
 	batchResult,
+	batchJobLine,
 	agentSteps,
 	heliconeResponse,
 	openRouterReply,

@@ -1,6 +1,7 @@
 import { groupBy, isObject, type Json } from '../../collections';
 import { has } from '../conditions';
-import { at, firstAt, objectsAt, textOf } from '../path';
+import { isId } from '../ids';
+import { at, firstAt, objectsAt, opened, textOf } from '../path';
 import { SPAN_ID, TRACE_ID } from '../shapes/span-names';
 import type { Context, Envelope } from './part';
 import { isWrapper } from './span-roles';
@@ -30,12 +31,36 @@ function attributesOf(owner: unknown): Json {
 	return providerMetadata ? { ...attributes, providerMetadata } : attributes;
 }
 
-/** A span's events and links hold no usage, and may hold prompts. */
-const flatten = ({ events, links, ...span }: Json, scope?: unknown): Json => ({
-	...span,
-	attributes: attributesOf(span),
-	scope: textOf(scope),
-});
+/** OpenInference has the provider's whole reply, which alone tells its service tier and tools. */
+function replyIn(attributes: Json): Json {
+	const text = attributes['output.mime_type'] === 'application/json' && attributes['output.value'];
+	const reply = opened(text);
+	if (!isObject(reply) || !isId(reply.id) || !isObject(reply.usage)) return {};
+	const { service_tier, usage } = reply;
+	const output = objectsAt(reply, 'output').map(({ type, status, action }) => ({
+		type,
+		status,
+		action: { type: at(action, 'type') },
+	}));
+	return { reply: { service_tier, usage, output } };
+}
+
+/** Counts that are only on an event are in no known dialect, and must not pass unseen. */
+const countsOnEvents = (span: Json): Json =>
+	Object.fromEntries(
+		objectsAt(span, 'events')
+			.flatMap((event) => Object.entries(attributesOf(event)))
+			.filter(([name]) => /usage\.\w+_tokens$/.test(name))
+			.map(([name, count]) => [`event.${name}`, count]),
+	);
+
+/** A span's events and links may hold prompts. */
+function flatten(given: Json, scope?: unknown): Json {
+	const { events, links, ...span } = given;
+	const own = attributesOf(span);
+	const attributes = { ...countsOnEvents(given), ...own, ...replyIn(own) };
+	return { ...span, attributes, scope: textOf(scope) };
+}
 
 function openExport(body: Json, context: Context) {
 	const groups = objectsAt(body, RESOURCE_SPANS);

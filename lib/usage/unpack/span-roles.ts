@@ -51,15 +51,17 @@ export const isTool = either(
 );
 
 const FOREIGN_COUNT =
-	/(usage|token_?count).*token|token_?count|(input|output|prompt|completion|total)[._]?tokens|tokens[._](in|out|prompt|completion|total)|usage_details/i;
-const NOT_A_COUNT = /max|budget|count_tokens|per_?(token|second)|aggregated/i;
+	/(usage|token_?count).*token|token_?count|(input|output|prompt|completion|total)[._]?tokens|tokens[._](in|out|prompt|completion|total)|usage_details|token_?usage/i;
+const COUNTS_AS_JSON = /^\{.{0,2000}"(prompt|input|completion|output)_?tokens": ?[1-9]/i;
+const NOT_A_COUNT = /max|budget|count_tokens|per_?(token|second)/i;
 
 /** Counts in a dialect that is not known. The span is held, since leaving it out would lose them. */
 export const hasForeignCounts = ({ attributes }: Json): boolean =>
 	isObject(attributes) &&
-	Object.entries(attributes).some(
-		([name, value]) =>
-			FOREIGN_COUNT.test(name) && !NOT_A_COUNT.test(name) && /^(\{.*)?[1-9]/.test(textOf(value)),
+	Object.entries(attributes).some(([name, value]) =>
+		FOREIGN_COUNT.test(name)
+			? !NOT_A_COUNT.test(name) && /^(\{.*)?[1-9]/.test(textOf(value))
+			: /(metrics|usage)$/i.test(name) && COUNTS_AS_JSON.test(textOf(value)),
 	);
 
 /** Nothing where the counts cannot be read. */

@@ -463,6 +463,7 @@ const CASES = {
 		[40, 700, 60, 9],
 		{ summed: true, web_search_calls: 2 },
 	],
+	mastra: [{ usage: { ...aiSdk5, cacheCreationInputTokens: 300 } }, [100, 600, 300, 80]],
 	n8n: [{ tokenUsage: { promptTokens: 10, completionTokens: 2, totalTokens: 12 } }, [10, 0, 0, 2]],
 };
 
