@@ -1,5 +1,5 @@
 // Each page of the console over a large ledger, beside a webhook that does nothing.
-import { Accounts } from '../../lib/ledger/books/accounts';
+import { Accounts } from '../../lib/ledger/books/account-pages';
 import { inspect } from '../../lib/ledger/books/transaction';
 import { type Ledger, openLedger } from '../../lib/ledger/ledger';
 import { savePrices } from '../../lib/ledger/prices';

@@ -1,7 +1,7 @@
 import { groupBy } from '../collections';
 import { sum } from '../decimal';
 import { DAY_MS, startOfDay, toIso } from '../time';
-import { openAccount } from './books/accounts';
+import { openAccount } from './books/account-pages';
 import { DAYS, type Entry, readEntries } from './books/entries';
 import { HOLDS } from './books/holds';
 import { inspect } from './books/transaction';

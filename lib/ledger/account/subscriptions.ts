@@ -1,10 +1,9 @@
 // Brings the tabs up to date with Stripe's subscriptions.
 import { hash } from 'crypto';
 import type Stripe from 'stripe';
-import { includedRulesOf } from '../../billing/plans/included';
-import { BASED_ON, isManaged } from '../../billing/rate-card/ownership';
+import { isManaged } from '../../billing/rate-card/ownership';
 import { itemsOf } from '../../billing/rate-card/subscribers';
-import { flatFee, meteredItems } from '../../billing/subscriptions/items';
+import { meteredItems } from '../../billing/subscriptions/items';
 import { listPlanSubscriptions } from '../../billing/subscriptions/on-pricing-plan';
 import {
 	type Subscription,
@@ -13,19 +12,15 @@ import {
 } from '../../billing/subscriptions/subscription';
 import { onTestClocks } from '../../billing/test-clocks';
 import { removeWhere } from '../../collections';
-import { attempt, BillingError, explain } from '../../errors';
 import type { StripeClient } from '../../stripe/client';
-import { DAY_MS, SECOND_MS } from '../../time';
-import type { Item, Tab } from '../books/accounts';
-import { raise } from '../books/alerts';
+import { DAY_MS } from '../../time';
+import type { Tab } from '../books/accounts';
 import type { Tie } from '../books/book';
-import { addEntries } from '../books/entries';
 import type { State } from '../books/state';
-import { rerate } from '../invoicing/booking';
 import { alignPeriods, restorePeriodEnding } from '../invoicing/periods';
 import { emptyTab } from '../invoicing/stand-in';
-import { learnTariff } from '../invoicing/tariffs';
 import { PERIOD_RETENTION_MS } from '../limits';
+import { updateItems } from './items';
 
 /** The status of a tab whose subscription has lost this ledger's prices, or is not listed any more. */
 const DETACHED = 'detached';
@@ -90,7 +85,8 @@ export class SubscriptionReader {
 		const signature = hash('sha256', JSON.stringify(firstPage)).slice(0, 12);
 		const isStale = raw.items.has_more && !tab.endedMs && state.now - tab.itemsRead.atMs > DAY_MS;
 		if (isChanged || isStale || signature !== tab.itemsRead.signature) {
-			await this.updateItems(tab, subscriptionFrom(raw, await itemsOf(this.stripe, raw)));
+			const whole = subscriptionFrom(raw, await itemsOf(this.stripe, raw));
+			await updateItems(state, this.stripe, tab, whole, this.ownItems(whole));
 			tab.itemsRead = { signature, atMs: state.now };
 		}
 		if (!isOurs && tab.items.length === 0) tab.status = DETACHED;
@@ -140,60 +136,5 @@ export class SubscriptionReader {
 		restorePeriodEnding(tab, formerCancelAtMs);
 		alignPeriods(tab);
 		return tab;
-	}
-
-	private async updateItems(tab: Tab, subscription: Subscription): Promise<void> {
-		const { now } = this.state;
-		const before = new Map(tab.items.map((item) => [item.id, item]));
-		const items: Item[] = [];
-		for (const { id, meter, price, includedTokens, addedMs } of this.ownItems(subscription)) {
-			await learnTariff(this.stripe, this.tie, price.id, price);
-			const old = before.get(id);
-			items.push({
-				id,
-				meter,
-				price: price.id,
-				basedOn: isManaged(price) ? (price.metadata[BASED_ON] ?? price.id) : undefined,
-				includedTokens: includedTokens || undefined,
-				// Stripe does not say when an item was given another price.
-				sinceMs: old && old.price !== price.id ? now : (old?.sinceMs ?? addedMs),
-			});
-		}
-		const isFirstRead = tab.itemsRead.signature === '';
-		const prices = subscription.items.map(({ price }) => price.id).sort();
-		const pricesHash = hash('sha256', prices.join()).slice(0, 12);
-		const lastAddedMs = Math.max(...subscription.items.map(({ created }) => created * SECOND_MS));
-		for (const period of tab.periods.filter(({ auditedMs }) => !auditedMs)) {
-			const wasAddedTo =
-				lastAddedMs > Math.max(period.startMs, subscription.createdMs + 2 * SECOND_MS);
-			if (isFirstRead ? wasAddedTo : pricesHash !== tab.pricesHash) period.isChanged = true;
-		}
-		const fee = flatFee(subscription);
-		tab.fee = fee.isZero() ? undefined : fee.toFixed();
-		Object.assign(tab, { items, itemCount: prices.length, pricesHash });
-		await this.updateIncluded(tab, subscription);
-	}
-
-	/** New terms hold for the whole of the current period. */
-	private async updateIncluded(tab: Tab, subscription: Subscription): Promise<void> {
-		const { state } = this;
-		const { customer } = subscription;
-		const included = attempt(() => includedRulesOf(subscription));
-		if (included instanceof BillingError) {
-			const fix = 'Until then it is rated with the included tokens that it last had.';
-			const alert = {
-				key: `included ${tab.id}`,
-				kind: 'subscription',
-				text: explain(included),
-				fix,
-				customer,
-			};
-			return raise(state.alerts, { ...alert, severity: 'problem' }, state.now);
-		}
-		tab.included = included;
-		for (const period of tab.periods.filter(({ endMs }) => endMs >= tab.periodEndMs)) {
-			period.included = included;
-			await addEntries(state.transaction, rerate(state, customer, tab, period));
-		}
 	}
 }

@@ -1,17 +1,15 @@
 // Compares one period with its finalised invoices, line by line.
 import type Stripe from 'stripe';
-import { groupBy, removeWhere } from '../../collections';
-import { Decimal, sum, ZERO } from '../../decimal';
+import { groupBy } from '../../collections';
+import { Decimal, sum } from '../../decimal';
 import { formatAmount, fromMinorUnits } from '../../pricing/currency';
-import { toIso } from '../../time';
 import type { Line, Period, Tab } from '../books/accounts';
 import { raise } from '../books/alerts';
-import { addReceipts, eventOf, type MeterEvent } from '../books/events';
 import type { State } from '../books/state';
-import { chargeFor, reroute, takeOff } from '../invoicing/lines';
-import { holdCharge } from '../post/hold-event';
+import { chargeFor } from '../invoicing/lines';
 import { amountOfLines, type Counted, countedOn, isItemLine, priceOfLine } from './invoice-lines';
 import { type Invoiced, isInPeriod, refOf } from './invoices';
+import { endDoubts, recover } from './recover';
 
 export class Comparison {
 	private readonly names: string;
@@ -40,7 +38,7 @@ export class Comparison {
 		});
 		for (const line of period.lines) line.unsure = '0';
 		period.auditedMs = state.now;
-		this.endDoubts();
+		endDoubts(state, { ...this.owner, period }, this.isWhole);
 	}
 
 	private usageLines(lines: Stripe.InvoiceLineItem[]): Stripe.InvoiceLineItem[] {
@@ -82,8 +80,11 @@ export class Comparison {
 			sum(counted.map(({ units }) => units)),
 		);
 		const amount = sum(counted.map((one) => one.amount));
-		if (short.gt(sum(counted.map(({ slack }) => slack)))) this.recover(expected, counted, short);
-		else if (short.isNegative() && !this.period.isPartial) {
+		if (short.gt(sum(counted.map(({ slack }) => slack)))) {
+			this.isWhole = false;
+			const place = { ...this.owner, period: this.period };
+			recover(this.state, place, { expected, counted, short }, this.names);
+		} else if (short.isNegative() && !this.period.isPartial) {
 			const extra = amount.minus(this.expectedAmount(expected));
 			const text = `${this.names} has ${short.neg()} more units on the meter ${meter} than the ledger sent`;
 			const fix =
@@ -121,54 +122,6 @@ export class Comparison {
 			text,
 			invoiced.minus(wanted),
 			'Look for a price or an item that was changed by hand in Stripe, and settle the difference there.',
-		);
-	}
-
-	/** What may have come too late is billed again by itself. Anything else may have been cancelled on purpose. */
-	private recover(expected: Line[], counted: Counted[], short: Decimal): void {
-		const { state, period, owner } = this;
-		const { tab } = owner;
-		this.isWhole = false;
-		const slack = sum(counted.map((one) => one.slack));
-		const wasEnded =
-			tab.endedMs !== undefined && period.endMs >= tab.endedMs && !period.isInherited;
-		const unsure = sum(expected.map((line) => line.unsure));
-		let mayRebill = wasEnded || short.lte(unsure.plus(slack)) ? short : unsure;
-		const deficitOf = (line: Line) =>
-			new Decimal(line.quantity).minus(
-				sum(counted.filter((one) => one.price === line.price).map(({ units }) => units)),
-			);
-		let left = short;
-		for (const line of expected.toSorted((a, b) => deficitOf(b).comparedTo(deficitOf(a)))) {
-			const units = Decimal.min(left, Decimal.max(ZERO, deficitOf(line)));
-			const rebilled = Decimal.min(units, mayRebill);
-			[left, mayRebill] = [left.minus(units), mayRebill.minus(rebilled)];
-			const timeMs = Math.max(period.startMs, period.endMs - 1);
-			if (rebilled.gt(ZERO)) reroute(tab, takeOff(state, line, rebilled, timeMs));
-			if (units.eq(rebilled)) continue;
-			const reason = `Stripe took this usage and left it off ${this.names || 'every invoice'}, for the period to ${toIso(period.endMs).slice(0, 10)}. Release it to bill it on the next invoice, or with the decision "discard" if it was cancelled on purpose.`;
-			const charge = takeOff(state, line, units.minus(rebilled), timeMs);
-			charge.usedMs = [period.startMs, timeMs];
-			holdCharge(state, { ...owner, period }, charge, {
-				cause: 'not_invoiced',
-				reason,
-			});
-		}
-	}
-
-	/** The invoice has decided every event that was still in flight or in doubt. */
-	private endDoubts(): void {
-		const { state, period } = this;
-		const isOwn = (event?: MeterEvent) =>
-			event?.subscription === this.owner.tab.id && event.periodStartMs === period.startMs;
-		const decided = [
-			...removeWhere(state.events, isOwn).map(eventOf),
-			...removeWhere(state.holds, ({ event }) => isOwn(event)).flatMap(({ event }) => event ?? []),
-		];
-		if (!this.isWhole) return;
-		addReceipts(
-			state.transaction,
-			decided.map((event) => ({ ...event, status: 'confirmed', recordedMs: state.now })),
 		);
 	}
 

@@ -1,6 +1,6 @@
 // Where one customer stands at this moment: the books, and all that the intake has acknowledged.
 import { groupBy } from '../../collections';
-import { Accounts, openShard, shardOf } from '../books/accounts';
+import { Accounts, openShard, shardOf } from '../books/account-pages';
 import { openBook } from '../books/book';
 import { decode } from '../books/codec';
 import { HOLDS } from '../books/holds';

@@ -76,7 +76,7 @@ export const HOLDS: Kind<Hold[]> = {
 	empty: () => [],
 };
 
-export const HELD_CONTENT: Kind<Content> = {
+const HELD_CONTENT: Kind<Content> = {
 	name: 'held',
 	outlivesAccount: true,
 	empty: () => ({ usage: toColumns([]), unread: [] }),

@@ -1,4 +1,4 @@
-import { Accounts, openAccount } from './accounts';
+import { Accounts, openAccount } from './account-pages';
 import { ALERTS, type StoredAlert } from './alerts';
 import { type Book, openBook } from './book';
 import { FROZEN_EVENTS, type FrozenEvent } from './events';

@@ -13,7 +13,7 @@ import { StripeError } from '../../stripe/stripe-error';
 import { DAY_MS } from '../../time';
 import { identify } from '../balance/identity';
 import { TERMS } from '../balance/terms';
-import { Accounts } from '../books/accounts';
+import { Accounts } from '../books/account-pages';
 import { isStripeCustomer } from '../books/directory';
 import { inspect, transact } from '../books/transaction';
 import type { Ledger } from '../ledger';

@@ -7,7 +7,7 @@ import { NEW_KEY_FIX, SCOPES, type SendToN8n } from './data-tables/api';
 import { Directory } from './data-tables/directory';
 
 export const MIN_SECRET_LENGTH = 16;
-export const DEFAULT_SPACE_MIB = 200;
+const DEFAULT_SPACE_MIB = 200;
 
 const text = (data: Json, name: string) => String(data[name] ?? '').trim();
 

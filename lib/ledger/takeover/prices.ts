@@ -27,7 +27,7 @@ export const NO_LEDGER_FOUND: Alert = {
 };
 
 /** The first table cannot be read. Its layout may be, and then still holds for the next save. */
-export class OldPricesError extends BillingError {
+class OldPricesError extends BillingError {
 	constructor(
 		cause: BillingError,
 		readonly meter?: MeterConfig,

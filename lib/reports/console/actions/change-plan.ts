@@ -1,5 +1,5 @@
 import { flatFee } from '../../../billing/subscriptions/items';
-import { openAccount } from '../../../ledger/books/accounts';
+import { openAccount } from '../../../ledger/books/account-pages';
 import { inspect } from '../../../ledger/books/transaction';
 import { runningTab } from '../../../ledger/invoicing/standing';
 import { changePlan as change, previewPlanChange } from '../../../ledger/manage/change-plan';

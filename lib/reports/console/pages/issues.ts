@@ -1,7 +1,7 @@
 // The cards of what needs attention: each thing, what it is worth, and what mends it.
 import { groupBy } from '../../../collections';
 import { sum } from '../../../decimal';
-import { Accounts } from '../../../ledger/books/accounts';
+import { Accounts } from '../../../ledger/books/account-pages';
 import {
 	contactIn,
 	type Directory,
