@@ -6,8 +6,8 @@ import { releaseHeld } from '../../../lib/ledger/held';
 import { getPrices } from '../../../lib/ledger/prices';
 import { Business, DAY, flatPrices, HOUR } from './support/business';
 
-const STEADY = Object.fromEntries(Array.from({ length: 30 }, (_, index) => [`model${index}`, 1]));
-const STEP_MS = 10 * DAY;
+const STEADY = Object.fromEntries(Array.from({ length: 15 }, (_, index) => [`model${index}`, 1]));
+const STEP_MS = 20 * DAY;
 
 let business: Business;
 let startMs: number;
@@ -41,17 +41,17 @@ beforeEach(() => {
 test('what every transaction reads of prices stops growing, and all of them can be looked up', async () => {
 	await live(1, 1);
 	const one = await sizeOf('prices');
-	await live(2, 18);
+	await live(2, 9);
 	const half = await sizeOf('prices');
-	await live(19, 36);
+	await live(10, 18);
 	expect(await sizeOf('prices')).toBeLessThan(Math.min(1.1 * half, 3 * one));
-	for (const step of [1, 3, 4, 17, 36]) {
+	for (const step of [1, 3, 4, 11, 18]) {
 		const rows = await getPrices(business.ledger, inStep(step));
 		const prices = Object.fromEntries(rows.map((row) => [row.model_id, +row.client_price_per_1k]));
 		expect(prices).toEqual({ ...STEADY, small: step, ...(step === 3 && { brief: 7 }) });
 	}
 	await business.closeBooks();
-	expect(business.invoiced()).toBe((36 * 37) / 2);
+	expect(business.invoiced()).toBe((18 * 19) / 2);
 });
 
 test('usage that was held for half a year costs the price of its time, and can be voided', async () => {
@@ -60,30 +60,30 @@ test('usage that was held for half a year costs the price of its time, and can b
 	const timestamp = new Date(inStep(2)).toISOString();
 	for (const id of ['a', 'b']) await business.use(100_000, { ...team, id, timestamp });
 	await business.use(1000, { ...team, model: 'brief', timestamp });
-	await live(3, 24);
+	await live(3, 13);
 	await releaseHeld(business.ledger, { cause: 'no_customer', set_stripe_customer_id: 'cus_1' });
-	await live(25, 26);
+	await live(14, 15);
 	const request = readAmendment('void', { stripe_customer_id: 'cus_1', id: 'b' });
 	await requestAmendment(business.ledger, request);
 	await business.closeBooks();
-	expect(business.invoiced()).toBe((26 * 27) / 2 + 100 * 2 + 7);
+	expect(business.invoiced()).toBe((15 * 16) / 2 + 100 * 2 + 7);
 });
 
 test('old usage that is billed now keeps the price of its time through a correction', async () => {
-	await live(1, 20);
+	await live(1, 11);
 	await business.use(100_000, { id: 'old', timestamp: new Date(inStep(2)).toISOString() });
 	await business.run();
 	await releaseHeld(business.ledger, { cause: 'too_old', decision: 'bill_now' });
-	await live(21, 23);
+	await live(12, 13);
 	const fields = { stripe_customer_id: 'cus_1', id: 'old', input_tokens: 50_000 };
 	await requestAmendment(business.ledger, readAmendment('correct', fields));
 	await business.closeBooks();
-	expect(business.invoiced()).toBe((23 * 24) / 2 + 50 * 2);
+	expect(business.invoiced()).toBe((13 * 14) / 2 + 50 * 2);
 });
 
 test("Stripe's prices that no period uses any more are forgotten", async () => {
 	const sizes = [];
-	for (let step = 1; step <= 30; step++) {
+	for (let step = 1; step <= 15; step++) {
 		await business.savePrices(flatPrices({ small: step }), { layout: 'meterPerPrice' });
 		if (step === 1) await business.subscribe();
 		await business.use(1000);
@@ -92,8 +92,8 @@ test("Stripe's prices that no period uses any more are forgotten", async () => {
 		const { tie } = await inspect(business.ledger, openBook);
 		sizes.push(Object.keys(tie.tariffs).length);
 	}
-	// Periods are kept for 100 days after their end, so they span 14 steps at most.
-	expect(Math.max(...sizes)).toBeLessThanOrEqual(16);
+	// Periods are kept for 100 days after their end, so they span 9 steps at most.
+	expect(Math.max(...sizes)).toBeLessThanOrEqual(9);
 	await business.closeBooks();
-	expect(business.invoiced()).toBe((30 * 31) / 2);
+	expect(business.invoiced()).toBe((15 * 16) / 2);
 });

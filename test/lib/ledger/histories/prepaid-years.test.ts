@@ -6,7 +6,7 @@ const FIRST_SEED = Number(process.env.SEED ?? 1);
 const SEEDS = Array.from({ length: HISTORIES }, (_, index) => FIRST_SEED + index);
 
 /** The reviews make these years slow, so the quick suite lives only the start of one. */
-const DAYS = process.env.HISTORIES ? 365 : 100;
+const DAYS = process.env.HISTORIES ? 365 : 160;
 
 const met = new Set<string>();
 
@@ -25,6 +25,6 @@ test.each(SEEDS.map((seed) => [seed, seed % 2 ? 'spendMeter' : 'meterPerPrice'])
 );
 
 (process.env.SEED ? test.skip : test)('the years meet top-ups, refunds and holds', () => {
-	const kinds = ['top-up', 'refund', 'hold', 'void', 'agreement with Stripe'];
+	const kinds = ['top-up', 'refund', 'dispute', 'hold', 'void', 'agreement with Stripe'];
 	expect(kinds.filter((kind) => !met.has(kind))).toEqual([]);
 });

@@ -49,7 +49,7 @@ const RARE = [
 		'conflict',
 		'cancelled event',
 	],
-	...['retired model', 'sign-up in Stripe', 'trial', 'second subscription'],
+	...['voided invoice', 'retired model', 'sign-up in Stripe', 'trial', 'second subscription'],
 	...[
 		'new subscription',
 		'new allowance',

@@ -54,6 +54,8 @@ export class Company extends Business {
 		uses: [],
 		freeCustomers: [],
 	};
+	/** A void shortens the story, so its length would give an id twice. */
+	private consumed = 0;
 
 	constructor(
 		public layout: string,
@@ -148,7 +150,8 @@ export class Company extends Business {
 	/** Notes input tokens in the story, and reports them. */
 	async consume(input: number, { ageMs = 0, customer = 'cus_1', model = 'small', ...more } = {}) {
 		const use = { customer, model, timeMs: this.nowMs - ageMs, quantities: { input } };
-		const record = recordOf(use, { id: `use-${this.story.uses.push(use)}`, ...more });
+		this.story.uses.push(use);
+		const record = recordOf(use, { id: `use-${++this.consumed}`, ...more });
 		await this.send(record);
 		return { use, record };
 	}

@@ -19,6 +19,7 @@ export class PrepaidYear extends Year {
 	/** What refunds have taken back, by customer. */
 	private readonly taken = new Map(CUSTOMERS.map((customer) => [customer, new Decimal(0)]));
 	private invoices = 0;
+	private reviews = 0;
 
 	protected async act() {
 		const { account } = this.company.simulator;
@@ -134,7 +135,9 @@ export class PrepaidYear extends Year {
 				this.note('agreement with Stripe');
 				this.expectNear(customer, "Stripe's credit", this.inStripe(customer), this.due(customer));
 			}
-			await (this.random.oneIn(3) ? this.refund(customer) : this.holdAndUse(customer));
+			// Each payment is refunded or disputed once, and the customer has holds in between.
+			const isReversed = this.reviews++ % 2 === 0 && (await this.refund(customer));
+			if (!isReversed) await this.holdAndUse(customer);
 		}
 	}
 
@@ -145,14 +148,22 @@ export class PrepaidYear extends Year {
 
 	private async refund(customer: string) {
 		const { simulator } = this.company;
-		const refunded = simulator.account.refunds.all().map(({ payment_intent }) => payment_intent);
+		const { refunds, disputes } = simulator.account;
+		const refunded = [...refunds.all(), ...disputes.all()].map(
+			({ payment_intent }) => payment_intent,
+		);
 		const payment = this.payments(customer).find(({ id }) => !refunded.includes(id));
-		if (!payment) return;
-		const { amount } = simulator.refund(payment.id, 1 + this.random.below(payment.amount));
+		if (!payment) return false;
+		const how = refunded.length % 3 === 1 ? 'dispute' : 'refund';
+		const { amount } =
+			how === 'dispute'
+				? simulator.dispute(payment.id)
+				: simulator.refund(payment.id, 1 + this.random.below(payment.amount));
 		const unspent = Decimal.max(0, this.due(customer));
 		this.taken.set(customer, Decimal.min(unspent, usd([amount])).plus(this.taken.get(customer)));
-		this.note('refund', [customer, amount]);
+		this.note(how, [customer, amount]);
 		await this.runs.healthy();
+		return true;
 	}
 
 	/** No run comes between the usage and the check. */

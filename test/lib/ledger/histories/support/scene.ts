@@ -23,7 +23,7 @@ export class Scene {
 	readonly sent: Sent[] = [];
 	/** The ids of second subscriptions, by customer. */
 	readonly doubled = new Map<string, string>();
-	/** Customers with an event that was cancelled in Stripe. */
+	/** Customers with an event that was cancelled in Stripe, or an invoice that was voided. */
 	readonly cancelledFor = new Set<string>();
 	readonly conflictDecision: 'replace' | 'discard';
 	/** The kinds of thing that really occurred, and the whole course for whoever debugs it. */

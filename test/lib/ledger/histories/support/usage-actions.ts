@@ -167,3 +167,22 @@ export async function cancelEvent(scene: Scene) {
 	scene.cancelledFor.add(customer);
 	scene.note('cancelled event', event);
 }
+
+/** By mistake too, and up to weeks after it was finalised. */
+export async function voidInvoice(scene: Scene) {
+	const { company, random } = scene;
+	const invoice = random.pick(
+		company.simulator.account.invoices
+			.all()
+			.filter(
+				({ status, billing_reason, created }) =>
+					status === 'open' &&
+					billing_reason !== 'subscription_create' &&
+					created * 1000 > company.nowMs - 60 * DAY,
+			),
+	);
+	if (!invoice) return;
+	await company.stripe.post(`/v1/invoices/${invoice.id}/void`);
+	scene.cancelledFor.add(invoice.customer);
+	scene.note('voided invoice', [invoice.id, invoice.customer, invoice.subtotal]);
+}

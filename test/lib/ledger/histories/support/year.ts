@@ -50,6 +50,7 @@ const ACTIONS = (
 		[4, usage.amendRecord],
 		[1, usage.voidHours],
 		[1, usage.cancelEvent],
+		[2, usage.voidInvoice],
 		[3, prices.changePrices],
 		[4, subscriptions.signUp],
 		[3, subscriptions.cancel],
