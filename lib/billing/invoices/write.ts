@@ -40,11 +40,18 @@ export interface HeldItem {
 	invoice?: string;
 }
 
-/** Creates, changes or, at zero, deletes one pending item on a subscription's next invoice. */
+/** Creates, changes or, at zero, deletes one item on a subscription's next invoice, or on a draft. */
 export async function setInvoiceItem(
 	stripe: StripeClient,
 	{ id: subscription, customer, currency }: Payer,
-	{ key, amount, description, revision, id }: Amount & { revision: number; id?: string },
+	{
+		key,
+		amount,
+		description,
+		revision,
+		id,
+		draft,
+	}: Amount & { revision: number; id?: string; draft?: string },
 ): Promise<HeldItem> {
 	const find = async () =>
 		id
@@ -68,6 +75,7 @@ export async function setInvoiceItem(
 			const params = {
 				customer,
 				subscription,
+				invoice: draft,
 				currency: currency.toLowerCase(),
 				description,
 				// A negative item is not by default, and would give back more than a discounted meter took.

@@ -1,9 +1,9 @@
 // Brings a tab's items, fee and included tokens up to date with its subscription.
 import { hash } from 'crypto';
-import type Stripe from 'stripe';
 import { includedRulesOf } from '../../billing/plans/included';
 import { BASED_ON, isManaged } from '../../billing/rate-card/ownership';
-import { flatFee, meteredItems } from '../../billing/subscriptions/items';
+import type { meteredItems } from '../../billing/subscriptions/items';
+import { flatFee } from '../../billing/subscriptions/items';
 import type { Subscription } from '../../billing/subscriptions/subscription';
 import { attempt, BillingError, explain } from '../../errors';
 import type { StripeClient } from '../../stripe/client';

@@ -14,7 +14,7 @@ import type { Ledger } from '../ledger';
 import { auditAdjustments } from './adjustments';
 import { Comparison } from './compare';
 import { isItemLine, priceOfLine } from './invoice-lines';
-import { isComplete, LONGEST_WAIT_MS, readInvoices } from './invoices';
+import { draftOf, isComplete, LONGEST_WAIT_MS, readInvoices } from './invoices';
 import { findVoided, holdVoided } from './voided';
 
 const TABS_PER_RUN = 1000;
@@ -53,7 +53,11 @@ async function auditTab(
 			period.audit = undefined;
 			continue;
 		}
-		period.audit = { tries: (period.audit?.tries ?? 0) + 1, triedMs: now };
+		period.audit = {
+			tries: (period.audit?.tries ?? 0) + 1,
+			triedMs: now,
+			draft: draftOf(period, invoices),
+		};
 		if (clockOf(tab, now) < period.endMs + LONGEST_WAIT_MS) continue;
 		const alert = {
 			key: `invoice ${tab.id} ${period.startMs} draft`,

@@ -10,6 +10,9 @@ import { endedOnSchedule } from '../invoicing/periods';
 /** Stripe's longest grace period, and a day. */
 export const LONGEST_WAIT_MS = 4 * DAY_MS;
 
+/** Stripe drafts a period's invoice well within this time of its end. */
+const DRAFT_DELAY_MS = 12 * HOUR_MS;
+
 export interface Invoiced {
 	invoice: Stripe.Invoice;
 	lines: Stripe.InvoiceLineItem[];
@@ -51,6 +54,16 @@ export const isInPeriod = (
 	{ startMs, endMs }: Period,
 ) => start * SECOND_MS >= startMs && start * SECOND_MS < Math.max(endMs, startMs + 1);
 
+/** The invoice that the period's end made, while it can still be changed. */
+export const draftOf = ({ endMs }: Period, invoices: Invoiced[]): string | undefined =>
+	invoices.find(
+		({ invoice }) =>
+			invoice.status === 'draft' &&
+			invoice.billing_reason === 'subscription_cycle' &&
+			createdMs(invoice) >= endMs &&
+			createdMs(invoice) < endMs + DRAFT_DELAY_MS,
+	)?.invoice.id;
+
 /** Whether Stripe has finalised all that it ever will for the period. */
 export function isComplete(
 	tab: Tab,
@@ -63,7 +76,7 @@ export function isComplete(
 		({ invoice }) => invoice.billing_reason !== 'subscription_create',
 	);
 	const isOwnDraft = ({ invoice }: Invoiced) =>
-		invoice.status === 'draft' && createdMs(invoice) < period.endMs + 12 * HOUR_MS;
+		invoice.status === 'draft' && createdMs(invoice) < period.endMs + DRAFT_DELAY_MS;
 	if (since(period.startMs + MINUTE_MS).some(isOwnDraft)) return false;
 	if (closing.some(({ invoice }) => createdMs(invoice) >= period.endMs)) return true;
 	// Cancelling at once makes its invoice in the same call, or none.

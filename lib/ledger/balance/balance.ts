@@ -52,6 +52,23 @@ function billsOf(state: State, { tabs, wallet }: Account, currency: string, endM
 	return [...bills].sort(([a], [b]) => a - b);
 }
 
+const paysAt = (
+	{ effectiveMs, expiresMs = Infinity }: Pick<Grant, 'effectiveMs' | 'expiresMs'>,
+	periodEndMs: number,
+) => effectiveMs <= periodEndMs && periodEndMs < expiresMs;
+
+/** What voids have taken off the period's draft invoice. It is below zero. */
+const offDraftOf = ({ adjustments }: Tab, { endMs }: Period): Decimal =>
+	sum(
+		adjustments.filter((one) => one.draft && one.periodEndMs === endMs).map(({ amount }) => amount),
+	);
+
+/** What the draft invoice of a period that has ended is about to charge to the card. */
+export function overspentIn(state: State, { grants }: Wallet, tab: Tab, period: Period): Decimal {
+	const credit = sum(grants.filter((one) => paysAt(one, period.endMs)).map(({ left }) => left));
+	return Decimal.max(0, onMeters(state, period).minus(credit).plus(offDraftOf(tab, period)));
+}
+
 /** It is negative where more was used than paid for. Held usage is left to the caller. */
 export function balanceOf(state: State, account: Account): Decimal {
 	const { wallet, tabs } = account;
@@ -67,13 +84,16 @@ export function balanceOf(state: State, account: Account): Decimal {
 		.map((grant) => ({ ...grant, left: new Decimal(grant.left) }));
 	const payingAt = (periodEndMs: number) =>
 		grants.filter(
-			({ effectiveMs, expiresMs = Infinity }) =>
-				effectiveMs <= Math.min(periodEndMs, clockMs + CLOCK_MARGIN_MS) && periodEndMs < expiresMs,
+			(grant) => paysAt(grant, periodEndMs) && grant.effectiveMs <= clockMs + CLOCK_MARGIN_MS,
 		);
 
 	// No grant pays an invoice item, and a prepaid customer gets one only for what was overspent.
 	const items = tab?.adjustments.filter(({ isAudited }) => !isAudited) ?? [];
 	let uncovered = sum(items.map(({ amount }) => Decimal.max(0, amount)));
+	for (const own of tabs) {
+		for (const period of own.periods.filter((one) => isUnpaid(one, wallet)))
+			uncovered = uncovered.plus(offDraftOf(own, period));
+	}
 	for (const [periodEndMs, amount] of billsOf(state, account, currency, endMs)) {
 		let rest = amount;
 		for (const grant of rest.gt(0) ? payingAt(periodEndMs) : []) {

@@ -40,9 +40,10 @@ function withdrawItem(state: State, account: Account, tab: Tab, wallet: Wallet):
 
 /** Says whether the tab owes something that must be invoiced as any other customer's would. */
 export function settleInWallet(state: State, account: Account, tab: Tab): boolean {
-	if (!isPrepaid(tab)) return true;
 	const { wallet } = account;
 	if (wallet?.currency !== tab.currency) return true;
+	// Credit that is left from a prepaid time still pays for usage, but gets no more.
+	if (!isPrepaid(tab) && (!wallet.readMs || new Decimal(tab.owed).lte(0))) return true;
 	if (!wallet.readMs) return false;
 	if (withdrawItem(state, account, tab, wallet)) return false;
 	const whole = (amount: Decimal) =>

@@ -101,7 +101,8 @@ export interface Period {
 	/** What voids have taken off it, as far as the customer was credited for them. */
 	takenBack?: Array<{ hourMs: number; amount: string; isAfterEnd: boolean }>;
 	uncharged?: Uncharged[];
-	audit?: { tries: number; triedMs: number };
+	/** `draft` is its invoice, where that was not final at the last try. */
+	audit?: { tries: number; triedMs: number; draft?: string };
 	auditedMs?: number;
 	/** The wallet knows what its invoices took of the customer's credit. */
 	isInWallet?: boolean;
@@ -132,6 +133,8 @@ export interface Adjustment {
 	written: number;
 	writtenMs?: number;
 	id?: string;
+	/** It is for this invoice, and not for the next. */
+	draft?: string;
 	/** It cannot change any more. */
 	isClosed?: boolean;
 	invoice?: string;

@@ -13,8 +13,7 @@ import { inTime } from '../account/in-time';
 import { awaitsAudit } from '../audit/audit';
 import { refOf } from '../audit/invoices';
 import { settleInWallet } from '../balance/remainder';
-import type { Account, Adjustment, Closing, InvoiceRef, Tab } from '../books/accounts';
-import { raise } from '../books/alerts';
+import type { Account, Adjustment, Closing, Tab } from '../books/accounts';
 import { noteProblem, runIn } from '../books/book';
 import { openState, type State } from '../books/state';
 import { transact } from '../books/transaction';
@@ -22,6 +21,8 @@ import { addOwed, appliedTable, UNCHECKED } from '../invoicing/lines';
 import { endOf } from '../invoicing/periods';
 import { isRunning } from '../invoicing/route';
 import type { Ledger } from '../ledger';
+import { alertClosing } from './closing-alerts';
+import { creditDraft, noteDraft } from './drafts';
 
 /** Well within the day for which Stripe answers a repeated write with its first reply. */
 const ROUND_MS = HOUR_MS;
@@ -55,8 +56,9 @@ function close({ now }: State, tab: Tab, key: string): void {
 
 function decide(state: State, tab: Tab, account: Account): void {
 	if (tab.id === UNCHECKED || tab.waiting.length > 0 || !tab.adjustments.every(isWritten)) return;
-	if (!settleInWallet(state, account, tab)) return;
 	const key = `${state.book.id}-${state.transaction.newKey()}`;
+	if (creditDraft(state, account, tab, key) || !settleInWallet(state, account, tab)) return;
+
 	if (isRunning(tab, state.now)) {
 		if (!tab.pricingPlan) return adjust(tab, key);
 		// A pricing plan's invoice takes no items, so each period can get one invoice beside it.
@@ -85,19 +87,6 @@ type Write = { tab: Tab; customer: string; name: string } & (
 /** Records what came of a write, on the tab as it is by then. */
 type Outcome = (tab: Tab, state: State) => void;
 
-/** A subscription's discount cannot be put on an invoice of its own. */
-function alertUndiscounted({ alerts, now }: State, tab: Tab, customer: string, ref: InvoiceRef) {
-	const { amount } = ref;
-	const alert = {
-		key: `undiscounted ${ref.id}`,
-		kind: 'closing_invoice',
-		text: `The closing invoice ${ref.number} of ${customer}, for ${amount} ${tab.currency}, lacks the discount of the subscription ${tab.id}.`,
-		fix: 'Settle the difference in Stripe, for example with a credit note.',
-		...{ customer, amount, currency: tab.currency },
-	};
-	raise(alerts, { ...alert, severity: 'problem' }, now);
-}
-
 const abandon =
 	(write: Write): Outcome =>
 	(tab, state) => {
@@ -124,7 +113,7 @@ async function perform(stripe: StripeClient, write: Write): Promise<Outcome> {
 			// Two runs can each have added the amount. The next invoice then takes one back.
 			addOwed(tab, new Decimal(own.amount).minus(ref.amount));
 			Object.assign(own, { amount: ref.amount, invoice: ref });
-			if (tab.collection.hasDiscount) alertUndiscounted(state, tab, write.customer, ref);
+			alertClosing(state, tab, write.customer, ref);
 		};
 	}
 	const { key, revision } = write.adjustment;
@@ -136,6 +125,7 @@ async function perform(stripe: StripeClient, write: Write): Promise<Outcome> {
 		);
 		if (!own) return;
 		addOwed(tab, new Decimal(own.amount).minus(held.amount));
+		if (own.draft) noteDraft(tab, own.draft, held.invoice === own.draft);
 		const isClosed = !held.id || !!held.invoice || !held.amount.eq(own.amount);
 		Object.assign(own, {
 			...held,

@@ -2,6 +2,8 @@
 import './histories/support/plain-pages';
 import { readAmendment, requestAmendment } from '../../../lib/ledger/amendments';
 import { releaseHeld } from '../../../lib/ledger/held';
+import { finishRun } from '../../../lib/ledger/run/finish';
+import { prepareBatch } from '../../../lib/ledger/run/prepare';
 import { Business, DAY, flatPrices, HOUR } from './support/business';
 
 let business: Business;
@@ -151,4 +153,51 @@ test('usage from before a change of currency can be billed at the new prices', a
 	await release({ cause: 'no_subscription', decision: 'bill_now' });
 	await business.closeBooks();
 	expect([business.invoiced('cus_2'), await business.held()]).toEqual([10, []]);
+});
+
+describe("a void after the period's end", () => {
+	const totals = () =>
+		business
+			.invoices()
+			.map(({ total }) => total / 100)
+			.reverse();
+
+	async function useUntil(msAfterEnd: number, params = {}) {
+		const [{ id }] = business.simulator.account.subscriptions.all();
+		await business.stripe.post(`/v1/subscriptions/${id}`, params);
+		await business.use(2000);
+		await business.use(400_000, { id: 'wrong' });
+		await business.run();
+		business.wait(31 * DAY - HOUR + msAfterEnd);
+		await requestAmendment(
+			business.ledger,
+			readAmendment('void', { stripe_customer_id: 'cus_1', id: 'wrong' }),
+		);
+	}
+
+	test.each([false, true])(
+		'comes off the draft (last invoice: %s)',
+		async (cancel_at_period_end) => {
+			await useUntil(HOUR / 12, { cancel_at_period_end });
+			await business.closeBooks();
+			expect(totals().filter(Boolean)).toEqual([2]);
+		},
+	);
+
+	test('goes on the next invoice where the draft is finalised during the run', async () => {
+		await useUntil(HOUR / 12);
+		await prepareBatch(business.ledger, { id: 'slow', stripe: business.stripe });
+		business.wait(HOUR);
+		await finishRun(business.ledger, { id: 'slow', stripe: business.stripe });
+		await business.closeBooks();
+		expect(totals().filter(Boolean)).toEqual([402, -400]);
+	});
+
+	test('is told as a refund to make, once the last invoice is paid', async () => {
+		await useUntil(DAY, { cancel_at_period_end: true });
+		expect((await business.run()).alerts).toMatchObject([
+			{ kind: 'closing_invoice', amount: '400' },
+		]);
+		expect(totals()).toEqual([402, -400]);
+	});
 });

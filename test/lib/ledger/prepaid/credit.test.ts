@@ -1,5 +1,6 @@
 import '../histories/support/plain-pages';
 import { readAmendment, requestAmendment } from '../../../../lib/ledger/amendments';
+import { setPrepaid } from '../../../../lib/ledger/payments/make-prepaid';
 import { DAY, flatPrices, HOUR, MINUTE } from '../support/business';
 import { Shop } from '../support/shop';
 
@@ -49,6 +50,33 @@ describe('what credit has covered is not charged again', () => {
 			expect([shop.stripeCredit(), shop.charged()]).toEqual([credit, charged]);
 		},
 	);
+
+	test('a void while the invoice is a draft keeps what was overspent off the card', async () => {
+		await shop.signUp();
+		await shop.spend(2);
+		await shop.spend(400, { id: 'a' });
+		await shop.run();
+		shop.wait(31 * DAY + MINUTE);
+		await requestAmendment(
+			shop.ledger,
+			readAmendment('void', { stripe_customer_id: shop.customer, id: 'a' }),
+		);
+		await shop.run();
+		expect(await shop.remaining()).toBe('8');
+		await shop.closeBooks();
+		expect([await shop.remaining(), shop.stripeCredit(), shop.charged()]).toEqual(['8', 8, [10]]);
+	});
+
+	test('credit pays the last usage of a customer who is no longer prepaid', async () => {
+		await shop.signUp();
+		await shop.spend(3);
+		await shop.run();
+		await setPrepaid(shop.ledger, shop.stripe, shop.customer, false);
+		shop.wait(HOUR);
+		await shop.stripe.delete(`/v1/subscriptions/${subscriptions()[0].id}`);
+		await shop.closeBooks();
+		expect([shop.stripeCredit(), shop.charged()]).toEqual([7, [10]]);
+	});
 
 	test('a grant pays this product alone, and follows a change of layout', async () => {
 		await shop.signUp();
