@@ -54,7 +54,7 @@ export function checkUntiered(price: Price): void {
 }
 
 /** The spend meter's count for some usage, fraction included. */
-export function spendUnitsOf({ price, quantity }: PricedQuantity): Decimal {
+function spendUnitsOf({ price, quantity }: PricedQuantity): Decimal {
 	checkUntiered(price);
 	return spendUnits(quantity, price.tiers[0].pricePer1k);
 }

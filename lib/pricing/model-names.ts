@@ -25,6 +25,10 @@ export function withoutPrefixes(name: string): string[] {
 export const isBedrockName = (name: string): boolean =>
 	PREFIX.test(name.slice(name.lastIndexOf('/') + 1).toLowerCase());
 
+/** Azure's data zones as LiteLLM names them, and a regional endpoint in a Vertex AI resource name. */
+export const namesRegion = (name: string): boolean =>
+	/(?:^|\/)azure\/(?:eu|us)\/|\/locations\/(?!global\/)[\w-]+\/publishers\/anthropic\//i.test(name);
+
 /** Claude's names come as `claude-4.6-sonnet`, `claude-sonnet-4.6` and `claude-sonnet-4-6`. */
 export const oneSpelling = (name: string): string =>
 	name.includes('claude-')
@@ -40,7 +44,7 @@ export function withoutSuffixes(name: string): string[] {
 	return [...new Set([whole, base, base.replace(DATE_SUFFIX, '')])];
 }
 
-export interface Named {
+interface Named {
 	id: string;
 	aliases: string[];
 	hostAliases?: string[];

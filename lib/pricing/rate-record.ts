@@ -2,6 +2,7 @@ import { Decimal } from '../decimal';
 import { BillingError, quote } from '../errors';
 import type { Quantity, UsageRecord } from '../usage/types';
 import { parseRateClass } from '../usage/rate-class';
+import { isNamed, namesRegion } from './model-names';
 import type { ModelRates } from './model-rates';
 import type { PricedModel } from './book-types';
 import { RATE_WARNINGS } from './rate-warnings';
@@ -49,6 +50,8 @@ function warnOfDoubts(line: RatedLine, record: UsageRecord, rates: ModelRates): 
 	const { id } = rates.model;
 	const service = unknownService(record);
 	if (service) addWarning(line, RATE_WARNINGS.unknownService(id, service));
+	if (namesRegion(record.model) && !isNamed(rates.model, record.model))
+		addWarning(line, RATE_WARNINGS.regionInName(id, record.model));
 	if (rates.hasRequestFee && requestsIn(record) === undefined)
 		addWarning(line, RATE_WARNINGS.uncountedRequests(id));
 	const charges = rates.period?.otherCharges;

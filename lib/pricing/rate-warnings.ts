@@ -18,6 +18,8 @@ export const RATE_WARNINGS = {
 		`Usage of ${quote(model)} from before its cost changed on ${day} is billed at prices from the later cost.`,
 	unknownService: (model: string, service: string) =>
 		`${quote(model)} was used with ${service}, which has no rates here, so it is billed at the ordinary prices. Check what the provider charges for it.`,
+	regionInName: (model: string, name: string) =>
+		`${quote(name)} names a region, which may cost more, and is billed as ${quote(model)}. Give it a row of its own, or make it an alias if that is right.`,
 	longSum: (model: string) =>
 		`A row sums many requests to ${quote(model)} and does not say which were long, so none takes the long-context prices. Send single requests, or group the report by context window.`,
 	uncountedRequests: (model: string) =>

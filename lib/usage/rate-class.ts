@@ -18,8 +18,8 @@ const FALLBACKS = {
 	output_video: ['output'],
 } as const;
 
-export type TokenKind = keyof typeof FALLBACKS;
-export const TOKEN_KINDS = Object.keys(FALLBACKS) as TokenKind[];
+type TokenKind = keyof typeof FALLBACKS;
+const TOKEN_KINDS = Object.keys(FALLBACKS) as TokenKind[];
 
 /** Each length and service, and the endings to try for it. The dearer rate is tried first. */
 const ENDINGS = {

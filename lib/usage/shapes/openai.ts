@@ -1,5 +1,7 @@
 import type { Json } from '../../collections';
+import { attempt } from '../../errors';
 import { always, both, either, has, isFalse, isTrue, matches, not } from '../conditions';
+import { readCount } from '../values';
 import { type CountPaths, type Shape, USAGE_OR_FLAT } from './shape';
 
 /** Chat Completions, with the names that compatible providers give to the same counts. */
@@ -169,8 +171,8 @@ export const openAiUsage: Shape = {
 	name: 'openai-usage',
 	label: 'OpenAI Usage API',
 	roots: [''],
-	when: has('start_time'),
-	marks: ['num_model_requests', 'input_uncached_tokens'],
+	when: both(has('start_time'), has('num_model_requests', 'input_uncached_tokens', 'input_tokens')),
+	marks: ['num_model_requests', 'input_uncached_tokens', 'start_time_iso'],
 	counts: {
 		input: 'input_tokens',
 		output: 'output_tokens',
@@ -202,5 +204,7 @@ export const openAiUsage: Shape = {
 	summed: always,
 	// Beyond that, the report cannot show whether a request was long.
 	longContext: ({ input_tokens }) =>
-		Number(input_tokens) <= LEAST_LONG_CONTEXT ? false : undefined,
+		Number(attempt(() => readCount(input_tokens, 'input_tokens'))) <= LEAST_LONG_CONTEXT
+			? false
+			: undefined,
 };

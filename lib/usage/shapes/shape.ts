@@ -23,7 +23,7 @@ export interface CountPaths {
 }
 
 /** The tokens of one medium. `input` counts the cached ones too, and `uncachedInput` does not. */
-export interface MediumPaths {
+interface MediumPaths {
 	input?: Paths;
 	uncachedInput?: Paths;
 	cache?: Paths;

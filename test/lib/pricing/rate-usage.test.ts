@@ -105,3 +105,14 @@ test('whichever classes have prices, every token is rated once, and on its own s
 		}),
 	);
 });
+
+test('a region in the name is warned of, until the name is an alias', () => {
+	const warningOf = (model, more = {}) =>
+		rateUsage(record({ model, input_tokens: 1 }), bookOf({ input: 1 }, more))[0].warning;
+	const vertex = (place) => `projects/p/locations/${place}/publishers/anthropic/models/m`;
+	for (const name of ['azure/eu/m', vertex('europe-west1')]) {
+		expect(warningOf(name)).toContain('names a region');
+		expect(warningOf(name, { aliases: [name] })).toBeUndefined();
+	}
+	expect([warningOf('azure/m'), warningOf(vertex('global'))]).toEqual([undefined, undefined]);
+});

@@ -35,6 +35,7 @@ describe("a row of OpenAI's export", () => {
 		[{ batch: 0, user_id: 'None' }],
 		[{ start_time: '1.8E+09' }],
 		[{ start_time: 1.8e9 }],
+		[{ num_model_requests: '' }],
 		[{ start_time: '1,796,083,200', start_time_iso: '12/1/26 1:00' }],
 		[{ start_time: '1796083200,00', start_time_iso: '01.12.2026 01:00' }],
 		[{ start_time: '2026-12-01 00:00', start_time_iso: 46357 }],
@@ -42,6 +43,7 @@ describe("a row of OpenAI's export", () => {
 		const row = { ...downloaded, ...cells };
 		for (const input of [row, asFile(row)]) {
 			const usage = await readOne(input, BERLIN);
+			expect(usage.long_context).toBe(false);
 			expect([usage.id, usage.batch, ...countsOf(usage)]).toEqual([id, undefined, 50_000, 0, 0, 5]);
 		}
 	});
