@@ -83,14 +83,11 @@ const agent = (text, responsesApiEnabled = false) =>
 		.connect('Model', 'Agent', { type: 'ai_languageModel' })
 		.connect('Calculator', 'Agent', { type: 'ai_tool' });
 
-/** Waits until the inbox has that many records, since the agent's workflow does not. */
-const recorded = (count) =>
+/** Waits until the inbox has a row for each of that many runs, since the agent's workflow does not. */
+const recorded = (runs) =>
 	waitFor(
-		`${count} records`,
-		async () => {
-			const rows = await stack.store().find(tablesFor().inbox, []);
-			return rows.reduce((sum, { records }) => sum + records, 0) >= count;
-		},
+		`the usage of ${runs} runs`,
+		async () => (await stack.store().find(tablesFor().inbox, [])).length >= runs,
 		60_000,
 	);
 
@@ -107,7 +104,7 @@ test('every model call of an agent is billed once: in a tool loop, and before a 
 		new Canvas('Again').row([0, 0], { Start: manualTrigger(), Bill: callBilling(answered.id) }),
 	);
 
-	await recorded(3 + 2 + 3);
+	await recorded(3);
 	expect(model.charged.calls).toBe(5);
 	expect(await billing.run()).toMatchObject({ ok: true, records_repeated: 3 });
 	expect(upcomingCents(simulator)).toEqual({
@@ -118,7 +115,7 @@ test('every model call of an agent is billed once: in a tool loop, and before a 
 test('calls through the Responses API, which n8n only estimates, are held', async () => {
 	await openShop();
 	expect((await run(agent('What is six times seven?', true))).error).toBeUndefined();
-	await recorded(3);
+	await recorded(1);
 	const reason = expect.stringContaining('estimates are not billed');
 	expect(await billing.run()).toMatchObject({ ok: false, held: [{ records: 3, reason }] });
 	expect(JSON.stringify(await billing.held())).not.toMatch(/six times seven|Forty-two/i);
@@ -235,11 +232,17 @@ describe('the other examples', () => {
 	});
 
 	test('the four headline nodes bill fresh usage with no ledger', async () => {
-		const example = await stack.import('examples/without-ledger');
-		expect((await api.run(example)).error).toMatch('cus_REPLACE');
-		await addSubscribers(simulator, ['cus_REPLACE']);
-		expect((await api.run(example)).error).toBeUndefined();
+		const asShipped = await api.run(await stack.import('examples/without-ledger'));
+		const warning = { invoice_warning: expect.stringContaining('cus_REPLACE') };
+		expect(asShipped.output('Post to Stripe')).toMatchObject([warning, warning]);
+
+		await addSubscribers(simulator, ['cus_0']);
+		const [usage] = asShipped.output('Your usage');
+		const jsonOutput = JSON.stringify({ ...usage, stripe_customer_id: 'cus_0' });
+		const parameters = { 'Your usage': { jsonOutput } };
+		const own = await api.run(await stack.import('examples/without-ledger', { parameters }));
+		expect(own.error).toBeUndefined();
 		// 10,000 input tokens at 0.32 per 1K, and 5,000 output tokens at 0.48.
-		expect(upcomingCents(simulator)).toEqual({ cus_REPLACE: 560 });
+		expect(upcomingCents(simulator)).toEqual({ cus_0: 560 });
 	});
 });
