@@ -10,11 +10,12 @@ import { DAY_MS, HOUR_MS, startOfHour, toIso } from '../../time';
 import type { Account } from '../books/accounts';
 import { raise } from '../books/alerts';
 import { noteProblem, openBook, runIn } from '../books/book';
-import { addReceipts, readReceipts, type Receipt } from '../books/events';
+import { addReceipts, type MeterEvent, readReceipts, type Receipt } from '../books/events';
 import type { Hold } from '../books/holds';
 import { openState, type State } from '../books/state';
 import { transact } from '../books/transaction';
 import { placeOf, takeOff } from '../invoicing/lines';
+import { hasEnded } from '../invoicing/periods';
 import { withTimes } from '../invoicing/uncharged';
 import type { Ledger } from '../ledger';
 import { RETENTION_MS } from '../limits';
@@ -96,6 +97,16 @@ function holdMissing(state: State, receipts: Receipt[], missing: Decimal): void 
 	}
 }
 
+/** Stripe can fix a line when its period ends or its item goes. An event that is cancelled later stays on it. */
+function mayBeFixed(state: State, event: MeterEvent): boolean {
+	const { tab, period } = placeOf(state, event) ?? {};
+	if (!tab || !period) return false;
+	const sinceMs = tab.pricingPlan
+		? (tab.pricingPlan.movedMs ?? 0)
+		: tab.items.find(({ meter }) => meter === event.meter)?.sinceMs;
+	return hasEnded(tab, period, state.now) || event.timeMs < (sinceMs ?? Infinity);
+}
+
 /** Says whether the hour is done with. */
 function judgeHour(
 	state: State,
@@ -115,6 +126,8 @@ function judgeHour(
 		return false;
 
 	const gap = counted.minus(sum(receipts.map(signed)));
+	// Only the invoice can say whether it has what the meter has lost.
+	if (gap.isNegative() && receipts.some((one) => mayBeFixed(state, one))) return true;
 	const values = doubts.map(({ event }) => new Decimal(event!.value));
 	const delivered = explainGap(values, gap.clampedTo(0, sum(values)));
 	if (gap.isNegative()) holdMissing(state, receipts, gap.neg());

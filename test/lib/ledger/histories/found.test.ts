@@ -1,4 +1,5 @@
 // What the seeded years have found, each cut down to its cause.
+import { releaseHeld } from '../../../../lib/ledger/held';
 import { DAY, HOUR, MINUTE, runWorkflow } from '../support/business';
 import { Company, flat } from './support/company';
 import { Random } from './support/random';
@@ -100,6 +101,39 @@ test.each([true, false])(
 		await expectInvoiced(0);
 	},
 );
+
+describe('an event that is cancelled once Stripe has fixed its line is not held to be billed again', () => {
+	async function cancelAndRun() {
+		const { identifier, eventName: event_name } = company.simulator.events.at(-1);
+		const params = { event_name, type: 'cancel', cancel: { identifier } };
+		await company.stripe.post('/v1/billing/meter_event_adjustments', params);
+		await runAfter(DAY);
+		await releaseHeld(company.ledger, { cause: 'not_invoiced' });
+	}
+
+	test('by a change of price', async () => {
+		await open('meterPerPrice');
+		await company.consume(MILLION);
+		await runAfter(HOUR / 2);
+		await company.setPrices({ small: { input: flat('0.05') } });
+		await runAfter(HOUR / 4);
+		await cancelAndRun();
+		await expectInvoiced(10);
+	});
+
+	test("by the end of a period that had one, during Stripe's grace", async () => {
+		const contract = await open('meterPerPrice');
+		company.simulator.configure({ gracePeriodMs: 3 * DAY });
+		await company.setPrices({ small: { input: flat('0.05') } });
+		await runAfter(HOUR);
+		company.wait(company.periodEnd(contract) - company.nowMs - HOUR);
+		await company.consume(MILLION);
+		await runAfter(MINUTE);
+		company.wait(2 * HOUR);
+		await cancelAndRun();
+		await expectInvoiced(50);
+	});
+});
 
 describe('a cancellation date within the period', () => {
 	test('leaves the start of the period where it was', async () => {
