@@ -2,7 +2,7 @@
 // calls'. They come in any order and in any exports, so each is judged by the notes of earlier ones.
 import { MINUTE_MS, SECOND_MS } from '../../time';
 import { joinId } from '../ids';
-import { holds, ROOT, type SpanNote, startsDuring, totalOf, traceOf } from './note';
+import { coincide, holds, ROOT, type SpanNote, startsDuring, totalOf, traceOf } from './note';
 
 /** How many calls of one size, minute and instrumentation are searched for a twin. */
 const MAX_COMPARED = 1000;
@@ -108,7 +108,11 @@ export class SpanBook {
 		const takenFrom = (above: SpanNote) => this.others(span, this.repeats.get(above.id));
 		const hasRoom = (above: SpanNote) => holds(above, totalOf([...takenFrom(above), span]));
 		const [parent] = this.others(span, [this.byId.get(span.parent) ?? span]);
-		if (parent?.of) return { isRepeat: true };
+		const billed = parent?.of ? this.byId.get(parent.of) : undefined;
+		// Two calls of one instrumentation are never the same, so the parent was paired with a like call.
+		const isOtherCall =
+			billed?.scope === span.scope && !billed.isSum && billed.id !== parent?.parent;
+		if (billed && !isOtherCall) return { isRepeat: true };
 		if (parent && !parent.state && !holds(totalOf(takenFrom(parent)), parent)) {
 			const warning = hasRoom(parent) ? undefined : WARNINGS.excess;
 			return { isRepeat: true, of: parent.id, warning };
@@ -119,6 +123,13 @@ export class SpanBook {
 		return sum && { isRepeat: true, of: sum.id };
 	}
 
+	private isPaired(note: SpanNote, scope: string): boolean {
+		const parent = this.byId.get(note.parent);
+		if (parent?.scope === scope && !parent.isSum) return true;
+		const wasTaken = (twin: SpanNote) => twin.scope === scope;
+		return this.repeats.get(note.id)?.some(wasTaken) ?? false;
+	}
+
 	/** Billed calls of other instrumentations, which are not yet paired with one of this span's. */
 	private *unpaired(span: SpanNote): Generator<SpanNote> {
 		for (const minutesOff of [0, -1, 1]) {
@@ -126,7 +137,7 @@ export class SpanBook {
 				if (scope === span.scope) continue;
 				for (const note of notes.slice(-MAX_COMPARED)) {
 					if (span.reply && note.reply && span.reply !== note.reply) continue;
-					if (!this.repeats.get(note.id)?.some((twin) => twin.scope === span.scope)) yield note;
+					if (!this.isPaired(note, span.scope)) yield note;
 				}
 			}
 		}
@@ -138,7 +149,7 @@ export class SpanBook {
 		for (const other of this.unpaired(span)) {
 			const sharesTrace = traceOf(other) === traceOf(span);
 			const sharesInput = other.input === span.input;
-			const overlaps = startsDuring(span, other) || startsDuring(other, span);
+			const overlaps = coincide(span, other);
 			if (sharesTrace && sharesInput && overlaps && isSameModel(span, other)) {
 				return { isRepeat: true, of: other.id };
 			}

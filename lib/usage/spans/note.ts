@@ -63,6 +63,14 @@ export const traceOf = ({ id }: SpanNote): string => id.slice(0, id.indexOf('|')
 export const startsDuring = (span: SpanNote, { startMs, endMs = Infinity }: SpanNote): boolean =>
 	span.startMs >= startMs - SLACK_MS && span.startMs <= endMs + SLACK_MS;
 
+/** Two spans of one call share most of the shorter's time. Calls in a row only touch. */
+export function coincide(a: SpanNote, b: SpanNote): boolean {
+	const [endA, endB] = [a.endMs ?? a.startMs, b.endMs ?? b.startMs];
+	const shared = Math.min(endA, endB) - Math.max(a.startMs, b.startMs);
+	const shorter = Math.min(endA - a.startMs, endB - b.startMs);
+	return shorter > 0 ? shared >= shorter / 2 : shared >= -SLACK_MS;
+}
+
 export const totalOf = (sizes: readonly Size[]): Size => ({
 	input: sizes.reduce((sum, { input }) => sum + input, 0),
 	output: sizes.reduce((sum, { output }) => sum + output, 0),

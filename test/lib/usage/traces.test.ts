@@ -1,5 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
+import { matchSpans } from '../../../lib/usage/spans/match';
 import { AggregateTokenUsage } from '../../../nodes/AggregateTokenUsage/AggregateTokenUsage.node';
 import { runNode } from '../../support/engine';
 import { call, exportOf, span } from './spans';
@@ -229,4 +230,21 @@ describe('protobuf', () => {
 	test('is not seen in text that starts with a blank line', async () => {
 		expect((await readOne(Buffer.from('\n{"input_tokens":3}'))).input_tokens).toBe(3);
 	});
+});
+
+test('like calls, each nested in another instrumentation, are all billed in whatever order they come', async () => {
+	const times = fc.constantFrom([0, 0, 0], [0, 1, 2], [0, 0, 1]);
+	const order = fc.shuffledSubarray([0, 1, 2, 3, 4, 5], { minLength: 6 });
+	await fc.assert(
+		fc.asyncProperty(times, order, async (starts, places) => {
+			const spans = starts.flatMap((from, at) => [
+				span(`outer${at}`, 'p', call(10), { scope: 'framework', from, to: from + 1 }),
+				span(`inner${at}`, `outer${at}`, call(10), { scope: 'sdk', from, to: from + 1 }),
+			]);
+			const usage = await Promise.all(places.map((place) => readOne(exportOf(spans[place]))));
+			const verdicts = [...matchSpans(usage).values()];
+			expect(verdicts.filter(({ isRepeat }) => !isRepeat)).toHaveLength(3);
+		}),
+		{ numRuns: 300 },
+	);
 });
