@@ -41,13 +41,16 @@ const bySpendingOrder = (a: Grant, b: Grant) =>
 const isUnpaid = (period: Period, wallet?: Wallet) =>
 	wallet?.readMs ? !period.isInWallet : !period.auditedMs;
 
+const comingIn = (state: State, period: Period): Decimal =>
+	onMeters(state, period).minus(period.invoicedEarly ?? 0);
+
 /** What each invoice to come will charge, by the end of its period, soonest first. */
 function billsOf(state: State, { tabs, wallet }: Account, currency: string, endMs: number) {
 	const own = tabs.filter((tab) => tab.currency === currency);
 	const bills = new Map([[endMs, sum(own.map(({ owed }) => owed))]]);
 	for (const period of own.flatMap(({ periods }) => periods)) {
 		if (!isUnpaid(period, wallet)) continue;
-		bills.set(period.endMs, onMeters(state, period).plus(bills.get(period.endMs) ?? 0));
+		bills.set(period.endMs, comingIn(state, period).plus(bills.get(period.endMs) ?? 0));
 	}
 	return [...bills].sort(([a], [b]) => a - b);
 }
@@ -66,7 +69,7 @@ const offDraftOf = ({ adjustments }: Tab, { endMs }: Period): Decimal =>
 /** What the draft invoice of a period that has ended is about to charge to the card. */
 export function overspentIn(state: State, { grants }: Wallet, tab: Tab, period: Period): Decimal {
 	const credit = sum(grants.filter((one) => paysAt(one, period.endMs)).map(({ left }) => left));
-	return Decimal.max(0, onMeters(state, period).minus(credit).plus(offDraftOf(tab, period)));
+	return Decimal.max(0, comingIn(state, period).minus(credit).plus(offDraftOf(tab, period)));
 }
 
 /** It is negative where more was used than paid for. Held usage is left to the caller. */

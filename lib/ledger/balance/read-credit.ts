@@ -1,13 +1,17 @@
 // Brings wallets up to date with Stripe's credit grants, whoever made them.
+import type Stripe from 'stripe';
 import { LEDGER } from '../../billing/checkout/metadata';
 import { type CreditGrant, drawnFrom, grantsOf } from '../../billing/credits/balances';
 import { GRANTED_FOR } from '../../billing/credits/grants';
+import { linesOf, listInvoices } from '../../billing/invoices/read';
 import { removeWhere } from '../../collections';
 import { fromMinorUnits } from '../../pricing/currency';
 import type { StripeClient } from '../../stripe/client';
 import { DAY_MS, SECOND_MS } from '../../time';
 import { awaitsAudit } from '../audit/audit';
-import type { Account } from '../books/accounts';
+import { amountOfLines, priceOfLine } from '../audit/invoice-lines';
+import { isInPeriod } from '../audit/invoices';
+import type { Account, Period, Tab } from '../books/accounts';
 import type { State } from '../books/state';
 import { emptyWallet, type Grant, type Wallet } from '../books/wallet';
 import { clockOf } from '../invoicing/periods';
@@ -71,13 +75,45 @@ function needsReading({ now }: State, account: Account, wallet: Wallet): boolean
 	return now - wallet.readMs >= READ_AGAIN_MS && periods.some(({ lines }) => lines.length > 0);
 }
 
+/** Usage at a price that was replaced goes on the next invoice, which can come before the period ends. */
+export const mayBeInvoicedEarly = (period: Period): boolean =>
+	!!period.isChanged && !period.auditedMs && period.lines.length > 0;
+
+async function readEarlyInvoices({ book }: State, stripe: StripeClient, tab: Tab, period: Period) {
+	const isOwn = (line: Stripe.InvoiceLineItem) => {
+		const { meter } = book.tie?.tariffs[priceOfLine(line) ?? ''] ?? {};
+		return isInPeriod(line, period) && period.lines.some((one) => one.meter === meter);
+	};
+	const lines: Stripe.InvoiceLineItem[] = [];
+	for (const invoice of await listInvoices(stripe, tab, period.startMs)) {
+		if (invoice.status !== 'draft' && invoice.status !== 'void')
+			lines.push(...(await linesOf(stripe, invoice)));
+	}
+	return amountOfLines(lines.filter(isOwn), tab.currency).toFixed();
+}
+
 /** Reads what is left of each grant, where an invoice may have changed that. */
 export async function readCreditOf(state: State, stripe: StripeClient, account: Account) {
 	const wallet = walletOf(state, account);
-	if (!wallet || !needsReading(state, account, wallet)) return;
+	if (wallet && needsReading(state, account, wallet))
+		await readCredit(state, stripe, account, wallet);
+}
+
+export async function readCredit(
+	state: State,
+	stripe: StripeClient,
+	account: Account,
+	wallet: Wallet,
+) {
+	const early = new Map<Period, string>();
+	for (const tab of account.tabs) {
+		for (const period of tab.periods.filter(mayBeInvoicedEarly))
+			early.set(period, await readEarlyInvoices(state, stripe, tab, period));
+	}
 	const grants = await grantsOf(stripe, account.customer);
 	const drawn = grants.length > 0 ? await drawnFrom(stripe, account.customer) : new Map();
 	for (const raw of grants) noteGrant(state, wallet, raw, drawn.get(raw.id) ?? 0);
+	for (const [period, amount] of early) period.invoicedEarly = amount;
 	const { now } = state;
 	const clockMs = account.tabs.find(({ testClockMs }) => testClockMs)?.testClockMs ?? now;
 	const oldMs = clockMs - 2 * DAY_MS;

@@ -12,7 +12,7 @@ import type { State } from '../books/state';
 import type { Grant, Wallet } from '../books/wallet';
 import { appliedTable } from '../invoicing/lines';
 import { runningTab } from '../invoicing/standing';
-import { awaitsInvoice, noteGrant } from './read-credit';
+import { awaitsInvoice, mayBeInvoicedEarly, noteGrant, readCredit } from './read-credit';
 
 /** A grant pays an invoice only if it took effect by the period's end. */
 const PERIOD_END_MARGIN_MS = 10 * MINUTE_MS;
@@ -56,6 +56,8 @@ export function chooseExpiring(state: State, account: Account, wallet: Wallet): 
 export async function expireChosen(state: State, stripe: StripeClient, account: Account) {
 	const { customer, wallet } = account;
 	if (!wallet || awaitsInvoice(account, state.now)) return;
+	const isUnsure = account.tabs.some(({ periods }) => periods.some(mayBeInvoicedEarly));
+	if (isUnsure && wallet.expiring.length > 0) await readCredit(state, stripe, account, wallet);
 	for (const id of [...wallet.expiring]) {
 		const raw = await expireGrant(stripe, id);
 		const drawn = (await drawnFrom(stripe, customer)).get(id) ?? 0;

@@ -106,6 +106,8 @@ export interface Period {
 	auditedMs?: number;
 	/** The wallet knows what its invoices took of the customer's credit. */
 	isInWallet?: boolean;
+	/** What invoices from before its end had of its meters, when the wallet last read the credit. */
+	invoicedEarly?: string;
 	invoices?: InvoiceRef[];
 }
 

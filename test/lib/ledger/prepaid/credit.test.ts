@@ -67,6 +67,38 @@ describe('what credit has covered is not charged again', () => {
 		expect([await shop.remaining(), shop.stripeCredit(), shop.charged()]).toEqual(['8', 8, [10]]);
 	});
 
+	test.each([
+		[8 * DAY, 0],
+		[HOUR, 1],
+	])(
+		'usage that a change of plan invoices early counts once, %i ms later with %i refunded',
+		async (ms, refunded) => {
+			shop = await Shop.open({ layout: 'meterPerPrice' });
+			const payment = await shop.signUp();
+			await shop.spend(4);
+			await shop.run();
+			shop.wait(HOUR);
+			await shop.savePrices(flatPrices({ small: 2 }));
+			await shop.run();
+			const fee = {
+				currency: 'usd',
+				unit_amount: 500,
+				recurring: { interval: 'month' },
+				product_data: { name: 'Support' },
+			};
+			const { id: price } = await shop.stripe.post<{ id: string }>('/v1/prices', fee);
+			const change = { items: [{ price }], proration_behavior: 'always_invoice' };
+			await shop.stripe.post(`/v1/subscriptions/${subscriptions()[0].id}`, change);
+			if (refunded) shop.simulator.refund(payment, 100 * refunded);
+			shop.wait(ms);
+			await shop.run();
+			expect([await shop.remaining(), shop.stripeCredit()]).toEqual([
+				`${6 - refunded}`,
+				6 - refunded,
+			]);
+		},
+	);
+
 	test('credit pays the last usage of a customer who is no longer prepaid', async () => {
 		await shop.signUp();
 		await shop.spend(3);
