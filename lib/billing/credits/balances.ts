@@ -33,23 +33,27 @@ export interface Draw {
 	grant: string;
 	invoice: string;
 	minorUnits: number;
+	/** In Unix seconds. */
+	created: number;
 }
 
 export async function drawsOf(stripe: StripeClient, customer: string): Promise<Draw[]> {
 	const all = await stripe.list<Stripe.Billing.CreditBalanceTransaction>(TRANSACTIONS, {
 		customer,
 	});
-	return all.flatMap(({ credit_grant, debit, credit }) => {
+	return all.flatMap(({ credit_grant, debit, credit, created }) => {
 		const invoice = (debit?.credits_applied ?? credit?.credits_application_invoice_voided)?.invoice;
 		const minorUnits = (debit?.amount.monetary?.value ?? 0) - (credit?.amount.monetary?.value ?? 0);
-		return invoice ? { grant: idOf(credit_grant), invoice: idOf(invoice), minorUnits } : [];
+		return invoice
+			? { grant: idOf(credit_grant), invoice: idOf(invoice), minorUnits, created }
+			: [];
 	});
 }
 
 /** By grant, the minor units that invoices have drawn, less what voided ones gave back. */
-export async function drawnFrom(stripe: StripeClient, customer: string) {
+export function drawnByGrant(draws: Draw[]): Map<string, number> {
 	const drawn = new Map<string, number>();
-	for (const { grant, minorUnits } of await drawsOf(stripe, customer)) {
+	for (const { grant, minorUnits } of draws) {
 		drawn.set(grant, (drawn.get(grant) ?? 0) + minorUnits);
 	}
 	return drawn;

@@ -65,6 +65,8 @@ export function readPrepared(row: Json, now: number): OutgoingEvent {
 		send_before: row.send_before ? text('send_before') : undefined,
 		livemode: typeof row.livemode === 'boolean' ? row.livemode : undefined,
 	};
+	// It is not sent any more, and goes back to the ledger. A rejection would hold its usage.
+	if (event.send_before && Date.parse(event.send_before) < now) return event;
 	if (!row.test_clock_time) return checkEvent(event, now);
 	// Stripe checks the event of a customer on a test clock against that clock.
 	const clockMs = Date.parse(text('test_clock_time'));

@@ -1,10 +1,17 @@
 // Brings wallets up to date with Stripe's credit grants, whoever made them.
 import type Stripe from 'stripe';
 import { LEDGER } from '../../billing/checkout/metadata';
-import { type CreditGrant, drawnFrom, grantsOf } from '../../billing/credits/balances';
+import {
+	type CreditGrant,
+	type Draw,
+	drawnByGrant,
+	drawsOf,
+	grantsOf,
+} from '../../billing/credits/balances';
 import { GRANTED_FOR } from '../../billing/credits/grants';
 import { linesOf, listInvoices } from '../../billing/invoices/read';
-import { removeWhere } from '../../collections';
+import { groupBy, removeWhere } from '../../collections';
+import { sum } from '../../decimal';
 import { fromMinorUnits } from '../../pricing/currency';
 import type { StripeClient } from '../../stripe/client';
 import { DAY_MS, SECOND_MS } from '../../time';
@@ -92,6 +99,29 @@ async function readEarlyInvoices({ book }: State, stripe: StripeClient, tab: Tab
 	return amountOfLines(lines.filter(isOwn), tab.currency).toFixed();
 }
 
+/** A voided invoice gives its credit back to the grant, where it is lost if the ledger has ended that. */
+function regrantReturned(wallet: Wallet, grants: CreditGrant[], draws: Draw[]): void {
+	const purposes = new Set([
+		...grants.map(({ metadata }) => metadata[GRANTED_FOR]),
+		...wallet.toGrant.map((one) => one.purpose),
+	]);
+	const returned = draws.filter(({ minorUnits }) => minorUnits < 0);
+	for (const [key, same] of groupBy(returned, ({ grant, invoice }) => `${grant}:${invoice}`)) {
+		const [{ grant: id, created }] = same;
+		const grant = grants.find((one) => one.id === id);
+		const wasLasting = !!grant?.metadata[LEDGER] || purposes.has(`rest:${id}`);
+		const isLost =
+			wasLasting && (grant?.expires_at ?? Infinity) < created && !wallet.expiring.includes(id);
+		const purpose = `returned:${key}`;
+		if (!isLost || purposes.has(purpose)) continue;
+		const amount = fromMinorUnits(
+			sum(same.map(({ minorUnits }) => -minorUnits)),
+			wallet.currency,
+		).toFixed();
+		wallet.toGrant.push({ purpose, name: 'Prepaid credit, from a voided invoice', amount });
+	}
+}
+
 /** Reads what is left of each grant, where an invoice may have changed that. */
 export async function readCreditOf(state: State, stripe: StripeClient, account: Account) {
 	const wallet = walletOf(state, account);
@@ -111,7 +141,9 @@ export async function readCredit(
 			early.set(period, await readEarlyInvoices(state, stripe, tab, period));
 	}
 	const grants = await grantsOf(stripe, account.customer);
-	const drawn = grants.length > 0 ? await drawnFrom(stripe, account.customer) : new Map();
+	const draws = grants.length > 0 ? await drawsOf(stripe, account.customer) : [];
+	const drawn = drawnByGrant(draws);
+	regrantReturned(wallet, grants, draws);
 	for (const raw of grants) noteGrant(state, wallet, raw, drawn.get(raw.id) ?? 0);
 	for (const [period, amount] of early) period.invoicedEarly = amount;
 	const { now } = state;

@@ -1,6 +1,6 @@
 // Makes Stripe's grants agree with the wallets. Each step is stored before it is sent.
 import { LEDGER } from '../../billing/checkout/metadata';
-import { drawnFrom, expireGrant } from '../../billing/credits/balances';
+import { drawnByGrant, drawsOf, expireGrant } from '../../billing/credits/balances';
 import { scopeOf, writeGrant } from '../../billing/credits/grants';
 import { removeWhere } from '../../collections';
 import { Decimal, sum } from '../../decimal';
@@ -60,7 +60,7 @@ export async function expireChosen(state: State, stripe: StripeClient, account: 
 	if (isUnsure && wallet.expiring.length > 0) await readCredit(state, stripe, account, wallet);
 	for (const id of [...wallet.expiring]) {
 		const raw = await expireGrant(stripe, id);
-		const drawn = (await drawnFrom(stripe, customer)).get(id) ?? 0;
+		const drawn = drawnByGrant(await drawsOf(stripe, customer)).get(id) ?? 0;
 		const minor = raw.voided_at ? 0 : (raw.amount.monetary?.value ?? 0) - drawn;
 		const freed = fromMinorUnits(minor, wallet.currency);
 		const taken = Decimal.min(freed, wallet.toTakeBack);

@@ -3,6 +3,7 @@ import './histories/support/plain-pages';
 import { Simulator } from '../../../dev/simulator/simulator';
 import { readAmendment, requestAmendment } from '../../../lib/ledger/amendments';
 import { releaseHeld } from '../../../lib/ledger/held';
+import { changePlan } from '../../../lib/ledger/manage/change-plan';
 import { DAY, flatPrices, HOUR } from './support/business';
 import { Shop } from './support/shop';
 
@@ -197,6 +198,26 @@ test("a prepaid customer's balance stays when their invoice is voided and billed
 	await shop.closeBooks();
 	const open = shop.invoices(shop.customer).filter(({ status }) => status === 'open');
 	expect([open.map(({ total }) => total), shop.stripeCredit()]).toEqual([[300], 0]);
+});
+
+test('credit that a voided invoice gives back to a replaced grant is not lost', async () => {
+	shop = await Shop.open();
+	const payment = await shop.signUp();
+	const [{ id }] = shop.simulator.account.subscriptions.all();
+	await changePlan(shop.ledger, shop.stripe, { customer: shop.customer, fee: '20' });
+	shop.simulator.setCard(shop.customer, 'declined');
+	await shop.spend(4);
+	await runAfter();
+	await runAfter(32 * DAY);
+	shop.simulator.refund(payment, 100);
+	await runAfter();
+	shop.wait(HOUR);
+	await voidInvoice(shop.customer);
+	expect([await shop.remaining(), shop.stripeCredit()]).toEqual(['5', 9]);
+	await releaseHeld(shop.ledger, { cause: 'not_invoiced' });
+	await shop.stripe.delete(`/v1/subscriptions/${id}`);
+	await shop.closeBooks();
+	expect(shop.stripeCredit()).toBe(5);
 });
 
 describe('a subscription with a discount and a tax rate', () => {

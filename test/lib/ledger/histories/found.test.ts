@@ -1,5 +1,9 @@
 // What the seeded years have found, each cut down to its cause.
+import { readPrepared } from '../../../../lib/billing/metering/check-event';
 import { releaseHeld } from '../../../../lib/ledger/held';
+import { settleBatch } from '../../../../lib/ledger/post/settle';
+import { prepareBatch } from '../../../../lib/ledger/run/prepare';
+import { postEvents } from '../../../../lib/stripe/post-events';
 import { DAY, HOUR, MINUTE, runWorkflow } from '../support/business';
 import { Company, flat } from './support/company';
 import { Random } from './support/random';
@@ -133,6 +137,19 @@ describe('an event that is cancelled once Stripe has fixed its line is not held 
 		await cancelAndRun();
 		await expectInvoiced(50);
 	});
+});
+
+test('an event that grows too old while its run stalls is routed again', async () => {
+	await open();
+	await company.consume(MILLION);
+	company.wait(29 * DAY);
+	const { ledger, stripe } = company;
+	const events = await prepareBatch(ledger, { id: 'stalled', stripe });
+	company.wait(7 * DAY);
+	const checked = events.map((event) => readPrepared({ ...event }, company.nowMs));
+	const [result] = await postEvents(stripe.connection, checked, { api: 'v2' });
+	await settleBatch(ledger, 'stalled', [{ ...events[0], ...result }]);
+	await expectInvoiced(10);
 });
 
 describe('a cancellation date within the period', () => {
