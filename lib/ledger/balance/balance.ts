@@ -91,7 +91,11 @@ export function balanceOf(state: State, account: Account): Decimal {
 		);
 
 	// No grant pays an invoice item, and a prepaid customer gets one only for what was overspent.
-	const items = tab?.adjustments.filter(({ isAudited }) => !isAudited) ?? [];
+	const audited = new Set(
+		tab?.periods.flatMap(({ invoices = [] }) => invoices.map(({ id }) => id)),
+	);
+	const items =
+		tab?.adjustments.filter((one) => !one.isAudited && !audited.has(one.invoice ?? '')) ?? [];
 	let uncovered = sum(items.map(({ amount }) => Decimal.max(0, amount)));
 	for (const own of tabs) {
 		for (const period of own.periods.filter((one) => isUnpaid(one, wallet)))

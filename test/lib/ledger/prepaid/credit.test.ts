@@ -148,6 +148,29 @@ describe('what credit has covered is not charged again', () => {
 		]);
 	});
 
+	test('a price difference that the card has paid, since it could not be withdrawn, is not owed again', async () => {
+		shop = await Shop.open({ layout: 'meterPerPrice' }, flatPrices({ small: 2 }));
+		await shop.signUp();
+		const timestamp = new Date(shop.nowMs + HOUR).toISOString();
+		shop.wait(2 * HOUR);
+		await shop.savePrices(flatPrices({ small: 1 }));
+		await shop.run();
+		await shop.spend(10, { timestamp });
+		await shop.run();
+		await shop.topUp(20);
+		shop.simulator.inject({ path: '/v1/invoiceitems', fail: 503 });
+		await shop.run();
+		shop.simulator.clearFaults();
+		shop.wait(32 * DAY);
+		await shop.run();
+		// Of the 20 USD of usage, credit paid the meter's 10 and the card the item's 10.
+		expect([await shop.remaining(), shop.stripeCredit(), shop.charged()]).toEqual([
+			'20',
+			20,
+			[10, 20, 10],
+		]);
+	});
+
 	test('monthly credit is spent first, and its rest does not carry over', async () => {
 		shop = await Shop.open({ monthlyCredit: 3 });
 		await shop.signUp();
