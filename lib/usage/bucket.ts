@@ -3,8 +3,9 @@
 import type { Json } from '../collections';
 import { attempt } from '../errors';
 import { repairedText } from '../tables';
-import { joinId } from './ids';
+import { joinId, splitId } from './ids';
 import { firstAt, listOf, textOf } from './path';
+import { SHAPES } from './shapes';
 import type { Shape } from './shapes/shape';
 import { hasOffset, parseTimestamp } from './timestamp';
 
@@ -28,11 +29,25 @@ export function bucketName(row: Json, { name, bucket = [], spelling }: Shape): s
 	return joinId([name, ...cells]);
 }
 
-/** OpenAI's export has its start twice, and a spreadsheet may round the seconds or drop the zone. */
-export function bucketStart(row: Json, { timestamp }: Shape): unknown {
-	const starts = listOf(timestamp).map((column) => firstAt(row, column));
-	const readable = starts.filter((one) => typeof attempt(() => parseTimestamp(one)) === 'number');
-	return readable.find(hasOffset) ?? readable[0] ?? firstAt(row, timestamp);
+/** OpenAI's export has its times twice, and a spreadsheet may round the seconds or drop the zone. */
+function readableTime(row: Json, columns: Shape['timestamp']): unknown {
+	const times = listOf(columns).map((column) => firstAt(row, column));
+	const readable = times.filter((one) => typeof attempt(() => parseTimestamp(one)) === 'number');
+	return readable.find(hasOffset) ?? readable[0];
+}
+
+export const bucketStart = (row: Json, { timestamp }: Shape): unknown =>
+	readableTime(row, timestamp) ?? firstAt(row, timestamp);
+
+export const bucketEnd = (row: Json): unknown =>
+	readableTime(row, ['end_time', 'end_time_iso', 'ending_at']);
+
+/** What a bucket's id says of the report that it came from. Nothing for any other id. */
+export function readBucketId(id: string) {
+	const [report = '', ...parts] = splitId(id);
+	const shape = SHAPES.find(({ name, bucket }) => bucket && name === report);
+	if (!shape?.bucket || parts.length !== shape.bucket.length + 3) return undefined;
+	return { report, groupedBy: shape.bucket.filter((_, at) => parts[at]) };
 }
 
 /** Release 0.1 made a bucket's id from its flag as it was spelt. */

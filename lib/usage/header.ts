@@ -1,8 +1,8 @@
 import { isObject, type Json } from '../collections';
-import { badField, BillingError } from '../errors';
+import { attempt, badField, BillingError } from '../errors';
 import { isBlank } from '../tables';
 import { toIso } from '../time';
-import { bucketName, bucketStart, respelt } from './bucket';
+import { bucketEnd, bucketName, bucketStart, respelt } from './bucket';
 import { FLAG_WORD } from './conditions';
 import { isId, joinId } from './ids';
 import { MAX_ID_LENGTH } from './limits';
@@ -115,6 +115,7 @@ export function findHeader(
 		hold_id:
 			overrides.hold_id ?? firstAt(body, ['hold_id', 'metadata.hold_id']) ?? defaults.hold_id,
 		report_bucket: bucketOf(body, shape),
+		report_end_time: shape?.bucket ? bucketEnd(body) : body.report_end_time,
 		...spanLinksOf(body),
 	};
 }
@@ -180,6 +181,11 @@ export function checkHeader(found: Json, zone: string | undefined): UsageHeader 
 		...(parent_id && { parent_id }),
 		...spanDetailsOf(found),
 	};
+	if (found.report_end_time) {
+		// It only helps to tell overlapping reports, so one that is unusable rejects nothing.
+		const endMs = attempt(() => parseTimestamp(found.report_end_time, 'UTC'));
+		if (typeof endMs === 'number') header.report_end_time = toIso(endMs);
+	}
 	const bucket = readName(found.report_bucket, 'report_bucket', MAX_ID_LENGTH);
 	return bucket ? { ...header, ...bucketIdentity(bucket, header) } : header;
 }

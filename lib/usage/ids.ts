@@ -12,3 +12,7 @@ export const isId = (value: unknown): boolean =>
 /** One id from several parts, such that different parts never give the same id. */
 export const joinId = (parts: readonly string[]): string =>
 	parts.map((part) => part.replace(/[\\|]/g, '\\$&')).join('|');
+
+/** The parts of a joined id, each still escaped. */
+export const splitId = (id: string): string[] =>
+	[...`${id}|`.matchAll(/((?:\\.|[^\\|])*)\|/gs)].map(([, part = '']) => part);

@@ -62,6 +62,8 @@ export interface UsageHeader {
 	estimated?: boolean;
 	/** A report bucket or a streamed message, which may come again with larger counts. Only its growth is new usage. */
 	cumulative?: boolean;
+	/** Where a report's bucket ends, if the report says so. */
+	report_end_time?: string;
 	/** Totals of different batches are kept apart, and are different meter events. */
 	batch?: string;
 	warnings?: string[];

@@ -70,5 +70,5 @@ export async function permissionFindings(
 			`Add "${name}" to the key under Developers > API keys, unless another key does that.`,
 		);
 	});
-	return orOk(findings.flat(), 'permissions', 'The key has every permission that the nodes use');
+	return orOk(findings.flat(), 'permissions', 'The key has every permission that billing needs');
 }

@@ -13,6 +13,7 @@ export const CAUSES = [
 	'no_subscription',
 	'two_subscriptions',
 	'conflict',
+	'overlap',
 	'in_future',
 	'too_old',
 	'unreadable',

@@ -24,6 +24,7 @@ import {
 	RETENTION_MS,
 } from '../limits';
 import { LINKS } from '../take/links';
+import { COVERAGE } from '../take/reports';
 import { SPANS } from '../take/spans';
 import { ADOPTED } from '../takeover/adopted';
 import { OLD_IDS } from '../takeover/ids';
@@ -40,6 +41,7 @@ const RETENTIONS: Array<[Kind<unknown>, number]> = [
 	[IDS, RETENTION_MS],
 	[RECORDS, RETENTION_MS],
 	[SPANS, RETENTION_MS],
+	[COVERAGE, RETENTION_MS],
 	[HOURS, RETENTION_MS],
 	[RECEIPTS, RETENTION_MS],
 	[OLD_IDS, RETENTION_MS],

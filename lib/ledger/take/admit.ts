@@ -49,6 +49,8 @@ export const REASONS = {
 		'The first record with this id is no longer kept singly, so it cannot be replaced. Correct its hour, and release this with the decision "discard".',
 	billedBefore:
 		'Release 0.1 billed an earlier record with this id, and kept neither its customer nor its counts. Release it with the decision "bill_now" if it is new usage, or "discard" if it is a repeat.',
+	overlap:
+		'An earlier usage report covers this time too, and differs in kind, in its buckets or in how it names the customer. Release it with the decision "discard" if it is the same usage, or "bill_now" if it is not.',
 	too_old: `It is older than the ${RETENTION_MS / DAY_MS} days for which ids are kept, so it may have been billed before. Release it with the decision "bill_now" or "discard".`,
 	in_future:
 		'Its timestamp is in the future. It is billed when that time comes, or release it with the decision "bill_now".',

@@ -13,6 +13,7 @@ import { Archive } from './archive';
 import { Hours } from './hours';
 import { isTraceRef, TRACES } from './links';
 import { type Arrival, Repeats } from './repeats';
+import { REGROUPED } from './reports';
 import { NO_ID, raiseWarnings } from './warnings';
 
 /** Records that came together, or that were held together. */
@@ -25,6 +26,8 @@ export interface Parcel extends Terms {
 	heldMs?: number;
 	/** The operator has said that it counts, whatever was billed under its id. */
 	isNew?: boolean;
+	/** The operator has said that it counts, although another report covers its time. */
+	mayOverlap?: boolean;
 	heldAs?: Refusal;
 }
 
@@ -75,6 +78,7 @@ export class Batch {
 		sums.sort(([a], [b]) => byLength(a.usage, b.usage));
 		for (const [arrival, parcel] of sums) this.takeRecord(arrival, parcel);
 		this.repeats.spans.store();
+		this.repeats.reports.store();
 		this.archive.flush();
 		await addEntries(transaction, this.hours.book(this.state));
 		await addToHolds(transaction, this.held);
@@ -82,7 +86,7 @@ export class Batch {
 	}
 
 	private takeRecord(arrival: Arrival, parcel: Parcel): void {
-		const { usage, customer, fingerprint } = arrival;
+		const { usage, customer, fingerprint, coverage } = arrival;
 		const { repeats } = this;
 		this.read++;
 		const { due, conflict, warning } = parcel.isNew
@@ -97,6 +101,15 @@ export class Batch {
 		if ('cause' in admitted) return this.hold(arrival, admitted, parcel);
 		// A record of zeros may come again with its counts, so its id stays free.
 		if (admitted.lines.length === 0) return;
+		if (coverage) {
+			const { reports } = repeats;
+			if (!parcel.mayOverlap && reports.overlaps(coverage)) {
+				const worth = worthOf(this.state, admitted);
+				return this.hold(arrival, { cause: 'overlap', reason: REASONS.overlap, ...worth }, parcel);
+			}
+			if (!repeats.isKnown(arrival) && reports.isRegrouped(coverage)) this.warnings.add(REGROUPED);
+			reports.add(coverage);
+		}
 		repeats.remember(arrival);
 		this.count(due, admitted);
 		if (!fingerprint && parcel.heldMs === undefined && !parcel.isNew && !parcel.once)

@@ -12,6 +12,7 @@ import { nameIn } from '../inbox';
 import { customerFor, REASONS } from './admit';
 import type { Archive } from './archive';
 import { FormerCustomers } from './former-customers';
+import { type Coverage, coverageOf, groupingOf, Reports } from './reports';
 import { levelOf, Seen } from './seen';
 import { SpanNotes } from './spans';
 
@@ -24,6 +25,7 @@ export interface Arrival {
 	fingerprint?: string;
 	digest?: string;
 	span?: SpanNote;
+	coverage?: Coverage;
 	/** Whom its `customer_ref` stood for before. */
 	formerly?: string[];
 }
@@ -49,6 +51,7 @@ function dated(growth: Usage, reportedMs: number): Usage {
 
 export class Repeats {
 	readonly spans: SpanNotes;
+	readonly reports: Reports;
 	private seen = new Seen();
 
 	constructor(
@@ -57,6 +60,7 @@ export class Repeats {
 		private readonly archive: Archive,
 	) {
 		this.spans = new SpanNotes(state.transaction);
+		this.reports = new Reports(state.transaction);
 	}
 
 	/** Reads what is known of these records and keys, and gives each parcel's records. */
@@ -66,15 +70,22 @@ export class Repeats {
 		const wanted = new Set<string>();
 		const arrivals = parcels.map(({ usage, once }) => {
 			if (once) wanted.add(keyPrint(once));
-			return usage.map((one) => this.identify(one, former, wanted));
+			const grouping = groupingOf(usage);
+			return usage.map((one) => this.identify(one, former, wanted, grouping));
 		});
 		this.seen = await Seen.read(transaction, wanted);
 		await this.seen.readOld(transaction, arrivals);
 		await this.spans.read(arrivals.flat().flatMap(({ span }) => span ?? []));
+		await this.reports.read(arrivals.flat().flatMap(({ coverage }) => coverage ?? []));
 		return arrivals;
 	}
 
-	private identify(usage: Usage, former: FormerCustomers, wanted: Set<string>): Arrival {
+	private identify(
+		usage: Usage,
+		former: FormerCustomers,
+		wanted: Set<string>,
+		grouping: string,
+	): Arrival {
 		const customer = customerFor(usage, this.customers);
 		if (!usage.id) return { usage, customer };
 		const isKnown = !(customer instanceof BillingError);
@@ -83,14 +94,21 @@ export class Repeats {
 		wanted.add(fingerprint);
 		const formerly = isKnown ? former.before(usage, customer) : undefined;
 		if (formerly) for (const one of formerly) wanted.add(fingerprintOf(one, usage.id));
-		const digest = digestOf(usage, this.modelOf(usage));
-		return { usage, customer, fingerprint, digest, span: noteOf(usage, name), formerly };
+		const model = this.modelOf(usage);
+		const digest = digestOf(usage, model);
+		const coverage = coverageOf(usage, { customer: name, model, grouping });
+		return { usage, customer, fingerprint, digest, span: noteOf(usage, name), coverage, formerly };
 	}
 
 	/** Two reports of one call may name its model differently. */
 	private modelOf({ model }: Usage): string {
 		const { tables } = this.state;
 		return (tables.isEmpty ? undefined : tables.bookOf(tables.latest).match(model)?.id) ?? model;
+	}
+
+	/** Whether anything was billed under its id. */
+	isKnown({ fingerprint = '' }: Arrival): boolean {
+		return this.seen.has(fingerprint);
 	}
 
 	/** Remembers a key, and says whether it was new. */

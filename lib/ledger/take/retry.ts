@@ -86,6 +86,7 @@ async function voidOriginals(state: State, customer: string, usage: Usage[]) {
 async function parcelsOf(state: State, hold: Hold): Promise<Parcel[]> {
 	const { decision, ...edits } = hold.release ?? {};
 	const content = await readContent(state.transaction, hold);
+	const isCounted = decision === 'bill_now' || decision === 'free';
 	const parcel: Parcel = {
 		usage: content.usage,
 		rejected: [],
@@ -93,7 +94,8 @@ async function parcelsOf(state: State, hold: Hold): Promise<Parcel[]> {
 		heldMs: hold.heldMs,
 		decision,
 		isOfAnyAge: hold.cause !== 'too_old' && hold.cause !== 'unreadable',
-		isNew: hold.cause === 'conflict' && (decision === 'bill_now' || decision === 'free'),
+		isNew: hold.cause === 'conflict' && isCounted,
+		mayOverlap: hold.cause === 'overlap' && isCounted,
 	};
 	for (const unread of content.unread) {
 		const options = { now: hold.heldMs, defaults: edits, rejectEmpty: true, matchesSpans: true };

@@ -32,6 +32,11 @@ export const HELD: Record<Cause, { title: string; advice?: string }> = {
 		advice:
 			'The first of each was billed. Decide whether the second corrects it or is another call.',
 	},
+	overlap: {
+		title: 'Reports that cover the same time',
+		advice:
+			'The first report was billed, and this one is of another kind or has other buckets. Discard it if it holds the same usage.',
+	},
 	in_future: {
 		title: 'Usage dated in the future',
 		advice: "It is billed when its time comes. Check the sender's clock and time zone.",

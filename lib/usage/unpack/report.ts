@@ -22,7 +22,7 @@ function onePerId(results: unknown[], { bucket = [] }: Shape): unknown[] {
 
 /** One time bucket of OpenAI's or Anthropic's usage report. A quiet one has no results. */
 export const reportBucket: Envelope = (body, context) => {
-	const { results, start_time, starting_at } = body;
+	const { results, start_time, starting_at, end_time, ending_at } = body;
 	if (!Array.isArray(results) || !has('start_time', 'starting_at')(body)) return undefined;
 	if (results.length === 0) return [{ value: body, context, leftOut: true }];
 	context.allowance.checkRoomFor(results.length);
@@ -31,7 +31,7 @@ export const reportBucket: Envelope = (body, context) => {
 	const inner = { ...withDefaults(context, body), overrides: { ...context.overrides, timestamp } };
 	const shape = starting_at ? anthropicUsage : openAiUsage;
 	return onePerId(results, shape).map((result) => ({
-		value: isObject(result) ? { ...result, start_time, starting_at } : result,
+		value: isObject(result) ? { ...result, start_time, starting_at, end_time, ending_at } : result,
 		shape,
 		context: inner,
 	}));

@@ -95,6 +95,8 @@ function forHeld(item: Item, cause: Cause, means: Means): Part {
 				decide('bill_now', 'Bill both', 'quiet'),
 				discard,
 			];
+		case 'overlap':
+			return [decide('bill_now', 'Bill both', 'quiet'), discard];
 		case 'in_future':
 		case 'too_old':
 			return [decide('bill_now', 'Bill it now'), discard];
