@@ -3,6 +3,7 @@ import { hash } from 'crypto';
 import type Stripe from 'stripe';
 import { isManaged } from '../../billing/rate-card/ownership';
 import { itemsOf } from '../../billing/rate-card/subscribers';
+import { idOf } from '../../billing/stripe-values';
 import { meteredItems } from '../../billing/subscriptions/items';
 import { listPlanSubscriptions } from '../../billing/subscriptions/on-pricing-plan';
 import {
@@ -80,6 +81,7 @@ export class SubscriptionReader {
 			...embedded,
 			testClockMs: embedded.testClockMs ?? known?.testClockMs,
 		});
+		tab.latestInvoice = raw.latest_invoice ? idOf(raw.latest_invoice) : undefined;
 		const { total_count: count } = raw.items as { total_count?: number };
 		const firstPage = [count, raw.items.data.map(({ id, price }) => [id, price.id]), raw.metadata];
 		const signature = hash('sha256', JSON.stringify(firstPage)).slice(0, 12);

@@ -9,15 +9,15 @@ import {
 	grantsOf,
 } from '../../billing/credits/balances';
 import { GRANTED_FOR } from '../../billing/credits/grants';
-import { linesOf, listInvoices } from '../../billing/invoices/read';
 import { groupBy, removeWhere } from '../../collections';
 import { sum } from '../../decimal';
 import { fromMinorUnits } from '../../pricing/currency';
 import type { StripeClient } from '../../stripe/client';
 import { DAY_MS, SECOND_MS } from '../../time';
+import { auditAdjustments } from '../audit/adjustments';
 import { awaitsAudit } from '../audit/audit';
 import { amountOfLines, priceOfLine } from '../audit/invoice-lines';
-import { isInPeriod } from '../audit/invoices';
+import { type Invoiced, isInPeriod, readInvoices } from '../audit/invoices';
 import type { Account, Period, Tab } from '../books/accounts';
 import type { State } from '../books/state';
 import { emptyWallet, type Grant, type Wallet } from '../books/wallet';
@@ -77,6 +77,9 @@ function needsReading({ now }: State, account: Account, wallet: Wallet): boolean
 	if (awaitsInvoice(account, now)) return false;
 	const periods = account.tabs.flatMap((tab) => tab.periods).filter((one) => !one.isInWallet);
 	if (periods.some(({ auditedMs, lines }) => auditedMs && lines.length > 0)) return true;
+	const isUnseen = (tab: Tab) =>
+		tab.latestInvoice !== tab.invoiceInWallet && tab.periods.some(mayBeInvoicedEarly);
+	if (account.tabs.some(isUnseen)) return true;
 	// The account's list leaves out what is on a test clock.
 	if (account.tabs.some(({ testClockMs }) => testClockMs)) return true;
 	return now - wallet.readMs >= READ_AGAIN_MS && periods.some(({ lines }) => lines.length > 0);
@@ -86,17 +89,16 @@ function needsReading({ now }: State, account: Account, wallet: Wallet): boolean
 export const mayBeInvoicedEarly = (period: Period): boolean =>
 	!!period.isChanged && !period.auditedMs && period.lines.length > 0;
 
-async function readEarlyInvoices({ book }: State, stripe: StripeClient, tab: Tab, period: Period) {
+function usageOn({ book }: State, tab: Tab, period: Period, invoices: Invoiced[]): string {
 	const isOwn = (line: Stripe.InvoiceLineItem) => {
 		const { meter } = book.tie?.tariffs[priceOfLine(line) ?? ''] ?? {};
 		return isInPeriod(line, period) && period.lines.some((one) => one.meter === meter);
 	};
-	const lines: Stripe.InvoiceLineItem[] = [];
-	for (const invoice of await listInvoices(stripe, tab, period.startMs)) {
-		if (invoice.status !== 'draft' && invoice.status !== 'void')
-			lines.push(...(await linesOf(stripe, invoice)));
-	}
-	return amountOfLines(lines.filter(isOwn), tab.currency).toFixed();
+	const standing = invoices.filter(({ invoice }) => invoice.status !== 'void');
+	return amountOfLines(
+		standing.flatMap(({ lines }) => lines.filter(isOwn)),
+		tab.currency,
+	).toFixed();
 }
 
 /** A voided invoice gives its credit back to the grant, where it is lost if the ledger has ended that. */
@@ -135,17 +137,22 @@ export async function readCredit(
 	account: Account,
 	wallet: Wallet,
 ) {
-	const early = new Map<Period, string>();
+	const early: Array<[Tab, Period, Invoiced[]]> = [];
 	for (const tab of account.tabs) {
 		for (const period of tab.periods.filter(mayBeInvoicedEarly))
-			early.set(period, await readEarlyInvoices(state, stripe, tab, period));
+			early.push([tab, period, await readInvoices(stripe, tab, period.startMs)]);
 	}
 	const grants = await grantsOf(stripe, account.customer);
 	const draws = grants.length > 0 ? await drawsOf(stripe, account.customer) : [];
 	const drawn = drawnByGrant(draws);
 	regrantReturned(wallet, grants, draws);
 	for (const raw of grants) noteGrant(state, wallet, raw, drawn.get(raw.id) ?? 0);
-	for (const [period, amount] of early) period.invoicedEarly = amount;
+	for (const [tab, period, invoices] of early) {
+		period.invoicedEarly = usageOn(state, tab, period, invoices);
+		if (!awaitsInvoice(account, state.now))
+			auditAdjustments(state, tab, account.customer, invoices);
+	}
+	for (const tab of account.tabs) tab.invoiceInWallet = tab.latestInvoice;
 	const { now } = state;
 	const clockMs = account.tabs.find(({ testClockMs }) => testClockMs)?.testClockMs ?? now;
 	const oldMs = clockMs - 2 * DAY_MS;

@@ -202,6 +202,9 @@ export interface Tab extends Terms {
 	/** The run in which posting failed, and the one in which Stripe refused a change. */
 	failedIn?: string;
 	refusedIn?: string;
+	/** Its newest invoice, and the newest when the wallet last read the credit. */
+	latestInvoice?: string;
+	invoiceInWallet?: string;
 	/** Since when a payment has been overdue, as far as the ledger saw. */
 	overdueSinceMs?: number;
 }

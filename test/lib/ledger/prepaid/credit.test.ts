@@ -11,6 +11,18 @@ const alertsOf = async (kind) => (await shop.run()).alerts.filter((one) => one.k
 const subscriptions = () => shop.simulator.account.subscriptions.all();
 const grants = () => shop.simulator.account.creditGrants.all();
 
+async function addFeeAndInvoice() {
+	const fee = {
+		currency: 'usd',
+		unit_amount: 500,
+		recurring: { interval: 'month' },
+		product_data: { name: 'Support' },
+	};
+	const { id: price } = await shop.stripe.post<{ id: string }>('/v1/prices', fee);
+	const change = { items: [{ price }], proration_behavior: 'always_invoice' };
+	await shop.stripe.post(`/v1/subscriptions/${subscriptions()[0].id}`, change);
+}
+
 describe('what credit has covered is not charged again', () => {
 	test('a void comes back to the balance, before or after its invoice', async () => {
 		await shop.signUp();
@@ -80,15 +92,7 @@ describe('what credit has covered is not charged again', () => {
 			shop.wait(HOUR);
 			await shop.savePrices(flatPrices({ small: 2 }));
 			await shop.run();
-			const fee = {
-				currency: 'usd',
-				unit_amount: 500,
-				recurring: { interval: 'month' },
-				product_data: { name: 'Support' },
-			};
-			const { id: price } = await shop.stripe.post<{ id: string }>('/v1/prices', fee);
-			const change = { items: [{ price }], proration_behavior: 'always_invoice' };
-			await shop.stripe.post(`/v1/subscriptions/${subscriptions()[0].id}`, change);
+			await addFeeAndInvoice();
 			if (refunded) shop.simulator.refund(payment, 100 * refunded);
 			shop.wait(ms);
 			await shop.run();
@@ -169,6 +173,22 @@ describe('what credit has covered is not charged again', () => {
 			20,
 			[10, 20, 10],
 		]);
+	});
+
+	test('a price difference that an early invoice has charged is not owed again', async () => {
+		shop = await Shop.open({ layout: 'meterPerPrice' }, flatPrices({ small: 2 }));
+		await shop.signUp();
+		const timestamp = new Date(shop.nowMs + HOUR).toISOString();
+		shop.wait(2 * HOUR);
+		await shop.savePrices(flatPrices({ small: 1 }));
+		await shop.run();
+		await shop.spend(10, { timestamp });
+		await shop.run();
+		expect(await shop.remaining()).toBe('-10');
+		await addFeeAndInvoice();
+		shop.wait(HOUR);
+		await shop.run();
+		expect(await shop.remaining()).toBe('0');
 	});
 
 	test('monthly credit is spent first, and its rest does not carry over', async () => {
