@@ -1,4 +1,5 @@
 import { chunk } from '../collections';
+import { noteGarbage } from '../garbage';
 import { sumOf } from '../usage/counts';
 import type { ReadOptions, ReadResult } from '../usage/read';
 import { amountsOf, isQuantity, type Usage } from '../usage/types';
@@ -63,6 +64,7 @@ export async function recordUsage(
 		});
 	}
 	await deliver(ledger, deliveries);
+	noteGarbage(usage.length);
 	const warnings = new Set([...notices, ...usage.flatMap((one) => one.warnings ?? [])]);
 	return {
 		accepted: usage.length,

@@ -1,3 +1,4 @@
+import { PageCache } from './books/page-cache';
 import type { Store } from './store/store';
 import { DEFAULT_LEDGER_NAME, type Tables, tablesFor } from './tables';
 
@@ -12,6 +13,7 @@ export interface Ledger {
 	store: Store;
 	tables: Tables;
 	spaceBytes: number;
+	cache: PageCache;
 	now(): number;
 }
 
@@ -20,6 +22,7 @@ export const openLedger = (
 	{
 		name = DEFAULT_LEDGER_NAME,
 		spaceBytes = DEFAULT_SPACE_BYTES,
+		cache = new PageCache(),
 		now = Date.now,
-	}: Partial<Pick<Ledger, 'name' | 'spaceBytes' | 'now'>> = {},
-): Ledger => ({ name, store, tables: tablesFor(name), spaceBytes, now });
+	}: Partial<Pick<Ledger, 'name' | 'spaceBytes' | 'cache' | 'now'>> = {},
+): Ledger => ({ name, store, tables: tablesFor(name), spaceBytes, cache, now });

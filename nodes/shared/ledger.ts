@@ -1,6 +1,7 @@
 import type { INodeCredentialDescription } from 'n8n-workflow';
 import type { Json } from '../../lib/collections';
 import { BillingError } from '../../lib/errors';
+import { PageCache } from '../../lib/ledger/books/page-cache';
 import { type Ledger, openLedger } from '../../lib/ledger/ledger';
 import { readLedgerCredential } from '../../lib/ledger/store/credential';
 import type { StripeClient } from '../../lib/stripe/client';
@@ -13,11 +14,16 @@ export const optionalStripeCredential: INodeCredentialDescription = {
 	required: false,
 };
 
+/** By ledger name, so that the nodes of one run and the console's pages share what they read. */
+const caches = new Map<string | undefined, PageCache>();
+
 /** `credential` spares a second decryption where the caller has it already. */
 export async function connectToLedger(context: Context, credential?: Json): Promise<Ledger> {
 	const data = credential ?? (await context.getCredentials<Json>(LEDGER_CREDENTIAL));
 	const { ledgerName: name, spaceBytes } = readLedgerCredential(data);
-	return openLedger(connectToStore(context, data), { name, spaceBytes });
+	const cache = caches.get(name) ?? new PageCache();
+	caches.set(name, cache);
+	return openLedger(connectToStore(context, data), { name, spaceBytes, cache });
 }
 
 /** An imported workflow names a credential that has no id until the user picks one. */

@@ -1,5 +1,4 @@
 // A run makes many transactions on the same few pages. One version of them is read only once.
-import type { Ledger } from '../ledger';
 
 export interface StoredPage {
 	json: string;
@@ -9,14 +8,18 @@ export interface StoredPage {
 /** The pages of some kinds, by kind and key, as the commit of one writer left them. */
 export type KnownKinds = Map<string, Map<string, StoredPage>>;
 
-const caches = new WeakMap<Ledger, { writer: string; kinds: KnownKinds }>();
+/** A writer's name is random, so whoever shares a cache never gets another ledger's pages. */
+export class PageCache {
+	private writer = '';
+	private kinds: KnownKinds = new Map();
 
-export function knownAt(ledger: Ledger, writer: string): KnownKinds {
-	const cache = caches.get(ledger);
-	return new Map(writer && cache?.writer === writer ? cache.kinds : []);
-}
+	knownAt(writer: string): KnownKinds {
+		return new Map(writer && this.writer === writer ? this.kinds : []);
+	}
 
-/** Only for pages that are known to be of that one version. */
-export function rememberAt(ledger: Ledger, writer: string, kinds: KnownKinds): void {
-	caches.set(ledger, { writer, kinds });
+	/** Only for pages that are known to be of that one version. */
+	rememberAt(writer: string, kinds: KnownKinds): void {
+		this.writer = writer;
+		this.kinds = kinds;
+	}
 }

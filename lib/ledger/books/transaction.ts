@@ -1,12 +1,13 @@
 // Data Tables have no transactions. These are made of new pages and one compare-and-set.
 import { randomBytes } from 'crypto';
 import { BillingError } from '../../errors';
+import { inParallel } from '../../in-parallel';
 import type { Ledger } from '../ledger';
 import type { Condition, StoredRow } from '../store/store';
 import type { Tables } from '../tables';
 import { decode, encode } from './codec';
 import { advanceHead, type Head, isLatest, readHead } from './head';
-import { knownAt, type KnownKinds, rememberAt, type StoredPage } from './page-cache';
+import type { KnownKinds, StoredPage } from './page-cache';
 
 const MAX_ATTEMPTS = 20;
 const PAGES_PER_READ = 100;
@@ -60,7 +61,7 @@ export class Transaction {
 	) {
 		this.now = ledger.now();
 		this.epoch = head.epoch;
-		this.known = knownAt(ledger, head.writer);
+		this.known = ledger.cache.knownAt(head.writer);
 		this.writer = `${head.version + 1}-${randomBytes(5).toString('hex')}`;
 	}
 
@@ -139,6 +140,7 @@ export class Transaction {
 	async commit(): Promise<boolean> {
 		const { writer, lots, head } = this;
 		const rows: Array<Partial<PageRow>> = [];
+		const toDeflate: Array<[Partial<PageRow>, string]> = [];
 		const obsolete: string[] = [];
 		const known: KnownKinds = new Map([...this.known].map(([name, own]) => [name, new Map(own)]));
 		for (const { kind, key, value, span, json: before, ref, isRemoved } of this.pages.values()) {
@@ -158,13 +160,16 @@ export class Transaction {
 				state: 'draft',
 				from_ms: span?.fromMs ?? 0,
 				to_ms: span?.toMs ?? 0,
-				data: kind.isDense ? json : await encode(json),
+				data: json,
 			});
+			if (!kind.isDense) toDeflate.push([rows.at(-1)!, json]);
 		}
+		// Each is deflated on a thread of its own.
+		await inParallel(toDeflate, async ([row, json]) => (row.data = await encode(json)));
 		if (rows.length + obsolete.length + lots.length === 0) return await this.isCurrent();
 		if (rows.length > 0) await this.ledger.store.insert(this.ledger.tables.pages, rows);
 		const hasWon = await advanceHead(this.ledger, head, this.epoch, { writer, obsolete, lots });
-		if (hasWon) rememberAt(this.ledger, writer, known);
+		if (hasWon) this.ledger.cache.rememberAt(writer, known);
 		return hasWon;
 	}
 
@@ -172,7 +177,7 @@ export class Transaction {
 	async isCurrent(): Promise<boolean> {
 		const { ledger, head } = this;
 		if (!(await isLatest(ledger, head))) return false;
-		if (this.epoch === head.epoch) rememberAt(ledger, head.writer, this.known);
+		if (this.epoch === head.epoch) ledger.cache.rememberAt(head.writer, this.known);
 		return true;
 	}
 

@@ -28,7 +28,7 @@ const MAX_READINGS = 3;
 
 async function begin(ledger: Ledger, run: Run, book: Book): Promise<void> {
 	const { id, stripe } = run;
-	await prunePages(ledger, book.takeovers?.tables);
+	await prunePages(ledger, book);
 	await transact(ledger, async (transaction) =>
 		runIn(await openBook(transaction), id, transaction.now),
 	);

@@ -2,10 +2,10 @@
 import { groupBy, removeWhere } from '../../collections';
 import { Decimal } from '../../decimal';
 import { roundToChargeable } from '../../pricing/currency';
-import { DAY_MS } from '../../time';
+import { DAY_MS, startOfDay } from '../../time';
 import { awaitsAudit } from '../audit/audit';
 import type { Tab } from '../books/accounts';
-import type { Takeover } from '../books/book';
+import type { Book } from '../books/book';
 import { DAYS, HOURS } from '../books/entries';
 import { RECEIPTS } from '../books/events';
 import type { Head } from '../books/head';
@@ -66,10 +66,12 @@ const dropOlder = ({ store, tables, now }: Ledger, { name }: Kind<unknown>, ageM
 		['to_ms', 'lt', now() - ageMs],
 	]);
 
-export async function prunePages(ledger: Ledger, takeover?: Takeover): Promise<void> {
-	for (const [kind, ageMs] of RETENTIONS) await dropOlder(ledger, kind, ageMs);
+/** Once a day, or in every run while space is tight. */
+export async function prunePages(ledger: Ledger, { lastRunMs = 0, takeovers }: Book) {
 	const isTight = async () => (await usedBytes(ledger)) > ledger.spaceBytes * ROOMY;
-	if (takeover) await pruneOldTables(ledger, takeover, await isTight());
+	if (lastRunMs >= startOfDay(ledger.now()) && !(await isTight())) return;
+	for (const [kind, ageMs] of RETENTIONS) await dropOlder(ledger, kind, ageMs);
+	if (takeovers?.tables) await pruneOldTables(ledger, takeovers.tables, await isTight());
 	let ageMs = RETENTION_MS;
 	while (ageMs > MIN_RECORD_RETENTION_MS && (await isTight())) {
 		ageMs = Math.max(MIN_RECORD_RETENTION_MS, ageMs - STEP_MS);

@@ -1,3 +1,4 @@
+import { noteGarbage } from '../../garbage';
 import { noteReleased } from '../balance/released';
 import { AMENDMENTS } from '../books/amendments';
 import { runIn } from '../books/book';
@@ -38,6 +39,7 @@ export const takeBatch = (ledger: Ledger, runId: string, customers: Customers): 
 		);
 		const batch = new Batch(state, customers, runId);
 		await batch.take(parcels);
+		if (!isDrained) noteGarbage(batch.read);
 		run.read += batch.read;
 		run.repeated += batch.repeated;
 		return isDrained && retried.isDone && !request;
