@@ -1,12 +1,9 @@
 import { restartRandomness } from './support/repeatable';
 import { PrepaidYear } from './support/prepaid-year';
 
-const HISTORIES = Number(process.env.HISTORIES ?? 1);
+const HISTORIES = Number(process.env.HISTORIES ?? 2);
 const FIRST_SEED = Number(process.env.SEED ?? 1);
 const SEEDS = Array.from({ length: HISTORIES }, (_, index) => FIRST_SEED + index);
-
-/** The reviews make these years slow, so the quick suite lives only the start of one. */
-const DAYS = process.env.HISTORIES ? 365 : 160;
 
 const met = new Set<string>();
 
@@ -15,7 +12,7 @@ test.each(SEEDS.map((seed) => [seed, seed % 2 ? 'spendMeter' : 'meterPerPrice'])
 	async (seed: number, layout: string) => {
 		restartRandomness(seed);
 		const year = new PrepaidYear(layout, seed);
-		await year.live(DAYS);
+		await year.live();
 		const faults = await year.close();
 		if (process.env.TRACE) console.log(year.log.join('\n'));
 		for (const what of year.met) met.add(what);

@@ -1,7 +1,7 @@
 import { distinctReceipts } from '../../../../lib/ledger/format-1/read';
 import { History } from './support/history';
 
-const HISTORIES = Number(process.env.HISTORIES ?? 150);
+const HISTORIES = Number(process.env.HISTORIES ?? 1000);
 const FIRST_SEED = Number(process.env.SEED ?? 1);
 
 const wholeUnits = (quarters: Map<string, number>) =>
