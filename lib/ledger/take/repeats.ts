@@ -75,8 +75,9 @@ export class Repeats {
 		});
 		this.seen = await Seen.read(transaction, wanted);
 		await this.seen.readOld(transaction, arrivals);
-		await this.spans.read(arrivals.flat().flatMap(({ span }) => span ?? []));
-		await this.reports.read(arrivals.flat().flatMap(({ coverage }) => coverage ?? []));
+		const all = arrivals.flat();
+		await this.spans.read(all.flatMap(({ span }) => span ?? []));
+		await this.reports.read(all.flatMap(({ coverage }) => coverage ?? []));
 		return arrivals;
 	}
 

@@ -1,12 +1,11 @@
 // A row of a provider's report is known by its cells. The same usage gets other cells in a report
 // of another kind, width or grouping, so those are told by the time that they cover.
-import { chunk } from '../../collections';
 import { DAY_MS, startOfDay } from '../../time';
 import { readBucketId } from '../../usage/bucket';
 import type { Usage } from '../../usage/types';
-import { type Columns, fromColumns, toColumns } from '../books/codec';
-import type { Kind, Span, Transaction } from '../books/transaction';
-import { RECORDS_PER_PAGE } from '../limits';
+import { type Columns, toColumns } from '../books/codec';
+import { addNotes, notesAround } from '../books/notes';
+import type { Kind, Transaction } from '../books/transaction';
 
 /** What is remembered of a billed row. */
 export interface Coverage {
@@ -57,11 +56,6 @@ const clash = (a: Coverage, b: Coverage): boolean =>
 
 const isSameBucket = (a: Coverage, b: Coverage) => a.source === b.source && a.startMs === b.startMs;
 
-const timesOf = (all: Coverage[]): Span => ({
-	fromMs: all.reduce((first, { startMs }) => Math.min(first, startMs), Infinity),
-	toMs: all.reduce((last, { endMs }) => Math.max(last, endMs), 0),
-});
-
 /** The stored coverage that bears on a batch, and that which it adds. */
 export class Reports {
 	private readonly bySubject = new Map<string, Coverage[]>();
@@ -70,12 +64,9 @@ export class Reports {
 	constructor(private readonly transaction: Transaction) {}
 
 	async read(arriving: Coverage[]): Promise<void> {
-		if (arriving.length === 0) return;
 		for (const { subject } of arriving) this.bySubject.set(subject, []);
-		const { fromMs, toMs } = timesOf(arriving);
-		const around = { fromMs: fromMs - DAY_MS, toMs: toMs + DAY_MS };
-		for await (const { value } of this.transaction.scan(COVERAGE, around)) {
-			for (const one of fromColumns(value)) this.bySubject.get(one.subject)?.push(one);
+		for await (const page of notesAround(this.transaction, COVERAGE, arriving, DAY_MS)) {
+			for (const one of page) this.bySubject.get(one.subject)?.push(one);
 		}
 	}
 
@@ -101,12 +92,7 @@ export class Reports {
 	}
 
 	store(): void {
-		const { transaction } = this;
-		for (const rows of chunk(this.fresh, RECORDS_PER_PAGE)) {
-			const { fromMs, toMs } = timesOf(rows);
-			const span = { fromMs, toMs: Math.max(toMs, transaction.now) };
-			transaction.add(COVERAGE, transaction.newKey(), toColumns(rows), span);
-		}
+		addNotes(this.transaction, COVERAGE, this.fresh);
 	}
 
 	private billed({ subject }: Coverage): Coverage[] {

@@ -152,7 +152,8 @@ describe('what credit has covered is not charged again', () => {
 		]);
 	});
 
-	test('a price difference that the card has paid, since it could not be withdrawn, is not owed again', async () => {
+	/** The usage arrives after its price was halved, so an invoice item charges the difference. */
+	async function useBeforeAPriceCut() {
 		shop = await Shop.open({ layout: 'meterPerPrice' }, flatPrices({ small: 2 }));
 		await shop.signUp();
 		const timestamp = new Date(shop.nowMs + HOUR).toISOString();
@@ -161,6 +162,10 @@ describe('what credit has covered is not charged again', () => {
 		await shop.run();
 		await shop.spend(10, { timestamp });
 		await shop.run();
+	}
+
+	test('a price difference that the card has paid, since it could not be withdrawn, is not owed again', async () => {
+		await useBeforeAPriceCut();
 		await shop.topUp(20);
 		shop.simulator.inject({ path: '/v1/invoiceitems', fail: 503 });
 		await shop.run();
@@ -176,14 +181,7 @@ describe('what credit has covered is not charged again', () => {
 	});
 
 	test('a price difference that an early invoice has charged is not owed again', async () => {
-		shop = await Shop.open({ layout: 'meterPerPrice' }, flatPrices({ small: 2 }));
-		await shop.signUp();
-		const timestamp = new Date(shop.nowMs + HOUR).toISOString();
-		shop.wait(2 * HOUR);
-		await shop.savePrices(flatPrices({ small: 1 }));
-		await shop.run();
-		await shop.spend(10, { timestamp });
-		await shop.run();
+		await useBeforeAPriceCut();
 		expect(await shop.remaining()).toBe('-10');
 		await addFeeAndInvoice();
 		shop.wait(HOUR);
